@@ -1,0 +1,1 @@
+"""Lower bounds, each with a certificate. docs/bounds.md derives them."""

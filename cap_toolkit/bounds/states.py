@@ -1,0 +1,134 @@
+"""The state graph of the walk bound, and its shortest walks.
+
+A state says how many channels each cell must still wait. Placing cell i costs s_i and leads to the
+state s'_j = max(s_j − s_i, c_ij). State 0 is the start: all zeros.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import Int32s, inline, kernel
+from ..network import Ints
+
+_ARCS_PER_SLICE = 200_000
+SETTLED, UNSETTLED = 0, -1
+
+
+class StateGraph(NamedTuple):
+    """Arc ``state * cells + i`` places cell i: it costs ``wait[arc]`` and leads to ``target[arc]``."""
+
+    cells: int
+    wait: Int32s
+    target: Int32s
+
+
+@inline
+def _slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
+    """Where the open hash table holds a state equal to this one, or else the empty slot for it."""
+    cells, code = graph.cells, 0
+    own = graph.wait[state * cells :]
+    for j in range(cells):
+        code = code * 1_000_003 + own[j]
+    slot = ((code * 0x2545F4914F6CDD1D) >> 32) & (len(slots) - 1)
+    while slots[slot] >= 0:
+        other, differences = graph.wait[slots[slot] * cells :], 0
+        for j in range(cells):
+            differences |= own[j] ^ other[j]
+        if not differences:
+            break
+        slot = (slot + 1) & (len(slots) - 1)
+    return slot
+
+
+@kernel
+def expand(graph: StateGraph, separation: Ints, slots: Int32s, first: int, last: int, known: int) -> int:
+    """Add the arcs of the states `first` to `last` − 1. Returns the number of states known, or −1 if they overflow."""
+    cells = graph.cells
+    slots[_slot_of(graph, slots, 0)] = 0
+    for state in range(first, last):
+        if state == known:
+            break
+        here = graph.wait[state * cells :]
+        for i in range(cells):
+            if (known + 1) * cells > len(graph.wait):
+                return -1
+            there, gaps, cost = graph.wait[known * cells :], separation[i * cells :], here[i]
+            for j in range(cells):
+                there[j] = max(here[j] - cost, gaps[j])
+            slot = _slot_of(graph, slots, known)
+            if slots[slot] < 0:
+                slots[slot] = known
+                known += 1
+            graph.target[state * cells + i] = slots[slot]
+    return known
+
+
+def build(separation: Ints, most_states: int) -> Generator[int, None, StateGraph | None]:
+    """The graph for a separation matrix, or None if it has too many states. Yields its work, in arcs."""
+    cells = len(separation)
+    size = (most_states + 1) * cells
+    graph = StateGraph(cells, np.zeros(size, dtype=np.int32), np.empty(size, dtype=np.int32))
+    slots = np.full(2 << most_states.bit_length(), -1, dtype=np.int32)
+    done, known = 0, 1
+    while done < known:
+        last = done + _ARCS_PER_SLICE // cells
+        known = expand(graph, separation.ravel(), slots, done, last, known)
+        yield ((last if known < 0 else min(last, known)) - done) * cells
+        if known < 0:
+            return None
+        done = min(last, known)
+    return StateGraph(cells, graph.wait[: known * cells], graph.target[: known * cells])
+
+
+@kernel
+def relax(graph: StateGraph, prices: Ints, scale: int, least: Ints, choice: Int32s, mark: Int32s, cycles: Ints) -> int:
+    """One Bellman–Ford pass for the weights ``scale * cost − price``.
+
+    ``least[s]`` is the lightest walk from s found so far, and ``choice[s]`` its first cell, or −1 for the empty
+    walk. Every cycle of choices is negative. Returns how many such cycles were listed in `cycles`, by one state
+    each; with none, SETTLED if the pass changed nothing, and UNSETTLED otherwise.
+    """
+    cells, changed = graph.cells, False
+    for state in range(len(least) - 1, -1, -1):
+        wait, target = graph.wait[state * cells :], graph.target[state * cells :]
+        best, pick = least[state], -1
+        for i in range(cells):
+            weight = scale * wait[i] - prices[i] + least[np.uint32(target[i])]
+            if weight < best:
+                best, pick = weight, i
+        if pick >= 0:
+            least[state], choice[state], changed = best, pick, True
+    if not changed:
+        return SETTLED
+    mark[:] = -1
+    found = 0
+    for origin in range(len(least)):
+        state = origin
+        while mark[state] < 0 and choice[state] >= 0:
+            mark[state] = origin
+            state = graph.target[state * cells + choice[state]]
+        if mark[state] == origin:
+            cycles[found] = state
+            found += 1
+            if found == len(cycles):
+                break
+    return found if found else UNSETTLED
+
+
+@kernel
+def follow(graph: StateGraph, choice: Int32s, origin: int, counts: Ints) -> int:
+    """The cost of the choices from a state, until they end or come back to it; `counts` gets each cell's calls."""
+    counts[:] = 0
+    cost, state = 0, origin
+    while choice[state] >= 0:
+        arc = state * graph.cells + choice[state]
+        counts[choice[state]] += 1
+        cost += graph.wait[arc]
+        state = graph.target[arc]
+        if state == origin:
+            break
+    return cost

@@ -1,0 +1,119 @@
+"""The walk bound for one subset of cells, by cutting planes on the dual linear program.
+
+    maximise  Σ d_i·p_i + m   subject to   Σ n_i·p_i ≤ cost      for each cycle of the state graph
+                                           Σ n_i·p_i + m ≤ cost  for each walk from the start
+
+where n_i counts the calls of cell i. HiGHS sees only the few rows that matter, and Bellman–Ford finds
+the next violated ones. The last pass is in exact integers, so the bound does not depend on HiGHS.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from ..network import Ints
+from . import states
+
+_SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
+_CYCLES_PER_ROUND = 8
+_MAX_ROUNDS = 1000
+_LP_SECONDS = 4e-4
+_SECONDS_PER_ARC = 2.5e-9
+
+
+class Cut(NamedTuple):
+    """A walk or a cycle, which stays one when cells are added to the subset."""
+
+    counts: dict[int, int]
+    cost: int
+    is_cycle: bool
+
+
+class Pricing(NamedTuple):
+    """Prices in units of 1 / `scale`, the real-valued bound that they prove, and the cuts that were tight."""
+
+    prices: list[int]
+    scale: int
+    value: float
+    bound: int
+    cuts: list[Cut]
+
+
+class Master:
+    """The linear program over the cuts found so far. Its value can only fall, towards the bound."""
+
+    def __init__(self, cells: Sequence[int], demand: Ints, cosite: Ints, cuts: Sequence[Cut] = ()) -> None:
+        self.cells = list(cells)
+        self.demand = demand
+        self._column = {cell: k for k, cell in enumerate(cells)}
+        self._cuts: list[Cut] = []
+        self._lp = highspy.Highs()
+        self._lp.setOptionValue("output_flag", False)
+        self._lp.setOptionValue("presolve", "off")
+        size = len(cells) + 1
+        self._lp.addVars(size, np.append(np.zeros(size - 1), -highspy.kHighsInf), np.append(cosite, 0.0))
+        self._lp.changeColsCost(size, np.arange(size, dtype=np.int32), -np.append(demand, 1.0))
+        for cut in cuts:
+            if cut.counts.keys() <= self._column.keys():
+                self.add(cut)
+
+    def add(self, cut: Cut) -> bool:
+        """Add a cut, unless it is there already."""
+        if cut in self._cuts:
+            return False
+        self._cuts.append(cut)
+        row = {self._column[cell]: count for cell, count in cut.counts.items()}
+        if not cut.is_cycle:
+            row[len(self.cells)] = 1
+        columns, counts = np.array(list(row), dtype=np.int32), np.array(list(row.values()), dtype=float)
+        self._lp.addRow(-highspy.kHighsInf, cut.cost, len(row), columns, counts)
+        return True
+
+    def solve(self) -> tuple[float, list[float]]:
+        """The span that the program promises at most, and its prices."""
+        self._lp.run()
+        *prices, offset = self._lp.getSolution().col_value
+        return 1 + float(self.demand @ prices) + offset, prices
+
+    def tight_cuts(self) -> list[Cut]:
+        rows = self._lp.getSolution().row_value
+        return [cut for cut, used in zip(self._cuts, rows, strict=False) if cut.cost - used < 1]
+
+
+def price(graph: states.StateGraph, master: Master, floor: float) -> Generator[float, None, Pricing | None]:
+    """The best prices, or None once it is clear that they cannot prove more than `floor`. Yields its work in seconds."""
+    count = len(graph.wait) // graph.cells
+    least, (choice, mark) = np.zeros(count, dtype=np.int64), np.zeros((2, count), dtype=np.int32)
+    cycles, counts = np.zeros(_CYCLES_PER_ROUND, dtype=np.int64), np.zeros(graph.cells, dtype=np.int64)
+
+    def cut_from(state: int, is_cycle: bool) -> Cut:
+        cost = states.follow(graph, choice, state, counts)
+        return Cut({cell: n for cell, n in zip(master.cells, counts.tolist(), strict=True) if n}, cost, is_cycle)
+
+    shrink = 0
+    for _ in range(_MAX_ROUNDS):
+        promise, real_prices = master.solve()
+        yield _LP_SECONDS
+        if not promise > floor:
+            return None
+        prices = np.maximum(0, np.floor(np.array(real_prices) * _SCALE + 1e-3).astype(np.int64) - shrink)
+        least[:], choice[:] = 0, -1
+        found = states.UNSETTLED
+        while found == states.UNSETTLED:
+            found = states.relax(graph, prices, _SCALE, least, choice, mark, cycles)
+            yield len(graph.wait) * _SECONDS_PER_ARC
+        if found:
+            if not sum(master.add(cut_from(state, True)) for state in cycles[:found].tolist()):
+                shrink = 2 * shrink + 1  # HiGHS met these cuts only within its tolerance
+            continue
+        total = sum(p * d for p, d in zip(prices.tolist(), master.demand.tolist(), strict=True)) + int(least[0])
+        value = 1 + total / _SCALE
+        if value > promise - 1e-3 or not master.add(cut_from(0, False)):
+            common = math.gcd(_SCALE, *prices.tolist())
+            return Pricing((prices // common).tolist(), _SCALE // common, value, 1 - (-total // _SCALE), master.tight_cuts())
+    return None

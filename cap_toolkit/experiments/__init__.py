@@ -1,0 +1,1 @@
+"""Repeatable studies: experiments, and the paper reproduced."""

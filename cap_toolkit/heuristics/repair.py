@@ -1,0 +1,97 @@
+"""Weighted repair on fixed channels. A move reads only a cell's neighbours, so it suits networks of any size.
+
+A waiting call takes the channel where the calls that it evicts weigh least, and each of those gains
+weight. On a ring, the highest channel is next to the lowest, so that the plan can be repeated.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import Words, helper, kernel, random_below
+from ..network import Arrays, Ints
+from .costs import START_WEIGHT, TABU, charge, cheapest_channel, halve
+
+WAITING, MOVES, FEWEST_UNPLACED = range(3)
+_UNPLACED = -(1 << 40)  # too far from every channel to clash
+
+
+class Repair(NamedTuple):
+    """The calls ``pool[: status[WAITING]]`` have no channel. The channels of the others never clash."""
+
+    channel: Ints
+    pool: Ints
+    status: Ints
+    weight: Ints
+    tabu_until: Ints
+    steps: Ints
+    random: Words
+
+
+def make_repair(channels: Ints, span: int, random: Words) -> Repair:
+    """A plan, less the calls that lie outside a span."""
+    pool, tabu_until = np.zeros((2, len(channels)), dtype=np.int64)
+    weight, steps = np.full(len(channels), START_WEIGHT), np.zeros(span + 1, dtype=np.int64)
+    state = Repair(channels.copy(), pool, np.array([0, 0, len(channels)]), weight, tabu_until, steps, random)
+    narrow(state, span)
+    return state
+
+
+def narrow(state: Repair, span: int) -> None:
+    state.channel[state.channel >= span] = _UNPLACED
+    waiting = np.flatnonzero(state.channel < 0)
+    state.pool[: len(waiting)], state.status[WAITING] = waiting, len(waiting)
+
+
+@kernel
+def repair(arrays: Arrays, state: Repair, span: int, ring: bool, moves: int, halving_period: int) -> None:
+    """Make moves until every call is placed. On a ring, no separation may exceed the span."""
+    status = state.status
+    for _ in range(moves):
+        if not status[WAITING]:
+            return
+        status[MOVES] += 1
+        slot = random_below(state.random, status[WAITING])
+        call = state.pool[slot]
+        cell = arrays.cell_of[call]
+        _charge_neighbours(arrays, state, cell, span, ring)
+        channel = cheapest_channel(arrays, cell, state.steps, span, False, state.random)
+        if channel >= 0:
+            status[WAITING] -= 1
+            state.pool[slot] = state.pool[status[WAITING]]
+            _evict(arrays, state, cell, channel, span if ring else 0)
+            state.channel[call] = channel
+            state.tabu_until[call] = status[MOVES] + random_below(state.random, 3)
+            status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], status[WAITING])
+        if status[MOVES] % (halving_period * len(state.pool)) == 0:
+            halve(state.weight)
+
+
+@helper
+def _charge_neighbours(arrays: Arrays, state: Repair, cell: int, span: int, ring: bool) -> None:
+    move = state.status[MOVES]
+    for edge in range(np.uint64(arrays.first_edge[cell]), np.uint64(arrays.first_edge[cell + 1])):
+        other, gap = np.uint64(arrays.neighbour[edge]), arrays.separation[edge]
+        for call in range(np.uint64(arrays.first_call[other]), np.uint64(arrays.first_call[other + np.uint64(1)])):
+            if state.channel[call] >= 0:
+                low, high = state.channel[call] - gap + 1, state.channel[call] + gap
+                cost = state.weight[call] + TABU * (state.tabu_until[call] >= move)
+                charge(state.steps, max(0, low), min(span, high), cost)
+                if ring:
+                    charge(state.steps, min(span, span + low), span, cost)
+                    charge(state.steps, 0, max(0, high - span), cost)
+
+
+@helper
+def _evict(arrays: Arrays, state: Repair, cell: int, channel: int, period: int) -> None:
+    for edge in range(np.uint64(arrays.first_edge[cell]), np.uint64(arrays.first_edge[cell + 1])):
+        other, gap = np.uint64(arrays.neighbour[edge]), arrays.separation[edge]
+        for call in range(np.uint64(arrays.first_call[other]), np.uint64(arrays.first_call[other + np.uint64(1)])):
+            distance = abs(state.channel[call] - channel)
+            if min(distance, abs(period - distance)) < gap:
+                state.channel[call] = _UNPLACED
+                state.weight[call] += 1
+                state.pool[state.status[WAITING]] = call
+                state.status[WAITING] += 1

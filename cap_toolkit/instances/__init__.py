@@ -1,0 +1,1 @@
+"""Where networks come from: a matrix, a layout, a generator, or the built-in list."""

@@ -1,0 +1,61 @@
+"""A network from a separation matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+
+from ..attributes import whole
+from ..errors import InputError, shown
+from ..limits import LIMITS, MAX_SEPARATION, require_within
+
+
+def from_matrix(matrix: Any, demands: Any = 1, *, labels: Iterable[Hashable] | None = None) -> nx.Graph:
+    """A network from a symmetric separation matrix, whose diagonal holds the co-site separations.
+
+    `demands` is one number for all cells, a list, or a dict by label. Cells are 1 to n unless `labels` names them.
+
+    >>> G = from_matrix([[3, 2], [2, 3]], [2, 1])
+    >>> G.nodes[1], G.edges[1, 2]
+    ({'demand': 2, 'cosite': 3}, {'separation': 2})
+    """
+    if hasattr(matrix, "to_numpy"):
+        matrix = matrix.to_numpy()
+    try:
+        rows = [list(row) for row in (matrix.tolist() if hasattr(matrix, "tolist") else matrix)]
+    except TypeError:
+        raise InputError("The matrix must be a list of rows, or a two-dimensional array.") from None
+    cells = list(range(1, len(rows) + 1) if labels is None else labels)
+    if not len(cells) == len(set(cells)) == len(rows):
+        raise InputError(f"The matrix has {len(rows)} rows but there are {len(set(cells))} distinct labels. Give one for each.")
+    graph = nx.Graph()
+    for i, (cell, row, demand) in enumerate(zip(cells, rows, demands_of(cells, demands), strict=True)):
+        if len(row) != len(rows):
+            raise InputError(f"Row {i + 1} of the matrix has {len(row)} entries, not {len(rows)}. Make the matrix square.")
+        row[:] = [whole(gap, f"Row {i + 1}, column {j + 1} of the matrix", most=MAX_SEPARATION) for j, gap in enumerate(row)]
+        graph.add_node(cell, demand=demand, cosite=max(1, row[i]))
+        for j in range(i):
+            if row[j] != rows[j][i]:
+                raise InputError(
+                    f"The matrix is asymmetric: row {j + 1}, column {i + 1} is {rows[j][i]} but row {i + 1}, "
+                    f"column {j + 1} is {row[j]}. Correct one, or take the larger with np.maximum(matrix, matrix.T)."
+                )
+            if row[j]:
+                graph.add_edge(cells[j], cell, separation=row[j])
+    return graph
+
+
+def demands_of(cells: Sequence[Hashable], demands: Any) -> list[int]:
+    """A checked demand for each cell, from one number, a list, or a dict by label."""
+    if isinstance(demands, Mapping):
+        if odd := [cell for cell in cells if cell not in demands]:
+            raise InputError(f"There is no demand for cell {shown(odd[0])}. Give one for each cell.")
+        demands = [demands[cell] for cell in cells]
+    values = list(demands) if isinstance(demands, Iterable) and not isinstance(demands, str) else [demands] * len(cells)
+    if len(values) != len(cells):
+        raise InputError(f"There are {len(values)} demands for {len(cells)} cells. Give one for each cell.")
+    checked = [whole(value, f"Cell {shown(cell)}: demand", most=LIMITS["calls"]) for cell, value in zip(cells, values, strict=True)]
+    require_within(sum(checked), "calls", "The demands")
+    return checked
