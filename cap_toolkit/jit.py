@@ -1,8 +1,8 @@
 """Compiled kernels: the decorators, where their cache lives, and their random numbers.
 
 A kernel is compiled, or read from the cache, when its module is imported, for the one signature that
-its annotations give. So no compilation can fall inside a time limit. Kernels release the GIL and
-allocate nothing, which spares them all reference counting.
+its annotations give. So no compilation can fall inside a time limit, and a kernel stands below its
+helpers. Kernels release the GIL and allocate nothing, which spares them all reference counting.
 """
 
 from __future__ import annotations

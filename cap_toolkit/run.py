@@ -34,8 +34,8 @@ class Run:
     notes: list[str] = field(default_factory=list)
     fewest_unplaced: int | None = None
     """How near a method came to fitting the spectrum."""
-    bottleneck: list[int] = field(default_factory=list)
-    """The cells that the search finds hardest to place, the hardest first."""
+    hardness: Ints | None = None
+    """How hard the search finds each cell to place."""
 
     def __post_init__(self) -> None:
         self.bound = self.checkable_bound = make_bound("trivial", int(self.network.demand.any()))
@@ -93,7 +93,8 @@ class Run:
 
     def came_near(self, unplaced: int) -> None:
         with self._lock:
-            self.fewest_unplaced = min(unplaced, self.fewest_unplaced or unplaced)
+            if unplaced:
+                self.fewest_unplaced = min(unplaced, self.fewest_unplaced or unplaced)
 
     def prove(self, bound: Bound) -> None:
         """Keep a bound if it is the best yet. One that can be rechecked wins a tie."""

@@ -15,6 +15,7 @@ from ..jit import Int32s, inline, kernel
 from ..network import Ints
 
 _ARCS_PER_SLICE = 200_000
+_SECONDS_PER_ARC = 4e-8
 SETTLED, UNSETTLED = 0, -1
 
 
@@ -67,8 +68,8 @@ def expand(graph: StateGraph, separation: Ints, slots: Int32s, first: int, last:
     return known
 
 
-def build(separation: Ints, most_states: int) -> Generator[int, None, StateGraph | None]:
-    """The graph for a separation matrix, or None if it has too many states. Yields its work, in arcs."""
+def build(separation: Ints, most_states: int) -> Generator[float, None, StateGraph | None]:
+    """The graph for a separation matrix, or None if it has too many states. Yields its work in seconds."""
     cells = len(separation)
     size = (most_states + 1) * cells
     graph = StateGraph(cells, np.zeros(size, dtype=np.int32), np.empty(size, dtype=np.int32))
@@ -77,7 +78,7 @@ def build(separation: Ints, most_states: int) -> Generator[int, None, StateGraph
     while done < known:
         last = done + _ARCS_PER_SLICE // cells
         known = expand(graph, separation.ravel(), slots, done, last, known)
-        yield ((last if known < 0 else min(last, known)) - done) * cells
+        yield ((last if known < 0 else min(last, known)) - done) * cells * _SECONDS_PER_ARC
         if known < 0:
             return None
         done = min(last, known)

@@ -35,13 +35,12 @@ class Cut(NamedTuple):
 
 
 class Pricing(NamedTuple):
-    """Prices in units of 1 / `scale`, the real-valued bound that they prove, and the cuts that were tight."""
+    """Prices in units of 1 / `scale`, and the bound that they prove, before and after rounding up."""
 
     prices: list[int]
     scale: int
     value: float
     bound: int
-    cuts: list[Cut]
 
 
 class Master:
@@ -81,6 +80,7 @@ class Master:
         return 1 + float(self.demand @ prices) + offset, prices
 
     def tight_cuts(self) -> list[Cut]:
+        """The cuts worth handing on to a larger subset."""
         rows = self._lp.getSolution().row_value
         return [cut for cut, used in zip(self._cuts, rows, strict=False) if cut.cost - used < 1]
 
@@ -115,5 +115,5 @@ def price(graph: states.StateGraph, master: Master, floor: float) -> Generator[f
         value = 1 + total / _SCALE
         if value > promise - 1e-3 or not master.add(cut_from(0, False)):
             common = math.gcd(_SCALE, *prices.tolist())
-            return Pricing((prices // common).tolist(), _SCALE // common, value, 1 - (-total // _SCALE), master.tight_cuts())
+            return Pricing((prices // common).tolist(), _SCALE // common, value, 1 - (-total // _SCALE))
     return None

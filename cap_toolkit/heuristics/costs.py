@@ -29,9 +29,9 @@ def cheapest_channel(arrays: Arrays, cell: int, steps: Ints, span: int, widest: 
         if arrays.barred_low[bar] < span:
             charge(steps, arrays.barred_low[bar], min(span, arrays.barred_high[bar]), _BARRED)
     cost, least = 0, _BARRED
-    for channel in range(np.uint64(span)):
-        cost += steps[channel]
-        steps[channel] = cost
+    for k in range(np.uint64(span)):
+        cost += steps[k]
+        steps[k] = cost
         least = min(least, cost)
     steps[span] = -1
     chosen, longest, ties, channel = -1, 0, 0, 0
@@ -45,11 +45,12 @@ def cheapest_channel(arrays: Arrays, cell: int, steps: Ints, span: int, widest: 
                 longest, ties = length, 0
             if length >= longest:
                 ties += length
-                if (draw := random_below(random, ties)) < length:
+                draw = random_below(random, ties)
+                if draw < length:
                     chosen = start + draw
         channel += 1
-    for channel in range(np.uint64(span + 1)):
-        steps[channel] = 0
+    for k in range(np.uint64(span + 1)):
+        steps[k] = 0
     return chosen
 
 

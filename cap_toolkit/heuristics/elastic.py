@@ -65,36 +65,6 @@ def make_state(network: Network, channels: Ints, span: int, most_steps: int, ran
     return State(windows, status, weight, tabu_until, best[:calls], random, gap_to, steps, near, spare)
 
 
-@kernel
-def advance(arrays: Arrays, state: State, style: Style, moves: int, span: int, goal: int) -> None:
-    """Make moves inside a span, or a smaller one. Each full plan goes to `best` and lowers it, down to `goal`."""
-    status, calls = state.status, len(state.best)
-    sweep(arrays, state.windows, status[PLACED], status[SPAN])
-    _narrow(arrays, state, min(span, status[SPAN]))
-    for _ in range(moves):
-        if status[BEST_SPAN] <= goal:
-            return
-        status[MOVES] += 1
-        move = status[MOVES]
-        if move % _CYCLE >= _CYCLE - style.reinsertions and status[PLACED]:
-            if move % _MOVES_PER_SHUFFLE == 0:
-                _shuffle(state)
-                sweep(arrays, state.windows, status[PLACED], status[SPAN])
-            _reinsert(arrays, state, _critical_position(state), style.temperature)
-        elif len(state.steps):
-            _evict_for(arrays, state, _heaviest_waiting(arrays, state), style)
-        else:
-            _reinsert(arrays, state, status[PLACED] + random_below(state.random, calls - status[PLACED]), style.temperature)
-        status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], calls - status[PLACED])
-        if status[PLACED] == calls:
-            _record(state)
-            _narrow(arrays, state, status[BEST_SPAN] - 1)
-        if move % (style.halving_period * calls) == 0:
-            halve(state.weight)
-        if move % (style.shedding_period * calls) == 0:
-            _shed(arrays, state, style.shedding_share)
-
-
 @inline
 def _record(state: State) -> None:
     highest = 0
@@ -277,3 +247,33 @@ def _shuffle(state: State) -> None:
             order[np.uint64(position)], key[np.uint64(position)] = order[np.uint64(position - 1)], key[np.uint64(position - 1)]
             position -= 1
         order[position], key[position] = call, own
+
+
+@kernel
+def advance(arrays: Arrays, state: State, style: Style, moves: int, span: int, goal: int) -> None:
+    """Make moves inside a span, or a smaller one. Each full plan goes to `best` and lowers it, down to `goal`."""
+    status, calls = state.status, len(state.best)
+    sweep(arrays, state.windows, status[PLACED], status[SPAN])
+    _narrow(arrays, state, min(span, status[SPAN]))
+    for _ in range(moves):
+        if status[BEST_SPAN] <= goal:
+            return
+        status[MOVES] += 1
+        move = status[MOVES]
+        if move % _CYCLE >= _CYCLE - style.reinsertions and status[PLACED]:
+            if move % _MOVES_PER_SHUFFLE == 0:
+                _shuffle(state)
+                sweep(arrays, state.windows, status[PLACED], status[SPAN])
+            _reinsert(arrays, state, _critical_position(state), style.temperature)
+        elif len(state.steps):
+            _evict_for(arrays, state, _heaviest_waiting(arrays, state), style)
+        else:
+            _reinsert(arrays, state, status[PLACED] + random_below(state.random, calls - status[PLACED]), style.temperature)
+        status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], calls - status[PLACED])
+        if status[PLACED] == calls:
+            _record(state)
+            _narrow(arrays, state, status[BEST_SPAN] - 1)
+        if move % (style.halving_period * calls) == 0:
+            halve(state.weight)
+        if move % (style.shedding_period * calls) == 0:
+            _shed(arrays, state, style.shedding_share)

@@ -45,30 +45,6 @@ def narrow(state: Repair, span: int) -> None:
     state.pool[: len(waiting)], state.status[WAITING] = waiting, len(waiting)
 
 
-@kernel
-def repair(arrays: Arrays, state: Repair, span: int, ring: bool, moves: int, halving_period: int) -> None:
-    """Make moves until every call is placed. On a ring, no separation may exceed the span."""
-    status = state.status
-    for _ in range(moves):
-        if not status[WAITING]:
-            return
-        status[MOVES] += 1
-        slot = random_below(state.random, status[WAITING])
-        call = state.pool[slot]
-        cell = arrays.cell_of[call]
-        _charge_neighbours(arrays, state, cell, span, ring)
-        channel = cheapest_channel(arrays, cell, state.steps, span, False, state.random)
-        if channel >= 0:
-            status[WAITING] -= 1
-            state.pool[slot] = state.pool[status[WAITING]]
-            _evict(arrays, state, cell, channel, span if ring else 0)
-            state.channel[call] = channel
-            state.tabu_until[call] = status[MOVES] + random_below(state.random, 3)
-            status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], status[WAITING])
-        if status[MOVES] % (halving_period * len(state.pool)) == 0:
-            halve(state.weight)
-
-
 @helper
 def _charge_neighbours(arrays: Arrays, state: Repair, cell: int, span: int, ring: bool) -> None:
     move = state.status[MOVES]
@@ -95,3 +71,27 @@ def _evict(arrays: Arrays, state: Repair, cell: int, channel: int, period: int) 
                 state.weight[call] += 1
                 state.pool[state.status[WAITING]] = call
                 state.status[WAITING] += 1
+
+
+@kernel
+def repair(arrays: Arrays, state: Repair, span: int, ring: bool, moves: int, halving_period: int) -> None:
+    """Make moves until every call is placed. On a ring, no separation may exceed the span."""
+    status = state.status
+    for _ in range(moves):
+        if not status[WAITING]:
+            return
+        status[MOVES] += 1
+        slot = random_below(state.random, status[WAITING])
+        call = state.pool[slot]
+        cell = arrays.cell_of[call]
+        _charge_neighbours(arrays, state, cell, span, ring)
+        channel = cheapest_channel(arrays, cell, state.steps, span, False, state.random)
+        if channel >= 0:
+            status[WAITING] -= 1
+            state.pool[slot] = state.pool[status[WAITING]]
+            _evict(arrays, state, cell, channel, span if ring else 0)
+            state.channel[call] = channel
+            state.tabu_until[call] = status[MOVES] + random_below(state.random, 3)
+            status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], status[WAITING])
+        if status[MOVES] % (halving_period * len(state.pool)) == 0:
+            halve(state.weight)
