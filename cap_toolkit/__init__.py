@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .experiments.paper import reproduce
     from .experiments.runner import experiment
     from .experiments.store import Experiment, load_experiment
-    from .formats import load, load_result, save
+    from .files import load, load_result, save
     from .instances.generators import random_geometric, random_hex
     from .instances.layouts import hex_grid
     from .instances.matrix import from_matrix
@@ -37,7 +37,7 @@ _HOMES = {
     "experiments.paper": "reproduce",
     "experiments.runner": "experiment",
     "experiments.store": "Experiment load_experiment",
-    "formats": "load load_result save",
+    "files": "load load_result save",
     "instances.generators": "random_geometric random_hex",
     "instances.layouts": "hex_grid",
     "instances.matrix": "from_matrix",

@@ -13,14 +13,12 @@ from typing import Any
 
 import networkx as nx
 
-_MAX_ARCS = 30_000_000
-
 
 class Refused(Exception):
     """The certificate does not hold for the network."""
 
 
-def certified_bound(graph: nx.Graph, certificate: Any) -> int:
+def certified_bound(graph: nx.Graph, certificate: Any, most_arcs: int = 4_000_000) -> int:
     _require(isinstance(certificate, dict), "it is not an object")
     kind, cells = certificate.get("kind"), certificate.get("cells")
     _require(isinstance(cells, list) and all(cell in graph for cell in cells), "it names a cell that is not in the network")
@@ -32,7 +30,7 @@ def certified_bound(graph: nx.Graph, certificate: Any) -> int:
     if kind in ("cosite", "clique"):
         return _packing(graph, cells, certificate.get("separation"))
     _require(kind == "walk", "its kind is unknown")
-    return _walk(graph, cells, certificate.get("prices"), certificate.get("scale"), certificate.get("separations"))
+    return _walk(graph, cells, certificate, most_arcs)
 
 
 def _packing(graph: nx.Graph, cells: list[Hashable], gap: Any) -> int:
@@ -66,9 +64,10 @@ def _lowest_open(ranges: deque[tuple[int, int]], channel: int) -> int:
     return channel
 
 
-def _walk(graph: nx.Graph, cells: list[Hashable], prices: Any, scale: Any, lowered: Any) -> int:
+def _walk(graph: nx.Graph, cells: list[Hashable], certificate: dict[str, Any], most_arcs: int) -> int:
     """span ≥ 1 + ⌈(Σ price·demand + m) / scale⌉, where m is the lightest walk for the weights scale·cost − price."""
     size = len(cells)
+    prices, scale, lowered = certificate.get("prices", []), certificate.get("scale", 0), certificate.get("separations")
     _require(_integers(prices, size), "its prices are not one whole number per cell")
     _require(_integers([scale], 1) and scale > 0, "its scale is not a positive integer")
     _require(any(_demand(graph, cell) for cell in cells), "its cells have no calls")
@@ -84,7 +83,7 @@ def _walk(graph: nx.Graph, cells: list[Hashable], prices: Any, scale: Any, lower
     number = {states[0]: 0}
     targets = []
     for state in states:
-        _require(len(states) * size <= _MAX_ARCS, "it has too many states to recheck")
+        _require(len(states) * size <= most_arcs, "it has too many states to recheck")
         row = []
         for cost, own_gaps in zip(state, gaps, strict=True):
             after = tuple([wait - cost if wait - cost > gap else gap for wait, gap in zip(state, own_gaps, strict=True)])

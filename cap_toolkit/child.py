@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import os
 import pickle
+import pkgutil
 import queue
 import shutil
 import signal
@@ -39,9 +40,10 @@ class Child:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def call(self, function: Callable[..., Any], *arguments: Any, cancelled: Callable[[], bool], grace: float = 0) -> Any:
-        """The function's value, or None if it was cancelled first. Raises SolverError if it failed.
+    def call(self, function: str, *arguments: Any, cancelled: Callable[[], bool], grace: float = 0) -> Any:
+        """The value of "module:function", or None if it was cancelled first. Raises SolverError if it failed.
 
+        Only the child imports the module.
         With a `grace`, a cancelled job is interrupted and has that many seconds to answer.
         """
         try:
@@ -145,7 +147,7 @@ def serve(folder: str) -> None:
     while True:
         try:
             function, arguments = pickle.loads(jobs.get())
-            answer = pickle.dumps((True, function(*arguments)))
+            answer = pickle.dumps((True, pkgutil.resolve_name(function)(*arguments)))
         except BaseException as error:
             answer = pickle.dumps((False, f"{type(error).__name__}: {error}"))
         with contextlib.suppress(OSError):  # `listen` ends the process when the parent is gone

@@ -29,6 +29,7 @@ class Run:
     channels: Ints | None = None
     span: int | None = None
     stop_reason: str | None = None
+    failed: bool = False
     trace: list[Progress] = field(default_factory=list)
     run_spans: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -70,6 +71,11 @@ class Run:
         with self._lock:
             if text not in self.notes:
                 self.notes.append(text)
+
+    def solver_failed(self, solver: str, error: Exception) -> None:
+        """Other methods may go on."""
+        self.failed = True
+        self.note(f"{solver} failed: {error}. The result holds what was found without it.")
 
     def progress(self) -> Progress:
         return Progress(time.perf_counter() - self.started, self.span, self.bound.value)

@@ -10,12 +10,13 @@ from .run import Run
 Task = Generator[float, None, None]
 
 
-def interleave(run: Run, shares: Mapping[Task, Callable[[], float]]) -> Task:
+def interleave(run: Run, shares: Mapping[Task, Callable[[], float]], delays: Mapping[Task, float] | None = None) -> Task:
     """Give each task time in proportion to its current share, until all end or the run is over.
 
+    A delayed task starts once a task of share 1 has had that many seconds.
     Under an iteration budget the tasks' own estimates stand in for the clock, so that the schedule repeats.
     """
-    spent = dict.fromkeys(shares, 0.0)
+    spent = dict.fromkeys(shares, 0.0) | dict(delays or {})
     try:
         while spent and not run.over():
             task = min(spent, key=spent.__getitem__)

@@ -255,8 +255,12 @@ def advance(arrays: Arrays, state: State, style: Style, moves: int, span: int, g
     status, calls = state.status, len(state.best)
     sweep(arrays, state.windows, status[PLACED], status[SPAN])
     _narrow(arrays, state, min(span, status[SPAN]))
-    for _ in range(moves):
-        if status[BEST_SPAN] <= goal:
+    for moves_left in range(moves, -1, -1):
+        status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], calls - status[PLACED])
+        if status[PLACED] == calls:
+            _record(state)
+            _narrow(arrays, state, status[BEST_SPAN] - 1)
+        if status[BEST_SPAN] <= goal or not moves_left:
             return
         status[MOVES] += 1
         move = status[MOVES]
@@ -269,10 +273,6 @@ def advance(arrays: Arrays, state: State, style: Style, moves: int, span: int, g
             _evict_for(arrays, state, _heaviest_waiting(arrays, state), style)
         else:
             _reinsert(arrays, state, status[PLACED] + random_below(state.random, calls - status[PLACED]), style.temperature)
-        status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], calls - status[PLACED])
-        if status[PLACED] == calls:
-            _record(state)
-            _narrow(arrays, state, status[BEST_SPAN] - 1)
         if move % (style.halving_period * calls) == 0:
             halve(state.weight)
         if move % (style.shedding_period * calls) == 0:

@@ -80,7 +80,7 @@ class Search:
         run, network = self.run, self.run.network
         few_calls = network.free_calls < 1.5 * np.count_nonzero(network.free_demand)
         for restart in itertools.count():
-            style = _STYLES[few_calls]
+            style = _STYLES[int(few_calls)]
             patience = _FIRST_PATIENCE * 1.5**restart * network.free_calls
             span = run.target
             state = elastic.make_state(network, self._best(), span, _MAX_STEPS, self.random)

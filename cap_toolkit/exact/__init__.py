@@ -1,0 +1,1 @@
+"""Methods that can prove a span optimal: two integer programs and a SAT encoding."""
