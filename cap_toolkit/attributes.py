@@ -95,4 +95,6 @@ def refuse_misspelt(attributes: Mapping[Any, Any], known: tuple[str, ...], place
     for key in attributes:
         name = meant(key, known)
         if name and name not in attributes:
-            raise InputError(f"{place} has the attribute {key!r}. Did you mean {name!r}? Rename it, or set {name!r} too.")
+            raise InputError(
+                f"{place} has the attribute {key!r}. Did you mean {name!r}? Rename it, or set {name!r} too."
+            )

@@ -21,12 +21,16 @@ class Refused(Exception):
 def certified_bound(graph: nx.Graph, certificate: Any, most_arcs: int = 4_000_000) -> int:
     _require(isinstance(certificate, dict), "it is not an object")
     kind, cells = certificate.get("kind"), certificate.get("cells")
-    _require(isinstance(cells, list) and all(cell in graph for cell in cells), "it names a cell that is not in the network")
+    _require(
+        isinstance(cells, list) and all(cell in graph for cell in cells), "it names a cell that is not in the network"
+    )
     _require(len(set(cells)) == len(cells), "it names a cell twice")
     if kind == "trivial":
         return int(any(_demand(graph, cell) for cell in graph))
     if kind == "fixed":
-        return max((channel + 1 for cell in cells for channel in _channels(graph, graph.nodes[cell], "fixed")), default=0)
+        return max(
+            (channel + 1 for cell in cells for channel in _channels(graph, graph.nodes[cell], "fixed")), default=0
+        )
     if kind in ("cosite", "clique"):
         return _packing(graph, cells, certificate.get("separation"))
     _require(kind == "walk", "its kind is unknown")
@@ -86,7 +90,9 @@ def _walk(graph: nx.Graph, cells: list[Hashable], certificate: dict[str, Any], m
         _require(len(states) * size <= most_arcs, "it has too many states to recheck")
         row = []
         for cost, own_gaps in zip(state, gaps, strict=True):
-            after = tuple([wait - cost if wait - cost > gap else gap for wait, gap in zip(state, own_gaps, strict=True)])
+            after = tuple(
+                [wait - cost if wait - cost > gap else gap for wait, gap in zip(state, own_gaps, strict=True)]
+            )
             if number.setdefault(after, len(states)) == len(states):
                 states.append(after)
             row.append(number[after])
@@ -136,7 +142,9 @@ def _channels(graph: nx.Graph, data: Any, name: str) -> list[int]:
 
 
 def _integers(values: Any, size: int) -> bool:
-    return isinstance(values, list) and len(values) == size and all(type(value) is int and value >= 0 for value in values)
+    return (
+        isinstance(values, list) and len(values) == size and all(type(value) is int and value >= 0 for value in values)
+    )
 
 
 def _require(holds: object, otherwise: str) -> None:

@@ -109,7 +109,7 @@ class _Announcer(event.Listener):
 
 def random_state(seed: int, stream: int) -> Words:
     """The state of the generator below; each stream of a seed is independent."""
-    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline

@@ -53,7 +53,9 @@ def to_field(label: Any) -> str:
         return f"'{label}'" if label[-1:].isspace() or label.endswith("'") else f"'{label}"
     text = repr(from_json(to_json(label)))
     if from_field(text) != label:
-        raise InputError(f"The cell label {shown(label)} does not fit this format. Save as .json, or relabel it as text.")
+        raise InputError(
+            f"The cell label {shown(label)} does not fit this format. Save as .json, or relabel it as text."
+        )
     return text
 
 

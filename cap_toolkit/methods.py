@@ -44,7 +44,15 @@ METHODS = {
     "fea": Method("fea"),
     "sa": Method(
         "sa",
-        ("runs", "initial_temperature", "final_temperature", "cooling", "moves_per_step", "undo_rejected", "stop_at_bound"),
+        (
+            "runs",
+            "initial_temperature",
+            "final_temperature",
+            "cooling",
+            "moves_per_step",
+            "undo_rejected",
+            "stop_at_bound",
+        ),
     ),
     "koster": Method("koster", ("solver",)),
     "ip": Method("ip", ("solver", "warm_start")),
@@ -134,7 +142,9 @@ def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
         surplus = Counter(calls)
         for label, demand, free in zip(network.labels, network.demand, network.free_demand, strict=True):
             if surplus[label] not in (demand, free):
-                raise InputError(f"The order names cell {shown(label)} {surplus[label]} times. Name it once for each of its {demand} calls.")
+                raise InputError(
+                    f"The order names cell {shown(label)} {surplus[label]} times. Name it once for each of its {demand} calls."
+                )
             surplus[label] -= free
         kept = []
         for label in calls:  # a cell's first mentions stand for its fixed calls
@@ -234,7 +244,9 @@ def _result(run: Run, method: str) -> Result:
     if channels is not None:
         plan, span = network.plan(channels), network.span(channels)
         if fault := next(violations(run.graph, plan), None) or (span < bound.value and "It is shorter than a bound."):
-            raise SolverError(f"The method {method} made a plan that failed its check. {fault} Please report this network.")
+            raise SolverError(
+                f"The method {method} made a plan that failed its check. {fault} Please report this network."
+            )
         status = "optimal" if span == bound.value else "feasible"
     elif bound.value > network.width:
         status = "infeasible"
@@ -242,7 +254,9 @@ def _result(run: Run, method: str) -> Result:
     else:
         status = "unknown"
         if run.fewest_unplaced:
-            run.note(f"The nearest attempt left {run.fewest_unplaced} of {int(network.demand.sum())} calls without a channel.")
+            run.note(
+                f"The nearest attempt left {run.fewest_unplaced} of {int(network.demand.sum())} calls without a channel."
+            )
     certificate = bound.certificate
     if bound.kind == "solver":
         certificate = {**certificate, "checkable": run.checkable_bound.certificate}

@@ -150,7 +150,9 @@ def compile_graph(graph: nx.Graph) -> Network:
     bars = _bars([channel - first for channel in everywhere], blocked, fixed, *edges)
     first_call = np.concatenate(([0], np.cumsum(free)))
     arrays = Arrays(first_call, np.repeat(np.arange(len(labels)), free), *edges, *bars)
-    network = Network(labels, np.array(demand, dtype=np.int64), fixed, first, min(last - first + 1, UNLIMITED), freeze(arrays))
+    network = Network(
+        labels, np.array(demand, dtype=np.int64), fixed, first, min(last - first + 1, UNLIMITED), freeze(arrays)
+    )
     _refuse_clashing_fixed(network)
     return network
 
@@ -188,7 +190,11 @@ def _edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]) -> 
                 neighbour.append(index[other])
                 separation.append(gap)
         first_edge.append(len(neighbour))
-    return np.array(first_edge, dtype=np.int64), np.array(neighbour, dtype=np.int64), np.array(separation, dtype=np.int64)
+    return (
+        np.array(first_edge, dtype=np.int64),
+        np.array(neighbour, dtype=np.int64),
+        np.array(separation, dtype=np.int64),
+    )
 
 
 def _separation(data: dict[str, Any], label: Hashable, other: Hashable) -> int:
@@ -239,15 +245,21 @@ def _refuse_bad_fixed(
     place: str, kept: list[int], demand: int, cosite: int, spectrum: range, blocked: list[set[int]]
 ) -> None:
     if len(kept) > demand:
-        raise InputError(f"{place} has {len(kept)} fixed channels but a demand of {demand}. Raise the demand, or free some.")
+        raise InputError(
+            f"{place} has {len(kept)} fixed channels but a demand of {demand}. Raise the demand, or free some."
+        )
     for channel in kept:
         if channel not in spectrum:
-            raise InputError(f"{place}: fixed channel {channel} is outside the spectrum. Free it, or widen the spectrum.")
+            raise InputError(
+                f"{place}: fixed channel {channel} is outside the spectrum. Free it, or widen the spectrum."
+            )
         if any(channel in channels for channels in blocked):
             raise InputError(f"{place}: fixed channel {channel} is also blocked. Free it, or unblock it.")
     for low, high in pairwise(kept):
         if high - low < cosite:
-            raise InputError(f"{place}: fixed channels {low} and {high} clash; they must be {cosite} apart. Free one of them.")
+            raise InputError(
+                f"{place}: fixed channels {low} and {high} clash; they must be {cosite} apart. Free one of them."
+            )
 
 
 def _refuse_clashing_fixed(network: Network) -> None:
@@ -255,7 +267,9 @@ def _refuse_clashing_fixed(network: Network) -> None:
         for other, gap in network.neighbours(cell).items():
             if other < cell or other not in network.fixed:
                 continue
-            merged = sorted([(channel, cell) for channel in kept] + [(channel, other) for channel in network.fixed[other]])
+            merged = sorted(
+                [(channel, cell) for channel in kept] + [(channel, other) for channel in network.fixed[other]]
+            )
             for (low, one), (high, two) in pairwise(merged):
                 if one != two and high - low < gap:
                     raise InputError(

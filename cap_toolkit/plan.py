@@ -57,7 +57,9 @@ def violations(graph: nx.Graph, plan: Any) -> Iterator[Violation]:
             if type(channel) is int or is_whole(channel):
                 held[cell].append(int(channel))
             else:
-                yield Violation("channel", (cell,), (), f"Cell {shown(cell)}: {shown(channel)} is not a channel number.")
+                yield Violation(
+                    "channel", (cell,), (), f"Cell {shown(cell)}: {shown(channel)} is not a channel number."
+                )
         held[cell].sort()
     everywhere = _channels(graph.graph, "blocked")
     for cell, data in graph.nodes(data=True):

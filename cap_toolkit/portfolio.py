@@ -77,7 +77,12 @@ def bound(run: Run) -> None:
         run.stop("finished")
 
     searching = Search(run, 0).task()
-    _in_threads(run, [proving(), searching] if run.workers > 1 else [interleave(run, {proving(): lambda: 2.0, searching: lambda: 1.0})])
+    _in_threads(
+        run,
+        [proving(), searching]
+        if run.workers > 1
+        else [interleave(run, {proving(): lambda: 2.0, searching: lambda: 1.0})],
+    )
 
 
 def _bounding(run: Run) -> tuple[Task, Callable[[], float]]:

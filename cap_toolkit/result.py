@@ -45,7 +45,9 @@ class Bound(Tabular):
         if self.kind == "walk":
             scale = self.certificate["scale"]
             return {cell: price / scale for cell, price in zip(self.cells, self.certificate["prices"], strict=True)}
-        return dict.fromkeys(self.cells, self.certificate["separation"]) if "separation" in self.certificate else {}
+        return dict.fromkeys(
+            self.cells if "separation" in self.certificate else (), self.certificate.get("separation", 0)
+        )
 
     @property
     def source(self) -> str:
@@ -54,7 +56,11 @@ class Bound(Tabular):
     @property
     def explanation(self) -> str:
         names, count, value = listed(self.cells), len(self.cells), self.value
-        need = f"These {count} cells alone need {value} channels: {names}." if count > 1 else f"Cell {names} alone needs {value} channels."
+        need = (
+            f"These {count} cells alone need {value} channels: {names}."
+            if count > 1
+            else f"Cell {names} alone needs {value} channels."
+        )
         if self.kind == "trivial":
             return "Any call needs a channel." if value else "No cell needs a channel."
         if self.kind == "fixed":
@@ -69,7 +75,9 @@ class Bound(Tabular):
 
     def table(self) -> Table:
         prices = self.prices
-        return Table(("cell", "cost of one more call"), [(cell, prices.get(cell)) for cell in self.cells], self.explanation)
+        return Table(
+            ("cell", "cost of one more call"), [(cell, prices.get(cell)) for cell in self.cells], self.explanation
+        )
 
     def __str__(self) -> str:
         return self.explanation
@@ -87,7 +95,7 @@ def listed(cells: Sequence[Hashable], most: int = 24) -> str:
     return names if len(cells) <= most else f"{names} and {len(cells) - most} more"
 
 
-def relative_gap(span: int | None, bound: int) -> float | None:
+def relative_gap(span: float | None, bound: int) -> float | None:
     return None if span is None else (span - bound) / max(bound, 1)
 
 
@@ -162,11 +170,15 @@ class Result(Tabular):
             self.bound.explanation,
         ]
         if len(self.run_spans) > 1:
-            lines.append(f"{len(self.run_spans)} runs: best {min(self.run_spans)}, mean {self.mean:.1f}, deviation {self.std:.2f}.")
+            lines.append(
+                f"{len(self.run_spans)} runs: best {min(self.run_spans)}, mean {self.mean:.1f}, deviation {self.std:.2f}."
+            )
         return "\n".join([*lines, *self.notes])
 
     def __repr__(self) -> str:
-        return f"<Result {self.status}: span {self.span}, bound {self.lower_bound}, {self.method}, {self.seconds:.2f} s>"
+        return (
+            f"<Result {self.status}: span {self.span}, bound {self.lower_bound}, {self.method}, {self.seconds:.2f} s>"
+        )
 
 
 def deviation(spans: Sequence[int]) -> float:

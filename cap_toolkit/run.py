@@ -92,7 +92,9 @@ class Run:
 
     def offer_checked(self, channels: Ints) -> bool:
         """Offer an outside solver's plan, unless it is invalid."""
-        valid = len(channels) == self.network.free_calls and not any(violations(self.graph, self.network.plan(channels)))
+        valid = len(channels) == self.network.free_calls and not any(
+            violations(self.graph, self.network.plan(channels))
+        )
         if valid:
             self.offer(channels)
         return valid

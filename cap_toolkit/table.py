@@ -57,7 +57,9 @@ class Table:
         escapes = str.maketrans(_LATEX)
         header, *body = (" & ".join(text.translate(escapes) for text in row) + r" \\" for row in self._texts())
         alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
-        return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *body, r"\hline", "\\end{tabular}\n"])
+        return "\n".join(
+            [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *body, r"\hline", "\\end{tabular}\n"]
+        )
 
     def _repr_html_(self) -> str:
         header, *body = Table(self.columns, self.rows[:_HTML_ROWS])._texts()

@@ -10,7 +10,9 @@ from .run import Run
 Task = Generator[float, None, None]
 
 
-def interleave(run: Run, shares: Mapping[Task, Callable[[], float]], delays: Mapping[Task, float] | None = None) -> Task:
+def interleave(
+    run: Run, shares: Mapping[Task, Callable[[], float]], delays: Mapping[Task, float] | None = None
+) -> Task:
     """Give each task time in proportion to its current share, until all end or the run is over.
 
     A delayed task starts once a task of share 1 has had that many seconds.

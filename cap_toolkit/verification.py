@@ -81,7 +81,9 @@ def verify(graph: nx.Graph, result: Any) -> Verification:
     try:
         if isinstance(certificate, dict) and certificate.get("kind") == "solver":
             granted = _claimed(certificate)
-            unchecked.append(f"Not rechecked: the bound of {granted} rests on the word of {shown(certificate.get('solver'))}.")
+            unchecked.append(
+                f"Not rechecked: the bound of {granted} rests on the word of {shown(certificate.get('solver'))}."
+            )
             certificate = certificate.get("checkable")
         if certificate is not None:
             proven = certified_bound(graph, certificate)
@@ -108,7 +110,12 @@ def _false_claims(claims: Mapping[str, Any], span: int | None, bound: int, width
         false.append(f"It claims a lower bound of {shown(claimed)}, but the certificate supports only {bound}.")
     if span is not None and span < bound:
         false.append(f"Its valid plan, of span {span}, contradicts its bound of {bound}.")
-    holds = {"optimal": span == bound, "feasible": span is not None, "infeasible": bound > width, "unknown": span is None}
+    holds = {
+        "optimal": span == bound,
+        "feasible": span is not None,
+        "infeasible": bound > width,
+        "unknown": span is None,
+    }
     if "status" in claims and not holds.get(str(claims["status"])):
         false.append(f"Its status is {shown(claims['status'])}, which its plan and certificate do not support.")
     return false

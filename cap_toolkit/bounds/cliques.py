@@ -17,7 +17,9 @@ _MAX_CLIQUES = 200
 def cliques_around(network: Network, seed: int) -> list[tuple[int, ...]]:
     """Maximal cliques through a cell, among its heaviest neighbours. Their number is capped."""
     gaps = network.neighbours(seed)
-    loaded = sorted((cell for cell in gaps if network.demand[cell]), key=lambda cell: -gaps[cell] * network.demand[cell])
+    loaded = sorted(
+        (cell for cell in gaps if network.demand[cell]), key=lambda cell: -gaps[cell] * network.demand[cell]
+    )
     cells = np.array([seed, *loaded[:_MAX_NEIGHBOURS]])
     graph = nx.empty_graph(len(cells))
     graph.add_edges_from(np.argwhere(np.triu(network.matrix(cells.tolist()), 1)).tolist())

@@ -29,7 +29,7 @@ _MAX_STATES = 100_000
 _MAX_ADDITIONS = 8
 _MAX_WAITING = 200_000
 _NEAR = 0.9
-A,B,C,D,E=eval(os.environ.get("KK","40,1,.7,.7,0"))
+A, B, C, D, E = eval(os.environ.get("KK", "40,1,.7,.7,0"))
 
 Cells = tuple[int, ...]
 
@@ -94,12 +94,20 @@ class Subsets:
         cells = tuple(sorted((*parent.cells, cell)))
         if not self._is_new(cells):
             return
-        priced = yield from self._price(cells, parent.cuts, parent.value + 1e-2, min(_MAX_STATES, 8 * parent.states + 500))
+        priced = yield from self._price(
+            cells, parent.cuts, parent.value + 1e-2, min(_MAX_STATES, 8 * parent.states + 500)
+        )
         if priced:
-            self._queue_growth(priced if priced.value > parent.value else priced._replace(value=parent.value, idle=parent.idle + 1))
+            self._queue_growth(
+                priced if priced.value > parent.value else priced._replace(value=parent.value, idle=parent.idle + 1)
+            )
 
     def _queue_growth(self, parent: Priced) -> None:
-        if not _NEAR * self.run.checkable_bound.value < parent.value or len(parent.cells) == _MAX_CELLS or len(self._waiting) > _MAX_WAITING:
+        if (
+            not _NEAR * self.run.checkable_bound.value < parent.value
+            or len(parent.cells) == _MAX_CELLS
+            or len(self._waiting) > _MAX_WAITING
+        ):
             return
         pull: Counter[int] = Counter()
         for cell in parent.cells:
@@ -110,7 +118,9 @@ class Subsets:
             delay = -A * math.log(parent.value) + B * math.log(parent.states + 500) + C * rank + D * parent.idle
             heapq.heappush(self._waiting, (delay, next(self._count), parent, cell))
 
-    def _price(self, cells: Cells, cuts: list[Cut], floor: float, most_states: int) -> Generator[float, None, Priced | None]:
+    def _price(
+        self, cells: Cells, cuts: list[Cut], floor: float, most_states: int
+    ) -> Generator[float, None, Priced | None]:
         """Prove the subset's bound. Its value is 0 if it does not pass `floor`; None means too many states."""
         true_gaps, demand = self.network.matrix(cells), self.network.demand[list(cells)]
         for gaps in relaxations(true_gaps, demand, floor):
@@ -120,7 +130,9 @@ class Subsets:
                 pricing = yield from price(graph, master, floor)
                 if pricing:
                     self._prove(cells, pricing, None if gaps is true_gaps else gaps)
-                return Priced(cells, pricing.value if pricing else 0, master.tight_cuts(), len(graph.wait) // len(cells))
+                return Priced(
+                    cells, pricing.value if pricing else 0, master.tight_cuts(), len(graph.wait) // len(cells)
+                )
         return None
 
     def _prove(self, cells: Sequence[int], pricing: Pricing, lowered: Ints | None) -> None:

@@ -23,7 +23,9 @@ class Encoding:
         self.solver = Solver(name="cadical195", bootstrap_with=[[_TRUE]])
         self._variables = 1
 
-    def add_cell(self, cell: int, demand: int, cosite: int, barred: list[tuple[int, int]], gaps: dict[int, int]) -> None:
+    def add_cell(
+        self, cell: int, demand: int, cosite: int, barred: list[tuple[int, int]], gaps: dict[int, int]
+    ) -> None:
         f = np.arange(self.span)
         if cosite * (demand - 1) >= self.span:
             self.solver.add_clause([-_TRUE])
@@ -65,7 +67,9 @@ class Encoding:
 _current: list[Encoding] = []
 
 
-def step(fresh: tuple[int, bool] | None, cells: list[tuple], conflicts: int) -> tuple[bool | None, dict[int, list[int]], int]:
+def step(
+    fresh: tuple[int, bool] | None, cells: list[tuple], conflicts: int
+) -> tuple[bool | None, dict[int, list[int]], int]:
     """Start a `fresh` encoding or go on with the last. Returns whether it fits, if known; its plan; and the work done."""
     if fresh:
         while _current:

@@ -46,7 +46,9 @@ def solve_program(run: Run, formulation: str, solver: Any, *, horizon: int, floo
     start = run.channels.tolist() if warm and run.channels is not None else None
     job = Job(formulation, unlabelled, horizon, floor, start, solver, run.iterations, time.time() + run.seconds_left)
     with Child() as child:
-        answer = child.call(f"{__package__}.pulp_adapter:run_job", job, cancelled=lambda: run.expired, grace=_SECONDS_TO_ANSWER)
+        answer = child.call(
+            f"{__package__}.pulp_adapter:run_job", job, cancelled=lambda: run.expired, grace=_SECONDS_TO_ANSWER
+        )
     if answer is None:
         return
     channels = np.array(answer.channels, dtype=np.int64)
@@ -58,4 +60,6 @@ def solve_program(run: Run, formulation: str, solver: Any, *, horizon: int, floo
     if answer.bound == borne_out:
         run.prove_by_solver(answer.solver, answer.bound, np.flatnonzero(network.demand).tolist())
     else:
-        run.note(f"{answer.solver} claimed a span of {answer.bound} that its plan does not bear out, so the claim was dropped.")
+        run.note(
+            f"{answer.solver} claimed a span of {answer.bound} that its plan does not bear out, so the claim was dropped."
+        )

@@ -18,7 +18,9 @@ def peel(network: Network, span: int) -> tuple[set[int], list[int]]:
     wait until last; and without it, its neighbours may be able to wait too.
     """
     arrays, free = network.arrays, network.free_demand
-    barred = np.concatenate(([0], np.cumsum(np.minimum(arrays.barred_high, span) - np.minimum(arrays.barred_low, span))))
+    barred = np.concatenate(
+        ([0], np.cumsum(np.minimum(arrays.barred_high, span) - np.minimum(arrays.barred_low, span)))
+    )
     room = span - (barred[arrays.end_bar] - barred[arrays.first_bar]) - (network.cosite * (free - 1) + 1)
     shadow = (2 * arrays.separation - 1) * free[arrays.neighbour]
     shadow[arrays.first_edge[:-1]] = 0

@@ -16,7 +16,7 @@ from .reductions import fit, joined, peel
 
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 100_000
 _SECONDS_PER_PROPAGATION = 2e-7
-MODE=os.environ.get("SM","pull")
+MODE = os.environ.get("SM", "pull")
 
 Placing = Generator[float, None, dict[int, list[int]] | None]
 
@@ -110,9 +110,10 @@ class Questions:
 
     def _most_pulled(self, pull: Counter[int], count: int) -> list[int]:
         hardness = self.run.hardness
-        if hardness is None or MODE=="pull":
+        if hardness is None or MODE == "pull":
             return [cell for cell, _ in pull.most_common(count)]
-        if MODE=="hard": return heapq.nlargest(count, pull, key=lambda cell: hardness[cell])
+        if MODE == "hard":
+            return heapq.nlargest(count, pull, key=lambda cell: hardness[cell])
         return heapq.nlargest(count, pull, key=lambda cell: pull[cell] * hardness[cell])
 
     def _solve(self, span: int, fresh: tuple[int, bool] | None, cells: list[tuple]) -> Placing:
@@ -127,7 +128,8 @@ class Questions:
             if answer is None:
                 raise _Overtaken
             fits, plan, propagations = answer
-            if os.environ.get("SV") and fits is not None: print(span,len(plan),fits,round(run.progress().seconds,1),end=" | ")
+            if os.environ.get("SV") and fits is not None:
+                print(span, len(plan), fits, round(run.progress().seconds, 1), end=" | ")
             if fits is False:
                 return None
             yield 0.01 + propagations * _SECONDS_PER_PROPAGATION

@@ -38,6 +38,9 @@ class Settings:
     def __post_init__(self) -> None:
         for name in ("runs", "moves_per_step"):
             object.__setattr__(self, name, whole(getattr(self, name), name, 1))
+        for name in ("undo_rejected", "stop_at_bound"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False.")
         real(self.cooling, "cooling", positive=True)
         if real(self.initial_temperature, "initial_temperature") <= real(self.final_temperature, "final_temperature"):
             raise InputError("initial_temperature must be above final_temperature.")
@@ -71,7 +74,9 @@ def anneal(
         order[one], order[two] = order[two], order[one]
         span = max(floor, decode(arrays, decoder, order, min(one, two, status[_UNCHANGED])))
         status[_UNCHANGED] = len(order)
-        if span <= status[_CURRENT] or random_fraction(chain.random) < math.exp((status[_CURRENT] - span) / temperature):
+        if span <= status[_CURRENT] or random_fraction(chain.random) < math.exp(
+            (status[_CURRENT] - span) / temperature
+        ):
             status[_CURRENT] = span
             if span < status[_BEST]:
                 status[_BEST] = span
@@ -117,7 +122,9 @@ def _one_run(run: Run, settings: Settings, number: int) -> int | None:
         step = done * steps // total
         moves = min(-(-(step + 1) * total // steps) - done, 1 + _EDGE_VISITS_PER_SLICE // visits)
         temperature = settings.initial_temperature - step * settings.cooling
-        anneal(network.arrays, decoder, chain, temperature, moves, bool(settings.undo_rejected), network.fixed_span, goal)
+        anneal(
+            network.arrays, decoder, chain, temperature, moves, bool(settings.undo_rejected), network.fixed_span, goal
+        )
         done += moves
         if chain.status[_BEST] < best:
             best = int(chain.status[_BEST])

@@ -142,7 +142,7 @@ def _evict_for(arrays: Arrays, state: State, waiting: int, style: Style) -> None
         state.near[np.uint64(count)] = position
         count += latest[position] - head[position] < 2 * _gap_at(arrays, state, position) - 1
     for k in range(np.uint64(count)):
-        position = np.uint64(state.near[k])
+        position = state.near[k]
         other, gap = np.uint64(order[position]), _gap_at(arrays, state, position)
         cost = state.weight[np.uint64(arrays.cell_of[other])] + TABU * (state.tabu_until[other] >= move)
         if style.noise:
@@ -151,7 +151,7 @@ def _evict_for(arrays: Arrays, state: State, waiting: int, style: Style) -> None
     channel = cheapest_channel(arrays, cell, state.steps, span, style.widest, state.random)
     evicted = 0
     for k in range(count if channel >= 0 else 0):
-        position = np.uint64(state.near[k])
+        position = state.near[k]
         gap = _gap_at(arrays, state, position)
         if (latest[position] - gap < channel) & (channel < head[position] + gap):
             state.weight[arrays.cell_of[order[position]]] += 1
@@ -242,9 +242,15 @@ def _shuffle(state: State) -> None:
     """Sort by a random blend of head and latest. That swaps no two calls that interfere."""
     order, key, share = state.windows.order, state.spare, random_below(state.random, 65)
     for position in range(state.status[PLACED]):
-        call, own = order[position], share * state.windows.head[position] + (64 - share) * state.windows.latest[position]
+        call, own = (
+            order[position],
+            share * state.windows.head[position] + (64 - share) * state.windows.latest[position],
+        )
         while position and key[np.uint64(position - 1)] > own:
-            order[np.uint64(position)], key[np.uint64(position)] = order[np.uint64(position - 1)], key[np.uint64(position - 1)]
+            order[np.uint64(position)], key[np.uint64(position)] = (
+                order[np.uint64(position - 1)],
+                key[np.uint64(position - 1)],
+            )
             position -= 1
         order[position], key[position] = call, own
 
@@ -272,7 +278,9 @@ def advance(arrays: Arrays, state: State, style: Style, moves: int, span: int, g
         elif len(state.steps):
             _evict_for(arrays, state, _heaviest_waiting(arrays, state), style)
         else:
-            _reinsert(arrays, state, status[PLACED] + random_below(state.random, calls - status[PLACED]), style.temperature)
+            _reinsert(
+                arrays, state, status[PLACED] + random_below(state.random, calls - status[PLACED]), style.temperature
+            )
         if move % (style.halving_period * calls) == 0:
             halve(state.weight)
         if move % (style.shedding_period * calls) == 0:

@@ -83,7 +83,9 @@ def _highest_channel(network: Network) -> int:
     if not network.cells:
         return 0
     arrays = network.arrays
-    shadows = np.add.reduceat((2 * arrays.separation - 1) * network.free_demand[arrays.neighbour], arrays.first_edge[:-1])
+    shadows = np.add.reduceat(
+        (2 * arrays.separation - 1) * network.free_demand[arrays.neighbour], arrays.first_edge[:-1]
+    )
     barred = np.concatenate(([0], np.cumsum(arrays.barred_high - arrays.barred_low)))
     return int((shadows + barred[arrays.end_bar] - barred[arrays.first_bar]).max())
 

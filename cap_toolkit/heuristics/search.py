@@ -24,9 +24,27 @@ _NEVER = 1 << 30
 _HALVING_PERIOD = 200
 
 # The first suits cells with many calls, and the second cells with few. The others vary them.
-_STYLES = (
-    Style(reinsertions=300, temperature=0.05, tenure=1, widest=True, noise=0.0, halving_period=50, shedding_period=10, shedding_share=0.3),
-    Style(reinsertions=0, temperature=0.05, tenure=0, widest=False, noise=0.2, halving_period=300, shedding_period=_NEVER, shedding_share=0.0),
+STYLES = (
+    Style(
+        reinsertions=300,
+        temperature=0.05,
+        tenure=1,
+        widest=True,
+        noise=0.0,
+        halving_period=50,
+        shedding_period=10,
+        shedding_share=0.3,
+    ),
+    Style(
+        reinsertions=0,
+        temperature=0.05,
+        tenure=0,
+        widest=False,
+        noise=0.2,
+        halving_period=300,
+        shedding_period=_NEVER,
+        shedding_share=0.0,
+    ),
 )
 
 
@@ -80,12 +98,14 @@ class Search:
         run, network = self.run, self.run.network
         few_calls = network.free_calls < 1.5 * np.count_nonzero(network.free_demand)
         for restart in itertools.count():
-            style = _STYLES[int(few_calls)]
+            style = STYLES[int(few_calls)]
             patience = _FIRST_PATIENCE * 1.5**restart * network.free_calls
             span = run.target
             state = elastic.make_state(network, self._best(), span, _MAX_STEPS, self.random)
             status, improved_at = state.status, 0
-            seconds_each = network.free_calls * (2e-8 if len(state.windows.rows) else 3e-9 * self.neighbour_calls) + 2e-9 * len(state.steps)
+            seconds_each = network.free_calls * (
+                2e-8 if len(state.windows.rows) else 3e-9 * self.neighbour_calls
+            ) + 2e-9 * len(state.steps)
             while status[elastic.MOVES] - improved_at < patience and run.target > status[elastic.SPAN] - 3:
                 moves = self._moves(seconds_each)
                 elastic.advance(network.arrays, state, style, moves, run.target, run.bound.value)

@@ -78,7 +78,7 @@ def sweep(arrays: Arrays, windows: Windows, placed: int, span: int) -> None:
         front, back = np.uint64(step), np.uint64(placed - 1 - step)
         early, late = arrays.cell_of[np.uint64(order[front])], arrays.cell_of[np.uint64(order[back])]
         if width:
-            head, tail = np.int64(dense[np.uint64(early)]), np.int64(dense[np.uint64(width + late)])
+            head, tail = int(dense[np.uint64(early)]), int(dense[np.uint64(width + late)])
         else:
             head, tail = ready[np.uint64(early)], ready[np.uint64(cells + late)]
         if restricted:

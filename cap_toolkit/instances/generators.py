@@ -59,7 +59,9 @@ def random_geometric(
     radius = real(radius, "radius", positive=True)
     graph = nx.Graph(name=f"geometric-{cells}-seed-{seed}")
     for cell in range(1, whole(cells, "cells", most=LIMITS["cells"]) + 1):
-        graph.add_node(cell, demand=chance.randint(1, max_demand), cosite=cosite, pos=(chance.random(), chance.random()))
+        graph.add_node(
+            cell, demand=chance.randint(1, max_demand), cosite=cosite, pos=(chance.random(), chance.random())
+        )
     for one, two, distance in pairs_within(graph, radius):
         graph.add_edge(one, two, separation=math.ceil(max_separation * (1 - distance / radius)))
     return graph

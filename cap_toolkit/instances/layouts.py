@@ -10,8 +10,8 @@ from typing import Any
 
 import networkx as nx
 
-from ..attributes import whole
-from ..errors import InputError
+from ..attributes import real, whole
+from ..errors import InputError, shown
 from ..limits import LIMITS, MAX_SEPARATION, require_within
 from .matrix import demands_of
 
@@ -47,7 +47,9 @@ def hex_grid(
     gaps = [whole(gap, "A separation", most=MAX_SEPARATION) for gap in separations]
     cosite = whole(cosite, "cosite", most=MAX_SEPARATION)
 
-    places = [(start + k, r) for r, (start, length) in enumerate(zip(starts, lengths, strict=True)) for k in range(length)]
+    places = [
+        (start + k, r) for r, (start, length) in enumerate(zip(starts, lengths, strict=True)) for k in range(length)
+    ]
     cell_at = {place: cell for cell, place in enumerate(places, 1)}
     graph = nx.Graph()
     for ((q, r), cell), demand in zip(cell_at.items(), demands_of(list(cell_at.values()), demands), strict=True):
@@ -61,12 +63,22 @@ def hex_grid(
 
 
 def add_reuse_separations(graph: nx.Graph, reuse_distances: Sequence[float]) -> None:
-    """Separate each pair of cells by the number of reuse distances that exceed the distance between them."""
+    """Separate each pair of cells by the number of reuse distances that exceed the distance between them.
+
+    A cell is at distance 0 from itself, so one with no co-site separation gets the length of the list.
+    """
+    if not isinstance(reuse_distances, Iterable) or not (reuse_distances := list(reuse_distances)):
+        raise InputError("reuse_distances must be a list of distances, such as [3.5, 1.8].")
+    for cell, data in graph.nodes(data=True):
+        if data.get("pos") is None:
+            raise InputError(f"Cell {shown(cell)} has no position, which reuse distances need. Give it an x and a y.")
+        data.setdefault("cosite", len(reuse_distances))
     # The margin keeps a pair that lies exactly at a reuse distance from falling inside it by rounding.
-    reaches = [distance * (1 - 1e-9) for distance in reuse_distances]
+    reaches = [real(distance, "A reuse distance", positive=True) * (1 - 1e-9) for distance in reuse_distances]
     for count, (one, two, distance) in enumerate(pairs_within(graph, max(reaches)), 1):
         require_within(count, "pairs", "The reuse distances")
-        graph.add_edge(one, two, separation=sum(reach > distance for reach in reaches))
+        stated = graph[one][two].get("separation", 1) if graph.has_edge(one, two) else 0
+        graph.add_edge(one, two, separation=max(stated, sum(reach > distance for reach in reaches)))
 
 
 def pairs_within(graph: nx.Graph, reach: float) -> Iterator[tuple[Hashable, Hashable, float]]:

@@ -29,12 +29,18 @@ def from_matrix(matrix: Any, demands: Any = 1, *, labels: Iterable[Hashable] | N
         raise InputError("The matrix must be a list of rows, or a two-dimensional array.") from None
     cells = list(range(1, len(rows) + 1) if labels is None else labels)
     if not len(cells) == len(set(cells)) == len(rows):
-        raise InputError(f"The matrix has {len(rows)} rows but there are {len(set(cells))} distinct labels. Give one for each.")
+        raise InputError(
+            f"The matrix has {len(rows)} rows but there are {len(set(cells))} distinct labels. Give one for each."
+        )
     graph = nx.Graph()
     for i, (cell, row, demand) in enumerate(zip(cells, rows, demands_of(cells, demands), strict=True)):
         if len(row) != len(rows):
-            raise InputError(f"Row {i + 1} of the matrix has {len(row)} entries, not {len(rows)}. Make the matrix square.")
-        row[:] = [whole(gap, f"Row {i + 1}, column {j + 1} of the matrix", most=MAX_SEPARATION) for j, gap in enumerate(row)]
+            raise InputError(
+                f"Row {i + 1} of the matrix has {len(row)} entries, not {len(rows)}. Make the matrix square."
+            )
+        row[:] = [
+            whole(gap, f"Row {i + 1}, column {j + 1} of the matrix", most=MAX_SEPARATION) for j, gap in enumerate(row)
+        ]
         graph.add_node(cell, demand=demand, cosite=max(1, row[i]))
         for j in range(i):
             if row[j] != rows[j][i]:
@@ -56,6 +62,9 @@ def demands_of(cells: Sequence[Hashable], demands: Any) -> list[int]:
     values = list(demands) if isinstance(demands, Iterable) and not isinstance(demands, str) else [demands] * len(cells)
     if len(values) != len(cells):
         raise InputError(f"There are {len(values)} demands for {len(cells)} cells. Give one for each cell.")
-    checked = [whole(value, f"Cell {shown(cell)}: demand", most=LIMITS["calls"]) for cell, value in zip(cells, values, strict=True)]
+    checked = [
+        whole(value, f"Cell {shown(cell)}: demand", most=LIMITS["calls"])
+        for cell, value in zip(cells, values, strict=True)
+    ]
     require_within(sum(checked), "calls", "The demands")
     return checked

@@ -1,0 +1,55 @@
+"""The command line. Commands import what they need when they run, so that --help is quick."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+
+import typer
+
+from .._version import __version__
+from ..errors import CapError, InputError
+from . import networks, solving, studies
+from .shared import BAD_INPUT, FAILED, INTERRUPTED, say
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+for command in (
+    solving.solve, solving.bound, solving.compare, solving.verify,
+    networks.convert, networks.instances, studies.plot, studies.experiment, studies.reproduce,
+):  # fmt: skip
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cap-toolkit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    _: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
+) -> None:
+    """Minimum-span channel assignment: optimal plans, with proofs that anyone can check.
+
+    Exit codes: 0 done; 1 a check failed, or no plan; 2 bad input or usage; 130 interrupted.
+    """
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses BLAS, and its threads slow the start
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", error=True)
+    try:
+        app(prog_name="cap-toolkit")
+    except CapError as error:
+        say(f"Error: {error}", error=True)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
+    except MemoryError:
+        say("Error: out of memory. Try the method 'search' with --workers 1, or split the network.", error=True)
+        sys.exit(FAILED)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,146 @@
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import distributed
+import psutil
+import pytest
+from support import PATIENT, ROOT, wait_for
+
+import cap_toolkit as cap
+
+
+def lines(folder):
+    path = folder / "runs.jsonl"
+    return path.read_bytes().split(b"\n")[:-1] if path.exists() else []
+
+
+def essence(runs):
+    return [(run["network"], run["method"], run["seed"], run["span"], run["plan"]) for run in runs]
+
+
+def test_a_grid_a_users_function_and_failures(tmp_path):
+    def shifted(graph, shift, seed):
+        if seed == 2:
+            os._exit(1)
+        plan = {1: [1], 2: [5], 3: [3, 8], 4: [10], 5: [1, 6, 12], 6: [4, 9]}
+        return {cell: [channel + shift // seed for channel in own] for cell, own in plan.items()}
+
+    outcome = cap.experiment(
+        "six-cell", ["sa", shifted], seeds=3, grid={"cooling": [1, 2], "shift": [0, 3, -3]}, out=tmp_path
+    )
+    summary = [
+        (row["settings"], row["runs"], row["failed"], row["best"], row["success"]) for row in outcome.table().to_dicts()
+    ]
+    assert summary == [
+        ("cooling=1", 3, 0, 12, 1), ("cooling=2", 3, 0, 12, 1),
+        ("shift=0", 3, 2, 12, 1 / 3), ("shift=3", 3, 2, 15, 0), ("shift=-3", 3, 3, None, 0),
+    ]  # fmt: skip
+    assert all(word in str(outcome) for word in ("ZeroDivisionError", "crashed", "invalid"))
+    assert cap.load_experiment(tmp_path).runs == outcome.runs
+    assert cap.verify(cap.load("six-cell"), outcome.runs[0]).span == 12
+    assert {"summary.csv", "summary.md", "summary.tex"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_a_killed_experiment_resumes_with_no_run_lost_or_repeated(tmp_path):
+    line = [
+        sys.executable,
+        "-m",
+        "cap_toolkit",
+        "experiment",
+        "dias-12",
+        "--methods",
+        "sa",
+        "--seeds",
+        "30",
+        "--out",
+        tmp_path,
+    ]
+    with subprocess.Popen(line) as process:
+        wait_for(lambda: len(lines(tmp_path)) >= 2)
+        workers = psutil.Process(process.pid).children()
+        process.kill()
+    wait_for(lambda: all(not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE for worker in workers))
+    kept = lines(tmp_path)
+    assert len(kept) < 30
+    with (tmp_path / "runs.jsonl").open("ab") as file:
+        file.write(kept[0][:40])
+    subprocess.run(line, check=True, capture_output=True)
+    assert lines(tmp_path)[: len(kept)] == kept
+    assert sorted(json.loads(run)["seed"] for run in lines(tmp_path)) == list(range(30))
+
+
+def test_a_folder_takes_more_runs_but_no_changes(tmp_path, six_cell):
+    folder = shutil.copytree(ROOT / "tests" / "data" / "format-1" / "experiment", tmp_path / "copy")
+    before = lines(folder)
+    assert len(cap.experiment(six_cell, "fea,sa", seeds=3, out=folder).runs) == 6
+    assert lines(folder)[:4] == before
+    with pytest.raises(cap.InputError, match="time_limit was 30"):
+        cap.experiment(six_cell, "sa", out=folder, time_limit=5)
+    with pytest.raises(cap.InputError, match="method sa was different"):
+        cap.experiment(six_cell, {"sa": cap.fea}, out=folder)
+    six_cell.nodes[1]["demand"] = 2
+    with pytest.raises(cap.InputError, match="network six-cell was different"):
+        cap.experiment(six_cell, "sa", out=folder)
+    assert len(lines(folder)) == 6
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_runs(tmp_path):
+    def start(*arguments):
+        line = [
+            sys.executable,
+            "-m",
+            "dask",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
+        process = stack.enter_context(subprocess.Popen(line, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        stack.callback(process.kill)
+        return process
+
+    arguments = [
+        "dias-12",
+        "six-cell",
+        "--methods",
+        "sa,search",
+        "--seeds",
+        "8",
+        "--iterations",
+        "8000",
+        "--time-limit",
+        str(PATIENT),
+    ]
+    with contextlib.ExitStack() as stack:
+        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        workers = [
+            start("worker", "--scheduler-file", "scheduler.json", "--nthreads", "1", "--no-nanny") for _ in range(2)
+        ]
+        with distributed.Client(scheduler_file=str(tmp_path / "scheduler.json"), set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        line = [
+            sys.executable,
+            "-m",
+            "cap_toolkit",
+            "experiment",
+            *arguments,
+            "--out",
+            tmp_path / "cluster",
+            "--scheduler",
+            address,
+        ]
+        with subprocess.Popen(line) as process:
+            wait_for(lambda: lines(tmp_path / "cluster"))
+            workers[0].kill()
+            assert len(lines(tmp_path / "cluster")) < 32
+        assert process.returncode == 0
+    local = cap.experiment(arguments[:2], "sa,search", seeds=8, iterations=8000, time_limit=PATIENT)
+    assert essence(cap.load_experiment(tmp_path / "cluster").runs) == essence(local.runs)
+    assert len(lines(tmp_path / "cluster")) == 32

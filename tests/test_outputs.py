@@ -1,0 +1,82 @@
+"""Tables and pictures, in which cell names stay text."""
+
+import io
+
+import networkx as nx
+import openpyxl
+import pytest
+from matplotlib import pyplot
+from matplotlib.collections import PathCollection
+
+import cap_toolkit as cap
+
+NAMES = ["=1+1", "<b>x</b>", r"$\oops{$", "[red]a_b%", "\x1b[2J", "@a|b"]
+
+
+@pytest.fixture
+def awkward(six_cell):
+    graph = nx.relabel_nodes(six_cell, dict(zip(six_cell, NAMES, strict=True)))
+    yield graph, cap.solve(graph)
+    pyplot.close("all")
+
+
+def test_names_stay_text_in_tables(awkward):
+    graph, result = awkward
+    table = result.table()
+    assert "<b>" not in result._repr_html_() + result.bound._repr_html_()
+    assert "\x1b" not in str(table) + str(result)
+    assert r"\$\textbackslash{}oops\{\$" in table.to_latex()
+    assert r"@a\|b" in table.to_markdown()
+    assert "\n'=1+1," in table.to_csv()
+    assert set(result.to_pandas().cell) == set(graph)
+    assert all(len(repr(item)) < 80 for item in (result, result.bound, table, cap.compare(graph, "fea")))
+
+
+def test_names_stay_out_of_formulas_and_models(awkward, tmp_path):
+    graph = awkward[0].subgraph(NAMES[:4])
+    cap.save(graph, tmp_path / "network.xlsx")
+    assert all(
+        cell.data_type != "f"
+        for sheet in openpyxl.load_workbook(tmp_path / "network.xlsx")
+        for row in sheet
+        for cell in row
+    )
+    cap.save(graph, tmp_path / "model.lp")
+    assert "oops" not in (tmp_path / "model.lp").read_text()
+
+
+def drawn(ax):
+    ax.figure.savefig(io.BytesIO(), format="svg")
+    return [
+        text.get_text()
+        for text in (*ax.texts, *ax.get_xticklabels(), *ax.get_yticklabels(), *ax.get_legend().get_texts())
+    ]
+
+
+def test_every_picture_draws_awkward_names_on_the_given_axes(awkward):
+    graph, result = awkward
+    axes = pyplot.subplots(1, 4)[1]
+    assert cap.plot_network(graph, result, ax=axes[0]) is axes[0]
+    assert "bottleneck: needs 12 channels" in drawn(axes[0])
+    assert r"\$\oops{\$" in drawn(cap.plot_plan(graph, result, ax=axes[1]))
+    assert {"auto span 12", "auto bound 12"} <= set(drawn(cap.plot_progress(result, ax=axes[2])))
+    assert {"12", "13"} <= set(
+        drawn(cap.plot_comparison(cap.compare({NAMES[2]: graph}, {NAMES[2]: "fea", "b": result}), ax=axes[3]))
+    )
+
+
+def test_clashes_are_marked(awkward):
+    graph, result = awkward
+    ax = cap.plot_plan(graph, result.plan | {NAMES[0]: result.plan[NAMES[1]]})
+    [crosses] = (part for part in ax.collections if isinstance(part, PathCollection))
+    assert crosses.get_offsets().tolist() == [[result.plan[NAMES[1]][0], row] for row in (0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("graph", "corners"),
+    [(cap.load("dias-19"), 6), (cap.random_geometric(30), 24), (nx.path_graph(600), 24), (nx.path_graph(1), 24)],
+)
+def test_only_a_grid_is_drawn_as_hexagons(graph, corners):
+    ax = cap.plot_network(graph)
+    assert [len(path.vertices) - 1 for path in ax.collections[-1].get_paths()] == [corners] * len(graph)
+    pyplot.close("all")
