@@ -1,7 +1,7 @@
 """Recheck a certificate against a graph, in exact integers, with no solver and no code of the bounds.
 
 docs/bounds.md has the proofs. Each function returns the bound that the evidence proves; the
-certificate's own claim is never used.
+certificate's own claim is never taken on trust.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Hashable
 from itertools import combinations
+from operator import mul
 from typing import Any
 
 import networkx as nx
@@ -33,7 +34,7 @@ def certified_bound(graph: nx.Graph, certificate: Any, most_arcs: int = 4_000_00
         )
     if kind in ("cosite", "clique"):
         return _packing(graph, cells, certificate.get("separation"))
-    _require(kind == "walk", "its kind is unknown")
+    _require(kind in ("walk", "orders"), "its kind is unknown")
     return _walk(graph, cells, certificate, most_arcs)
 
 
@@ -98,23 +99,40 @@ def _walk(graph: nx.Graph, cells: list[Hashable], certificate: dict[str, Any], m
             row.append(number[after])
         targets.append(row)
 
-    distance: list[Any] = [0] + [None] * (len(states) - 1)
-    parent = [-1] * len(states)
-    changed = True
-    while changed:  # Bellman–Ford; each state is numbered after one that leads to it
+    least, step, changed = [0] * len(states), [-1] * len(states), True
+    while changed:  # Bellman–Ford: least[s] falls to the weight of the lightest walk from s
         changed = False
-        for here, (state, row) in enumerate(zip(states, targets, strict=True)):
-            for cost, price, there in zip(state, prices, row, strict=True):
-                weight = distance[here] + scale * cost - price
-                if distance[there] is None or weight < distance[there]:
-                    distance[there], parent[there], changed = weight, here, True
-        _require(not _has_cycle(parent), "its prices are too high: some cycle of calls costs less than it earns")
-    earned = sum(price * _demand(graph, cell) for price, cell in zip(prices, cells, strict=True))
-    return 1 - (-(earned + min(distance)) // scale)
+        for here in reversed(range(len(states))):
+            for cost, price, there in zip(states[here], prices, targets[here], strict=True):
+                if scale * cost - price + least[there] < least[here]:
+                    least[here], step[here], changed = scale * cost - price + least[there], there, True
+        _require(not _has_cycle(step), "its prices are too high: some cycle of calls costs less than it earns")
+    demands = tuple(_demand(graph, cell) for cell in cells)
+    if certificate["kind"] == "walk":
+        return 1 - (-(sum(map(mul, prices, demands)) + least[0]) // scale)
+
+    # Orders: follow every order of the calls that could still fit a span one below the claim.
+    claim = certificate.get("bound", 0)
+    _require(_integers([claim], 1), "its bound is not a whole number")
+    layer = {(demands, 0): 0}  # the least cost for the calls that are left and the state
+    for _ in range(sum(demands)):
+        earlier, layer = layer, {}
+        for (left, here), spent in earlier.items():
+            most_arcs -= size // 4 + 1
+            _require(most_arcs > 0, "it has too many orders to recheck")
+            owed = sum(map(mul, prices, left))
+            for k, (cost, there) in enumerate(zip(states[here], targets[here], strict=True)):
+                room = claim - 2 - spent - cost
+                if left[k] and room >= 0 and owed - prices[k] + least[there] <= scale * room:
+                    rest = (*left[:k], left[k] - 1, *left[k + 1 :])
+                    if all(states[there][i] + gaps[i][i] * (calls - 1) <= room for i, calls in enumerate(rest) if calls):
+                        layer[rest, there] = min(spent + cost, layer.get((rest, there), claim))
+    _require(not layer, f"its cells fit a span of {claim - 1}")
+    return claim
 
 
 def _has_cycle(parent: list[int]) -> bool:
-    """Bellman–Ford's parents close a cycle, sooner or later, exactly when there is a negative one."""
+    """Bellman–Ford's steps close a cycle, sooner or later, exactly when there is a negative one."""
     seen_from = [-1] * len(parent)
     for origin in range(len(parent)):
         state = origin

@@ -19,7 +19,7 @@ from .certificate import Refused, certified_bound
 from .errors import InputError, SolverError, shown, suggestion
 from .files import as_result
 from .network import Plan, compile_graph
-from .plan import as_lists, violations
+from .plan import span_of, violations
 from .progress import describe, live_line
 from .result import Bound, Progress, Result, versions
 from .run import Run
@@ -198,7 +198,8 @@ def _adopt(run: Run, start: Any) -> None:
     if plan is not None:
         if fault := next(violations(run.graph, plan), None):
             raise InputError(f"The start is not a valid plan for this network. {fault} Correct it, or leave it out.")
-        run.offer(run.network.channels(as_lists(plan)), rank=-1)
+        whole(span_of(run.graph, plan), "The start's span", most=2**50)
+        run.offer(run.network.channels(plan), rank=-1)
     certificate = claims.get("certificate")
     if isinstance(certificate, Mapping):
         certificate = certificate.get("checkable", certificate)

@@ -20,7 +20,7 @@ Certificate = dict[str, Any]
 class Bound(Tabular):
     """A proven lower bound on the span. `str` gives a sentence that explains it.
 
-    `kind` is trivial, fixed, cosite, clique or walk, which `verify` rechecks; or solver,
+    `kind` is trivial, fixed, cosite, clique, walk or orders, which `verify` rechecks; or solver,
     which rests on the word of CBC or the SAT solver.
     """
 
@@ -41,8 +41,8 @@ class Bound(Tabular):
 
     @property
     def prices(self) -> dict[Hashable, float]:
-        """The least that one more call in each bottleneck cell adds to the bound, before rounding up."""
-        if self.kind == "walk":
+        """About what one more call in each bottleneck cell adds to the bound."""
+        if "prices" in self.certificate:
             scale = self.certificate["scale"]
             return {cell: price / scale for cell, price in zip(self.cells, self.certificate["prices"], strict=True)}
         return dict.fromkeys(
@@ -67,7 +67,7 @@ class Bound(Tabular):
             return f"Cell {names} has a fixed channel that makes the span at least {value}."
         if self.kind == "solver":
             return f"{need} This rests on {self.source}, and cannot be rechecked."
-        if self.kind == "walk":
+        if "prices" in self.certificate:
             cell, price = max(self.prices.items(), key=lambda item: item[1])
             return f"{need} No order of their calls is shorter; one more call in cell {shown(cell)} costs about {price:.3g}."
         calls = "Its channels" if self.kind == "cosite" else "They form a clique, so their channels"

@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 import time
+from functools import cache
 from itertools import combinations, count
 from pathlib import Path
 
@@ -54,23 +55,23 @@ def span(graph, plan):
 
 
 def optimum(graph):
-    """The least span by brute force, whatever the last channel."""
-    first, calls = graph.graph.get("first_channel", 1), free_calls(graph)
+    """The least span, whatever the last channel: try every order of the calls, each as low as the earlier ones allow."""
+    first, cells, kept = graph.graph.get("first_channel", 1), list(graph), fixed_calls(graph)
+    gaps = [[separation(graph, one, two) for two in cells] for one in cells]
+    lowest = cache(lambda k, ready: next(f for f in count(ready) if fits(graph, cells[k], f, kept)))
 
-    def completes(placed, k, top):
-        if k == len(calls):
-            return True
-        lowest = placed[-1][1] if k and calls[k - 1] == calls[k] else first
-        return any(
-            fits(graph, calls[k], f, placed) and completes([*placed, (calls[k], f)], k + 1, top)
-            for f in range(lowest, top)
-        )
+    @cache
+    def highest(left, ready):
+        choices = []
+        for k in (k for k, calls in enumerate(left) if calls):
+            channel = lowest(k, ready[k])
+            rest = tuple(calls - (j == k) for j, calls in enumerate(left))
+            after = tuple(max(ready[j], channel + gaps[k][j]) if calls else 0 for j, calls in enumerate(rest))
+            choices.append(max(channel, highest(rest, after)))
+        return min(choices, default=first - 1)
 
-    best = span(graph, literal_fea(graph, calls))
-    floor = max((channel - first + 1 for _, channel in fixed_calls(graph)), default=0)
-    while best > floor and completes(fixed_calls(graph), 0, first + best - 1):
-        best -= 1
-    return best
+    top = highest(tuple(map(free_calls(graph).count, cells)), (first,) * len(cells))
+    return max([top, *(channel for _, channel in kept)]) - first + 1
 
 
 def width(graph):

@@ -15,7 +15,7 @@ from cap_toolkit.bounds import states
 from cap_toolkit.bounds.cliques import quick_span
 from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.subsets import Subsets, relaxations
-from cap_toolkit.bounds.walk import Master, price
+from cap_toolkit.bounds.walk import SCALE, Master, price
 from cap_toolkit.certificate import certified_bound
 from cap_toolkit.network import compile_graph
 from cap_toolkit.run import Run
@@ -54,7 +54,7 @@ def test_lowered_separations_give_valid_bounds(graph):
     gaps, demand = network.matrix(cells), network.demand[cells]
     for lowered in relaxations(gaps, demand, 100) if cells else ():
         pricing = outcome(price(outcome(states.build(lowered, 10**5)), Master(cells, demand, lowered.diagonal()), 0))
-        evidence = {"prices": pricing.prices, "scale": pricing.scale, "separations": lowered.tolist()}
+        evidence = {"prices": pricing.prices, "scale": SCALE, "separations": lowered.tolist()}
         assert (
             pricing.bound
             == certified_bound(graph, {"kind": "walk", "cells": cells, **evidence})
@@ -102,7 +102,7 @@ def test_lower_bound_explains_itself(name, value, kind, cells):
 
 
 def test_growing_a_clique_raises_the_bound():
-    values = [bound.value for bound in every_bound(cap.load("philadelphia-p6"), 30_000)]
+    values = [bound.value for bound in every_bound(cap.load("philadelphia-p6"), 3000)]
     assert 178 in values
     assert 179 <= max(values) <= 180
 

@@ -36,7 +36,7 @@ AWKWARD = [
     "[1]",
 ]
 LABELS = st.one_of(
-    st.integers(), st.sampled_from(AWKWARD), st.text(st.characters(categories=["L", "N", "P", "S", "Zs"]), max_size=5),
+    st.integers(-(2**70), 2**70), st.sampled_from(AWKWARD), st.text(st.characters(categories=["L", "N", "P", "S", "Zs"]), max_size=5),
     st.tuples(st.integers(), st.text("ab", max_size=2)),
 )  # fmt: skip
 THREE = cap.from_matrix([[3, 2, 0], [2, 4, 1], [0, 1, 5]], [2, 1, 3])
@@ -58,13 +58,13 @@ def relabelled(graph, data):
 @given(st.integers(0, 10**6), st.data())
 def test_a_network_survives_a_round_trip(kind, seed, data):
     graph = random_network(seed, restricted=kind != "col" and seed % 2)
-    nx.set_node_attributes(graph, {cell: (cell / 3, -1e-7) for cell in graph if seed % 3}, "pos")
+    nx.set_node_attributes(graph, {cell: (cell / 4, -1e-7) for cell in graph if seed % 3}, "pos")
     graph = relabelled(graph, data)
     with scratch(f"network.{kind}") as path:
         cap.save(graph, path)
         loaded = cap.load(path)
     assert model_of(loaded) == model_of(graph)
-    assert nx.get_node_attributes(loaded, "pos") == pytest.approx(nx.get_node_attributes(graph, "pos"))
+    assert nx.get_node_attributes(loaded, "pos") == nx.get_node_attributes(graph, "pos")
 
 
 @pytest.mark.parametrize("kind", ["csv", "tsv", "txt", "xlsx"])

@@ -133,3 +133,13 @@ def follow(graph: StateGraph, choice: Int32s, origin: int, counts: Ints) -> int:
         if state == origin:
             break
     return cost
+
+
+def lightest_walks(graph: StateGraph, prices: Ints, scale: int) -> Ints | None:
+    """The weight of the lightest walk from each state, or None if a cycle is negative."""
+    count = len(graph.wait) // graph.cells
+    least, (choice, mark) = np.zeros(count, dtype=np.int64), np.full((2, count), -1, dtype=np.int32)
+    found = UNSETTLED
+    while found == UNSETTLED:
+        found = relax(graph, prices, scale, least, choice, mark, np.zeros(1, dtype=np.int64))
+    return None if found else least

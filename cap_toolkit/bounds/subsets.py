@@ -16,10 +16,10 @@ from ..network import Ints
 from ..result import make_bound
 from ..run import Run
 from ..tasks import Task
-from . import states
+from . import orders, states
 from .cliques import cliques_around, quick_span
 from .quick import neighbourhood_loads, packing_bound
-from .walk import Cut, Master, Pricing, price
+from .walk import SCALE, Cut, Master, price
 
 _SEEDS_PER_BATCH = 24
 _GROWTHS_PER_BATCH = 4
@@ -29,19 +29,25 @@ _MAX_STATES = 100_000
 _MAX_ADDITIONS = 8
 _MAX_WAITING = 200_000
 _NEAR = 0.9
-A, B, C, D, E = eval(os.environ.get("KK", "40,1,.7,.7,0"))
+A, B, C, D, E, F, _MAX_NODES = eval(os.environ.get('KK', '40,1,.7,.7,0,3,400_000'))
 
 Cells = tuple[int, ...]
 
 
 class Priced(NamedTuple):
-    """A subset whose bound is known. `idle` counts the cells added since its value last rose."""
+    """A subset whose bound is known: `value` by its prices, and `worth` once its orders are tried too.
+
+    `idle` counts the cells added since its worth last rose. `searchable` is false once its orders are too many.
+    """
 
     cells: Cells
     value: float
+    worth: float
+    prices: dict[int, int]
     cuts: list[Cut]
     states: int
     idle: int = 0
+    searchable: bool = True
 
 
 class Subsets:
@@ -84,27 +90,18 @@ class Subsets:
             yield 1e-3
         for hope, clique in sorted(hopes, reverse=True):
             floor = _NEAR * self.run.checkable_bound.value
-            if hope > floor and (priced := (yield from self._price(clique, [], floor, _CLIQUE_STATES))):
-                self._queue_growth(priced)
+            if hope > floor:
+                yield from self._try(clique, Priced((), floor, floor, {}, [], 0), _CLIQUE_STATES)
 
     def _grow(self) -> Task:
-        if not self._waiting:
-            return
-        *_, parent, cell = heapq.heappop(self._waiting)
-        cells = tuple(sorted((*parent.cells, cell)))
-        if not self._is_new(cells):
-            return
-        priced = yield from self._price(
-            cells, parent.cuts, parent.value + 1e-2, min(_MAX_STATES, 8 * parent.states + 500)
-        )
-        if priced:
-            self._queue_growth(
-                priced if priced.value > parent.value else priced._replace(value=parent.value, idle=parent.idle + 1)
-            )
+        if self._waiting:
+            *_, parent, cell = heapq.heappop(self._waiting)
+            if self._is_new(cells := tuple(sorted((*parent.cells, cell)))):
+                yield from self._try(cells, parent, min(_MAX_STATES, 8 * parent.states + 500))
 
     def _queue_growth(self, parent: Priced) -> None:
         if (
-            not _NEAR * self.run.checkable_bound.value < parent.value
+            not _NEAR * self.run.checkable_bound.value < parent.worth
             or len(parent.cells) == _MAX_CELLS
             or len(self._waiting) > _MAX_WAITING
         ):
@@ -115,34 +112,55 @@ class Subsets:
                 if other not in parent.cells and self.network.demand[other]:
                     pull[other] += gap * int(self.network.demand[cell]) * self.network.demand[other] ** E
         for rank, (cell, _) in enumerate(pull.most_common(_MAX_ADDITIONS)):
-            delay = -A * math.log(parent.value) + B * math.log(parent.states + 500) + C * rank + D * parent.idle
+            delay = -A * math.log(parent.worth) + B * math.log(parent.states + 500) + C * rank + D * parent.idle
             heapq.heappush(self._waiting, (delay, next(self._count), parent, cell))
 
-    def _price(
-        self, cells: Cells, cuts: list[Cut], floor: float, most_states: int
-    ) -> Generator[float, None, Priced | None]:
-        """Prove the subset's bound. Its value is 0 if it does not pass `floor`; None means too many states."""
+    def _try(self, cells: Cells, parent: Priced, most_states: int) -> Task:
+        """Prove what a subset needs, and queue its growth. Its parent's prices hold for it, if no better ones do."""
         true_gaps, demand = self.network.matrix(cells), self.network.demand[list(cells)]
-        for gaps in relaxations(true_gaps, demand, floor):
-            graph = yield from states.build(gaps, most_states)
-            if graph:
-                master = Master(cells, demand, gaps.diagonal(), cuts)
-                pricing = yield from price(graph, master, floor)
-                if pricing:
-                    self._prove(cells, pricing, None if gaps is true_gaps else gaps)
-                return Priced(
-                    cells, pricing.value if pricing else 0, master.tight_cuts(), len(graph.wait) // len(cells)
-                )
-        return None
+        for gaps in relaxations(true_gaps, demand, parent.value):
+            if graph := (yield from states.build(gaps, most_states)):
+                break
+        else:
+            return
+        master = Master(cells, demand, gaps.diagonal(), parent.cuts)
+        pricing = yield from price(graph, master, parent.value + 1e-2)
+        if pricing:
+            # Cells with no price are left out: that keeps the bound, and shrinks the check.
+            self._prove("walk", pricing.bound, {cell: amount for cell, amount in zip(cells, pricing.prices, strict=True) if amount}, cells, gaps)
+        elif not parent.cells:
+            return
+        value, prices = (pricing.value, dict(zip(cells, pricing.prices, strict=True))) if pricing else (parent.value, parent.prices)
+        worth, searchable = max(value, parent.worth), parent.searchable
+        if searchable and worth > self.run.checkable_bound.value - F and (pricing or gaps is true_gaps):
+            prices = {cell: prices.get(cell, 0) for cell in cells}
+            proved, searchable = yield from self._try_orders(graph, prices, gaps)
+            worth = max(worth, proved)
+        idle = 0 if worth > parent.worth else parent.idle + 1
+        self._queue_growth(Priced(cells, value, worth, prices, master.tight_cuts(), len(graph.wait) // len(cells), idle, searchable))
 
-    def _prove(self, cells: Sequence[int], pricing: Pricing, lowered: Ints | None) -> None:
-        """Cells with no price are left out: that keeps the bound, and shrinks the check."""
-        kept = [k for k, amount in enumerate(pricing.prices) if amount]
-        if kept and pricing.bound > self.run.checkable_bound.value:
-            evidence: dict[str, Any] = {"prices": [pricing.prices[k] for k in kept], "scale": pricing.scale}
-            if lowered is not None:
-                evidence["separations"] = lowered[np.ix_(kept, kept)].tolist()
-            self.run.prove(make_bound("walk", pricing.bound, [self.network.labels[cells[k]] for k in kept], **evidence))
+    def _try_orders(self, graph: states.StateGraph, prices: dict[int, int], gaps: Ints) -> Generator[float, None, tuple[int, bool]]:
+        """Raise the best bound, one channel at a time. Returns what was proved, and whether the orders were few enough."""
+        cells, amounts, proved = tuple(prices), np.array(list(prices.values())), 0
+        least, demand = states.lightest_walks(graph, amounts, SCALE), self.network.demand[list(cells)]
+        while least is not None:
+            span = self.run.checkable_bound.value
+            answer = orders.try_orders(graph, gaps.diagonal(), demand, amounts, SCALE, least, span, _MAX_NODES)
+            if answer == orders.REFUTED:
+                self._prove("orders", proved := span + 1, prices, cells, gaps)
+            yield 0.03 if answer == orders.GAVE_UP else 0.002
+            if answer != orders.REFUTED:
+                return proved, answer == orders.FITS
+        return proved, False
+
+    def _prove(self, kind: str, value: int, prices: dict[int, int], cells: Cells, gaps: Ints) -> None:
+        """The certificate names the cells that have an entry in `prices`, and their separations if any was lowered."""
+        if prices and value > self.run.checkable_bound.value:
+            common, rows = math.gcd(SCALE, *prices.values()), [cells.index(cell) for cell in prices]
+            evidence: dict[str, Any] = {"prices": [amount // common for amount in prices.values()], "scale": SCALE // common}
+            if ((used := gaps[np.ix_(rows, rows)]) < self.network.matrix(list(prices))).any():
+                evidence["separations"] = used.tolist()
+            self.run.prove(make_bound(kind, value, [self.network.labels[cell] for cell in prices], **evidence))
 
 
 def relaxations(gaps: Ints, demand: Ints, goal: float) -> Iterator[Ints]:

@@ -9,7 +9,6 @@ the next violated ones. The last pass is in exact integers, so the bound does no
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ import numpy as np
 from ..network import Ints
 from . import states
 
-_SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
+SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
 _CYCLES_PER_ROUND = 8
 _MAX_ROUNDS = 1000
 _LP_SECONDS = 4e-4
@@ -35,10 +34,9 @@ class Cut(NamedTuple):
 
 
 class Pricing(NamedTuple):
-    """Prices in units of 1 / `scale`, and the bound that they prove, before and after rounding up."""
+    """Prices in units of 1 / `SCALE`, and the bound that they prove, before and after rounding up."""
 
     prices: list[int]
-    scale: int
     value: float
     bound: int
 
@@ -101,19 +99,18 @@ def price(graph: states.StateGraph, master: Master, floor: float) -> Generator[f
         yield _LP_SECONDS
         if not promise > floor:
             return None
-        prices = np.maximum(0, np.floor(np.array(real_prices) * _SCALE + 1e-3).astype(np.int64) - shrink)
+        prices = np.maximum(0, np.floor(np.array(real_prices) * SCALE + 1e-3).astype(np.int64) - shrink)
         least[:], choice[:] = 0, -1
         found = states.UNSETTLED
         while found == states.UNSETTLED:
-            found = states.relax(graph, prices, _SCALE, least, choice, mark, cycles)
+            found = states.relax(graph, prices, SCALE, least, choice, mark, cycles)
             yield len(graph.wait) * _SECONDS_PER_ARC
         if found:
             if not sum(master.add(cut_from(state, True)) for state in cycles[:found].tolist()):
                 shrink = 2 * shrink + 1  # HiGHS met these cuts only within its tolerance
             continue
         total = sum(p * d for p, d in zip(prices.tolist(), master.demand.tolist(), strict=True)) + int(least[0])
-        value = 1 + total / _SCALE
+        value = 1 + total / SCALE
         if value > promise - 1e-3 or not master.add(cut_from(0, False)):
-            common = math.gcd(_SCALE, *prices.tolist())
-            return Pricing((prices // common).tolist(), _SCALE // common, value, 1 - (-total // _SCALE))
+            return Pricing(prices.tolist(), value, 1 - (-total // SCALE))
     return None

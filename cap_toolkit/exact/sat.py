@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 import os
 from collections import Counter
@@ -16,7 +15,7 @@ from .reductions import fit, joined, peel
 
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 100_000
 _SECONDS_PER_PROPAGATION = 2e-7
-MODE = os.environ.get("SM", "pull")
+G = int(os.environ.get("SG", "6"))
 
 Placing = Generator[float, None, dict[int, list[int]] | None]
 
@@ -37,7 +36,6 @@ class Questions:
         self.conflicts_left = math.inf if run.iterations is None else run.iterations
         self.too_large = False
         self._child = Child()
-        self._core: list[int] = []
 
     def task(self, climbing: bool) -> Task:
         """Climb from the bound on a growing subset, or descend from the best plan on whole components."""
@@ -58,13 +56,12 @@ class Questions:
     def _decide(self, span: int, growing: bool) -> Task:
         network = self.network
         left, peeled = peel(network, span)
-        if not self._core:
-            named = set(self.run.checkable_bound.cells)
-            self._core = [cell for cell, label in enumerate(network.labels) if label in named]
+        named = set(self.run.checkable_bound.cells)
+        bottleneck = sorted((cell for cell in left if network.labels[cell] in named), key=self._load, reverse=True)
         placed: dict[int, list[int]] = {}
         while left:
-            first = [cell for cell in self._core if cell in left] or [next(iter(left))]
-            plan = yield from self._component(span, sorted(first, key=self._load, reverse=True), left, growing)
+            first = [cell for cell in bottleneck if cell in left] or [next(iter(left))]
+            plan = yield from self._component(span, first, left, growing)
             if plan is None:
                 return
             placed |= plan
@@ -80,61 +77,60 @@ class Questions:
     def _load(self, cell: int) -> int:
         return sum(gap * self.network.free_demand[other] for other, gap in self.network.neighbours(cell).items())
 
-    def _component(self, span: int, new: list[int], left: set[int], growing: bool) -> Placing:
-        """A plan for all of `left` that is connected to the `new` cells, or None if some of them do not fit."""
-        network, free = self.network, self.network.free_demand
-        fresh: tuple[int, bool] | None = span, not network.restricted
-        cells: set[int] = set()
-        unsent, clauses = [], 0
-        pull: Counter[int] = Counter()
-        while new:
-            for cell in new:
-                gaps = {other: gap for other, gap in network.neighbours(cell).items() if other in left}
-                cells.add(cell)
-                pull.pop(cell, None)
-                pull.update({other: gap * int(free[cell]) for other, gap in gaps.items() if other not in cells})
-                unsent.append((cell, int(free[cell]), int(network.cosite[cell]), network.barred(cell), gaps))
-                clauses += span * int(free[cell] * (2 + sum(free[other] for other in gaps if other in cells)))
-                if clauses > self.most_clauses:
-                    self.too_large = True
-                    raise _Unanswered
-            new = self._most_pulled(pull, 1 + len(cells) // 12)
-            if growing or not new:
-                plan = yield from self._solve(span, fresh, unsent)
-                if plan is None:
-                    self.run.prove_by_solver("CaDiCaL", span + 1, cells)
-                    self._core = sorted(cells)
-                    return None
-                fresh, unsent = None, []
-        return plan
+    def _component(self, span: int, first: list[int], left: set[int], growing: bool) -> Placing:
+        """A plan for all of `left` that is connected to the `first` cells, or None if some of them do not fit.
 
-    def _most_pulled(self, pull: Counter[int], count: int) -> list[int]:
-        hardness = self.run.hardness
-        if hardness is None or MODE == "pull":
-            return [cell for cell, _ in pull.most_common(count)]
-        if MODE == "hard":
-            return heapq.nlargest(count, pull, key=lambda cell: hardness[cell])
-        return heapq.nlargest(count, pull, key=lambda cell: pull[cell] * hardness[cell])
-
-    def _solve(self, span: int, fresh: tuple[int, bool] | None, cells: list[tuple]) -> Placing:
+        A `growing` subset takes more cells after each round that fails to refute it: to find a plan for a tight
+        subset can take the solver longer than to refute a larger one.
+        """
         run, conflicts = self.run, _FIRST_CONFLICTS
+        fresh: tuple[int, bool] | None = span, not self.network.restricted
+        cells: list[int] = []
+        waiting, is_whole = self._outward(span, first, left)
+        if not is_whole:
+            self.too_large = True
+            if not growing:
+                raise _Unanswered
 
         def overtaken() -> bool:
             return run.expired or not run.bound.value <= span <= run.target
 
-        while self.conflicts_left > 0:
+        while self.conflicts_left > 0 and (cells or waiting):
+            count = (len(cells) // G + 1 if cells else len(first)) if growing else len(waiting)
+            new, waiting = waiting[:count], waiting[count:]
+            cells += [cell for cell, *_ in new]
             budget = int(min(conflicts, self.conflicts_left))
-            answer = self._child.call(f"{__package__}.encoding:step", fresh, cells, budget, cancelled=overtaken)
+            answer = self._child.call(f"{__package__}.encoding:step", fresh, new, budget, cancelled=overtaken)
             if answer is None:
                 raise _Overtaken
             fits, plan, propagations = answer
-            if os.environ.get("SV") and fits is not None:
-                print(span, len(plan), fits, round(run.progress().seconds, 1), end=" | ")
             if fits is False:
+                run.prove_by_solver("CaDiCaL", span + 1, cells)
                 return None
             yield 0.01 + propagations * _SECONDS_PER_PROPAGATION
-            if fits:
-                return plan
-            self.conflicts_left -= budget
-            fresh, cells, conflicts = None, [], min(_MOST_CONFLICTS, conflicts * 3 // 2)
+            if fits and not waiting:
+                if is_whole:
+                    return plan
+                break
+            fresh = None
+            if fits is None:
+                self.conflicts_left -= budget
+                conflicts = min(_MOST_CONFLICTS, conflicts * 3 // 2)
         raise _Unanswered
+
+    def _outward(self, span: int, first: list[int], left: set[int]) -> tuple[list[tuple], bool]:
+        """Cells as the encoding takes them, those most tied to the earlier ones first; and whether all are within the limit."""
+        network, free = self.network, self.network.free_demand
+        pull = Counter(dict.fromkeys(first, 1 << 60))
+        taken: dict[int, tuple] = {}
+        clauses = 0
+        while pull:
+            [(cell, _)] = pull.most_common(1)
+            del pull[cell]
+            gaps = {other: gap for other, gap in network.neighbours(cell).items() if other in left}
+            clauses += span * int(free[cell] * (2 + sum(free[other] for other in gaps if other in taken)))
+            if clauses > self.most_clauses or self.run.expired:
+                return list(taken.values()), False
+            taken[cell] = cell, int(free[cell]), int(network.cosite[cell]), network.barred(cell), gaps
+            pull.update({other: gap * int(free[cell]) for other, gap in gaps.items() if other not in taken})
+        return list(taken.values()), True

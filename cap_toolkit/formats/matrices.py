@@ -41,6 +41,8 @@ def read(rows: list[Row]) -> nx.Graph:
     body = [Row(place, fields[labelled:]) for place, fields in body]
     if not header and not demand_row:
         body, names, demands = _take_unnamed_edge(body, names)
+    elif not header and not names and demand_row and len(demand_row.fields) == len(body) - 1 == len(set(body[0].fields)):
+        header, *body = body
     if header:
         names = _agreed_names(header, names, len(body))
     if demand_row:
@@ -128,12 +130,7 @@ def _split_header(rows: list[Row]) -> tuple[Row | None, list[Row], bool]:
     ):
         return None, rows[start + 1 :], labelled  # the number of cells, on a line of its own
     body, above = rows[start:], rows[start - 1] if start else None
-    if (
-        above
-        and sum(map(is_number, above.fields)) > max(2, len(above.fields) // 2)
-        and not any(role(name) for name in above.fields)
-        and above.fields[0]
-    ):
+    if above and _is_mostly_numbers(above.fields):
         return None, rows[start - 1 :], labelled  # a row of the matrix with a fault in it, not a title
     width = max(len(trimmed(fields)) for _, fields in body)
     if above and width > 1 and (width - labelled <= len(trimmed(above.fields)) <= width):
@@ -144,6 +141,10 @@ def _split_header(rows: list[Row]) -> tuple[Row | None, list[Row], bool]:
             or (len(trimmed(above.fields)) == width and (not above.fields[0] or role(above.fields[0]) == "cell")),
         )
     return None, body, labelled
+
+
+def _is_mostly_numbers(fields: list[str]) -> bool:
+    return bool(fields[0]) and not any(map(role, fields)) and 2 * sum(map(is_number, fields)) > len(fields)
 
 
 def _key(name: str) -> Any:

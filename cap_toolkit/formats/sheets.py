@@ -83,9 +83,10 @@ def _tidy(rows: Iterable[Row]) -> list[Row]:
         )
         if any(fields) and not is_comment:
             kept.append(Row(place, fields))
-    start = min((next(k for k, field in enumerate(fields) if field) for _, fields in kept), default=0)
+    wide = [row for row in kept if sum(map(bool, row.fields)) > 1] or kept  # a title may stand left of its table
+    start = min((next(k for k, field in enumerate(fields) if field) for _, fields in wide), default=0)
     end = max((len(trimmed(fields)) for _, fields in kept), default=0)
-    return [Row(place, fields[start:end]) for place, fields in kept]
+    return [Row(place, [*filter(None, fields[:start]), *fields[start:end]]) for place, fields in kept]
 
 
 def trimmed(fields: list[str]) -> list[str]:
