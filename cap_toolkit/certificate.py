@@ -125,7 +125,9 @@ def _walk(graph: nx.Graph, cells: list[Hashable], certificate: dict[str, Any], m
                 room = claim - 2 - spent - cost
                 if left[k] and room >= 0 and owed - prices[k] + least[there] <= scale * room:
                     rest = (*left[:k], left[k] - 1, *left[k + 1 :])
-                    if all(states[there][i] + gaps[i][i] * (calls - 1) <= room for i, calls in enumerate(rest) if calls):
+                    if all(
+                        states[there][i] + gaps[i][i] * (calls - 1) <= room for i, calls in enumerate(rest) if calls
+                    ):
                         layer[rest, there] = min(spent + cost, layer.get((rest, there), claim))
     _require(not layer, f"its cells fit a span of {claim - 1}")
     return claim

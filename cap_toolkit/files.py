@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import re
 import tempfile
@@ -54,7 +55,7 @@ def load(
     21
     """
     path = _path(source)
-    with _naming(path):
+    with _naming(path), _without_collections():
         is_built_in = isinstance(source, str) and source.lower() in BUILT_IN
         if not is_built_in and not os.path.exists(path):
             hint = suggestion(source, BUILT_IN)
@@ -291,3 +292,15 @@ def _naming(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
+
+
+@contextlib.contextmanager
+def _without_collections() -> Iterator[None]:
+    """A large graph is many small dicts and no garbage, which the collector would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -60,6 +60,8 @@ def to_field(label: Any) -> str:
 
 
 def from_field(text: str) -> Hashable:
+    if text.isdigit() and text.isascii() and text[0] != "0" and len(text) < 30:
+        return int(text)
     if text.startswith("'") and _needs_mark(inner := text[1:].removesuffix("'")):
         return inner
     if number := _WHOLE.fullmatch(text):

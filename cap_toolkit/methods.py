@@ -56,7 +56,7 @@ METHODS = {
     ),
     "koster": Method("koster", ("solver",)),
     "ip": Method("ip", ("solver", "warm_start")),
-    "sat": Method("sat"),
+    "sat": Method("sat", ("warm_start",)),
 }
 
 

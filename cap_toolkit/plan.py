@@ -12,6 +12,8 @@ import networkx as nx
 from .attributes import is_whole
 from .errors import InputError, shown
 
+_WIDEST_BIT_SET, _WIDEST_WINDOW = 20_000, 64
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -64,13 +66,31 @@ def violations(graph: nx.Graph, plan: Any) -> Iterator[Violation]:
     everywhere = _channels(graph.graph, "blocked")
     for cell, data in graph.nodes(data=True):
         yield from _within_cell(graph, cell, data, held[cell], everywhere)
-    for one, two, gap in graph.edges(data="separation", default=1):
+    for one, two, gap in _pairs_to_examine(graph, held):
         theirs = held[two]
         for channel in held[one]:
             k = bisect_left(theirs, channel - int(gap) + 1)
             while k < len(theirs) and theirs[k] < channel + int(gap):
                 yield _clash("separation", one, channel, two, theirs[k], int(gap))
                 k += 1
+
+
+def _pairs_to_examine(graph: nx.Graph, held: dict[Hashable, list[int]]) -> Iterator[tuple[Hashable, Hashable, int]]:
+    """The edges, less those that one test on bit sets shows to have no clash. That makes large networks quick."""
+    low = min((own[0] for own in held.values() if own), default=0)
+    if max((own[-1] for own in held.values() if own), default=0) - low > _WIDEST_BIT_SET:
+        yield from graph.edges(data="separation", default=1)
+        return
+    unvisited = {cell: sum({1 << channel - low for channel in own}) for cell, own in held.items()}
+    for one, others in graph.adjacency():
+        nearer_than = [0, unvisited.pop(one)]  # the channels less than 0, 1, … away from one of the cell's
+        for two, data in others.items():
+            if two in unvisited:
+                gap = int(data.get("separation", 1))
+                while len(nearer_than) <= gap <= _WIDEST_WINDOW:
+                    nearer_than.append(nearer_than[-1] | nearer_than[-1] << 1 | nearer_than[-1] >> 1)
+                if gap > _WIDEST_WINDOW or nearer_than[gap] & unvisited[two]:
+                    yield one, two, gap
 
 
 def _channels(data: Mapping[str, Any], name: str) -> set[int]:

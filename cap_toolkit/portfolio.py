@@ -18,8 +18,8 @@ from .heuristics.search import Search
 from .run import Run
 from .tasks import Task, finish, interleave
 
-_WARM_START_SECONDS = 0.05
-_SAT_DELAY_SECONDS = 0.4
+_WARM_UP_PER_PAIR, _LONGEST_WARM_UP = 1e-4, 0.5
+_SAT_DELAY_SECONDS = 0.2
 _MOST_CLAUSES_IN_AUTO, _MOST_CLAUSES = 2_000_000, 6_000_000
 
 
@@ -32,6 +32,12 @@ def _begin(run: Run) -> int:
 
 def _in_threads(run: Run, tasks: list[Task]) -> None:
     run.in_threads([partial(finish, run, task) for task in tasks])
+
+
+def _warm_up(run: Run) -> None:
+    """A short search, measured in work so that it repeats."""
+    seconds = min(_LONGEST_WARM_UP, _WARM_UP_PER_PAIR * run.network.free_calls**2)
+    finish(run, Search(run, 0).task(), seconds)
 
 
 def fea(run: Run) -> None:
@@ -56,7 +62,8 @@ def auto(run: Run) -> None:
     *searches, last = (Search(run, stream) for stream in range(run.workers))
     searching, refuting = last.task(), Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
     bounding, eagerness = _bounding(run)
-    shares = {bounding: eagerness, searching: lambda: 1.0 if searches else 3.0, refuting: lambda: 1.0}
+    sat_share = 1 / (1 + run.network.free_calls / 100)  # SAT is weak where calls are many
+    shares = {bounding: eagerness, searching: lambda: 1.0 if searches else 3.0, refuting: lambda: sat_share}
 
     def proving() -> Task:
         for seconds in interleave(run, shares, {refuting: _SAT_DELAY_SECONDS}):
@@ -97,11 +104,13 @@ def _bounding(run: Run) -> tuple[Task, Callable[[], float]]:
             best = run.checkable_bound.value
             yield seconds
 
-    return task(), lambda: 0.15 + 4 / (1 + (fruitless / 0.3) ** 2)
+    return task(), lambda: 0.5 + 4 / (1 + (fruitless / 0.3) ** 2)
 
 
-def sat(run: Run) -> None:
+def sat(run: Run, warm_start: bool = True) -> None:
     _begin(run)
+    if warm_start:
+        _warm_up(run)
     questions = [Questions(run, _MOST_CLAUSES), Questions(run, _MOST_CLAUSES)]
     tasks = [questions[0].task(climbing=False), questions[1].task(climbing=True)]
     _in_threads(run, tasks if run.workers > 1 else [interleave(run, dict.fromkeys(tasks, lambda: 1.0))])
@@ -124,7 +133,7 @@ def ip(run: Run, solver: Any = None, warm_start: bool = True) -> None:
     if not run.proved:
         require_buildable(run.network, "ip", horizon)
     if warm_start:
-        finish(run, Search(run, 0).task(), _WARM_START_SECONDS)
+        _warm_up(run)
     if not run.over():
         _program(run, "ip", solver, horizon=run.span or horizon, floor=run.bound.value, warm=warm_start)
 

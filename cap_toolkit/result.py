@@ -45,9 +45,8 @@ class Bound(Tabular):
         if "prices" in self.certificate:
             scale = self.certificate["scale"]
             return {cell: price / scale for cell, price in zip(self.cells, self.certificate["prices"], strict=True)}
-        return dict.fromkeys(
-            self.cells if "separation" in self.certificate else (), self.certificate.get("separation", 0)
-        )
+        separation: float = self.certificate.get("separation", 0)
+        return dict.fromkeys(self.cells, separation) if separation else {}
 
     @property
     def source(self) -> str:

@@ -35,8 +35,6 @@ class Run:
     notes: list[str] = field(default_factory=list)
     fewest_unplaced: int | None = None
     """How near a method came to fitting the spectrum."""
-    hardness: Ints | None = None
-    """How hard the search finds each cell to place."""
 
     def __post_init__(self) -> None:
         self.bound = self.checkable_bound = make_bound("trivial", int(self.network.demand.any()))

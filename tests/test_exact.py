@@ -15,7 +15,7 @@ from cap_toolkit.network import compile_graph
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(
-    ("method", "options"), [("koster", {}), ("ip", {"warm_start": False}), ("ip", {}), ("sat", {})]
+    ("method", "options"), [("koster", {}), ("ip", {"warm_start": False}), ("ip", {}), ("sat", {"warm_start": False})]
 )
 def test_exact_methods_equal_brute_force(method, options, seed):
     graph = random_network(seed + 100, cells=5, restricted=seed % 2)
@@ -78,8 +78,7 @@ def test_another_solver_may_prove_unless_it_has_a_gap(six_cell):
 
 
 def test_a_node_limit_proves_nothing():
-    graph = cap.random_geometric(9, radius=0.9, max_demand=1, seed=3)
-    result = cap.solve(graph, "koster", iterations=1, time_limit=PATIENT)
+    result = cap.solve(nx.mycielski_graph(5), "koster", iterations=1, time_limit=PATIENT)
     assert (result.status, result.stop_reason) == ("feasible", "iterations")
 
 

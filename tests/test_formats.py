@@ -245,7 +245,7 @@ def test_cost259_models_bcch_and_tch_exactly():
         ("m.csv", "3,2,0\n2,4,1\n0,1,5", "no demands"),
         ("m.csv", "3,2,0\n2,4\n0,1,5\ndemand,2,1,3", "Line 2 has 2 entries"),
         ("m.csv", "3,2,0\n2,4,1\n0,x,5\ndemand,2,1,3", "Line 3, entry 2 is 'x'"),
-        ("m.csv", "3,2,x\n2,4,1\n0,1,5\ndemand,2,1,3", "Line 1, entry 3 is 'x'"),
+        ("m.csv", "3,2,?\n2,4,1\n0,1,5\ndemand,2,1,3", "Line 1, entry 3 is '?'"),
         ("m.csv", "3;2\n2;4\ndemand;1.000;1", "thousands separator"),
         ("m.csv", ",A,B\nB,1,2\nA,2,1\ndemand,1,1", "one order"),
         ("m.csv", "", "no matrix"),

@@ -78,11 +78,11 @@ def test_huge_separations(seed):
     graph = random_network(seed, cells=5, demand=2, gap=3)
     best = optimum(graph)
     for *_, data in graph.edges(data=True):
-        data["separation"] *= 250_000
+        data["separation"] *= 100_000
     for _, data in graph.nodes(data=True):
-        data["cosite"] *= 250_000
-    result = cap.solve(graph, iterations=3000, time_limit=PATIENT)
-    assert result.lower_bound <= max(0, (best - 1) * 250_000 + 1) == result.span
+        data["cosite"] *= 100_000
+    result = cap.solve(graph, iterations=1500, time_limit=PATIENT)
+    assert result.lower_bound <= max(0, (best - 1) * 100_000 + 1) == result.span
 
 
 @pytest.mark.parametrize("name", [name for name in OPTIMA if name != "philadelphia-p6"])

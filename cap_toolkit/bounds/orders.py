@@ -30,7 +30,16 @@ class Stack(NamedTuple):
 
 @kernel
 def _search(
-    graph: StateGraph, cosite: Ints, prices: Ints, scale: int, least: Ints, left: Ints, radix: Ints, stack: Stack, span: int, nodes: int
+    graph: StateGraph,
+    cosite: Ints,
+    prices: Ints,
+    scale: int,
+    least: Ints,
+    left: Ints,
+    radix: Ints,
+    stack: Stack,
+    span: int,
+    nodes: int,
 ) -> int:
     """Depth first. A node's code is its state plus Σ radix·left."""
     cells, mask = graph.cells, len(stack.seen) // 2 - 1
@@ -75,7 +84,9 @@ def _search(
     return FITS
 
 
-def try_orders(graph: StateGraph, cosite: Ints, demand: Ints, prices: Ints, scale: int, least: Ints, span: int, most_nodes: int) -> int:
+def try_orders(
+    graph: StateGraph, cosite: Ints, demand: Ints, prices: Ints, scale: int, least: Ints, span: int, most_nodes: int
+) -> int:
     """Whether some order FITS the span, all are REFUTED, or the search GAVE_UP. `least` holds the lightest walks."""
     nodes = len(least) * math.prod((demand + 1).tolist())
     if nodes >= 2**62 or demand.sum() > most_nodes:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-import os
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,12 +23,14 @@ from .walk import SCALE, Cut, Master, price
 _SEEDS_PER_BATCH = 24
 _GROWTHS_PER_BATCH = 4
 _MAX_CELLS = 32
+_FEW_CELLS, _FEW_CELLS_STATES = 16, 20_000  # so small a network is tried whole
 _CLIQUE_STATES = 5_000
 _MAX_STATES = 100_000
 _MAX_ADDITIONS = 8
 _MAX_WAITING = 200_000
 _NEAR = 0.9
-A, B, C, D, E, F, _MAX_NODES = eval(os.environ.get('KK', '40,1,.7,.7,0,3,400_000'))
+_MAX_NODES = 400_000
+_ORDERS_REACH = 3  # orders are tried on subsets within this many channels of the best bound
 
 Cells = tuple[int, ...]
 
@@ -66,6 +67,10 @@ class Subsets:
         seeds = seeds[self.network.demand[seeds] > 0]
         for start in range(0, len(seeds), _SEEDS_PER_BATCH):
             yield from self._try_cliques(seeds[start : start + _SEEDS_PER_BATCH].tolist())
+            if len(seeds) <= _FEW_CELLS and self._is_new(everything := tuple(sorted(seeds.tolist()))):
+                yield from self._try(
+                    everything, Priced((), 0, self.run.checkable_bound.value, {}, [], 0), _FEW_CELLS_STATES
+                )
             for _ in range(_GROWTHS_PER_BATCH):
                 yield from self._grow()
         while self._waiting:
@@ -110,9 +115,9 @@ class Subsets:
         for cell in parent.cells:
             for other, gap in self.network.neighbours(cell).items():
                 if other not in parent.cells and self.network.demand[other]:
-                    pull[other] += gap * int(self.network.demand[cell]) * self.network.demand[other] ** E
+                    pull[other] += gap * int(self.network.demand[cell])
         for rank, (cell, _) in enumerate(pull.most_common(_MAX_ADDITIONS)):
-            delay = -A * math.log(parent.worth) + B * math.log(parent.states + 500) + C * rank + D * parent.idle
+            delay = -40 * math.log(parent.worth) + math.log(parent.states + 500) + 0.7 * (rank + parent.idle)
             heapq.heappush(self._waiting, (delay, next(self._count), parent, cell))
 
     def _try(self, cells: Cells, parent: Priced, most_states: int) -> Task:
@@ -127,19 +132,31 @@ class Subsets:
         pricing = yield from price(graph, master, parent.value + 1e-2)
         if pricing:
             # Cells with no price are left out: that keeps the bound, and shrinks the check.
-            self._prove("walk", pricing.bound, {cell: amount for cell, amount in zip(cells, pricing.prices, strict=True) if amount}, cells, gaps)
+            self._prove(
+                "walk",
+                pricing.bound,
+                {cell: amount for cell, amount in zip(cells, pricing.prices, strict=True) if amount},
+                cells,
+                gaps,
+            )
         elif not parent.cells:
             return
-        value, prices = (pricing.value, dict(zip(cells, pricing.prices, strict=True))) if pricing else (parent.value, parent.prices)
+        value, prices = (
+            (pricing.value, dict(zip(cells, pricing.prices, strict=True))) if pricing else (parent.value, parent.prices)
+        )
         worth, searchable = max(value, parent.worth), parent.searchable
-        if searchable and worth > self.run.checkable_bound.value - F and (pricing or gaps is true_gaps):
+        if searchable and worth > self.run.checkable_bound.value - _ORDERS_REACH and (pricing or gaps is true_gaps):
             prices = {cell: prices.get(cell, 0) for cell in cells}
             proved, searchable = yield from self._try_orders(graph, prices, gaps)
             worth = max(worth, proved)
         idle = 0 if worth > parent.worth else parent.idle + 1
-        self._queue_growth(Priced(cells, value, worth, prices, master.tight_cuts(), len(graph.wait) // len(cells), idle, searchable))
+        self._queue_growth(
+            Priced(cells, value, worth, prices, master.tight_cuts(), len(graph.wait) // len(cells), idle, searchable)
+        )
 
-    def _try_orders(self, graph: states.StateGraph, prices: dict[int, int], gaps: Ints) -> Generator[float, None, tuple[int, bool]]:
+    def _try_orders(
+        self, graph: states.StateGraph, prices: dict[int, int], gaps: Ints
+    ) -> Generator[float, None, tuple[int, bool]]:
         """Raise the best bound, one channel at a time. Returns what was proved, and whether the orders were few enough."""
         cells, amounts, proved = tuple(prices), np.array(list(prices.values())), 0
         least, demand = states.lightest_walks(graph, amounts, SCALE), self.network.demand[list(cells)]
@@ -157,7 +174,10 @@ class Subsets:
         """The certificate names the cells that have an entry in `prices`, and their separations if any was lowered."""
         if prices and value > self.run.checkable_bound.value:
             common, rows = math.gcd(SCALE, *prices.values()), [cells.index(cell) for cell in prices]
-            evidence: dict[str, Any] = {"prices": [amount // common for amount in prices.values()], "scale": SCALE // common}
+            evidence: dict[str, Any] = {
+                "prices": [amount // common for amount in prices.values()],
+                "scale": SCALE // common,
+            }
             if ((used := gaps[np.ix_(rows, rows)]) < self.network.matrix(list(prices))).any():
                 evidence["separations"] = used.tolist()
             self.run.prove(make_bound(kind, value, [self.network.labels[cell] for cell in prices], **evidence))

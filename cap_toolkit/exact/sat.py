@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections import Counter
 from collections.abc import Generator
 
@@ -15,7 +14,7 @@ from .reductions import fit, joined, peel
 
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 100_000
 _SECONDS_PER_PROPAGATION = 2e-7
-G = int(os.environ.get("SG", "6"))
+_GROWTH = 6  # a subset grows by one part in this many
 
 Placing = Generator[float, None, dict[int, list[int]] | None]
 
@@ -42,9 +41,10 @@ class Questions:
         run = self.run
         with self._child:
             while not run.over():
-                stride = (run.target - run.bound.value) // 8
                 try:
-                    yield from self._decide(run.bound.value + stride if climbing else run.target - stride, climbing)
+                    yield from self._decide(
+                        (2 * run.bound.value + run.target) // 3 if climbing else run.target, climbing
+                    )
                 except _Overtaken:
                     continue
                 except _Unanswered:
@@ -96,7 +96,7 @@ class Questions:
             return run.expired or not run.bound.value <= span <= run.target
 
         while self.conflicts_left > 0 and (cells or waiting):
-            count = (len(cells) // G + 1 if cells else len(first)) if growing else len(waiting)
+            count = (len(cells) // _GROWTH + 1 if cells else len(first)) if growing else len(waiting)
             new, waiting = waiting[:count], waiting[count:]
             cells += [cell for cell, *_ in new]
             budget = int(min(conflicts, self.conflicts_left))

@@ -27,25 +27,25 @@ class Builder:
         require_within(len(self.graph) + 1, "cells", place)
         self.graph.add_nodes_from([(label, data)])
 
-    def add_pair(self, place: str, one: Hashable, two: Hashable, data: Mapping[str, Any]) -> None:
-        """A cell paired with itself sets its co-site separation."""
-        graph = self.graph
-        for cell in (one, two):
-            if cell not in graph:
-                hint = suggestion(cell, map(str, graph)) if len(graph) <= 12 else ""
-                raise InputError(
-                    f"{place}: there is no cell {shown(cell)}. Add it to the cells, or correct the name. {hint}".strip()
-                )
+    def add_pair(self, place: str, one: Hashable, two: Hashable, data: dict[str, Any]) -> None:
+        """The graph keeps `data` itself. A cell paired with itself sets its co-site separation."""
+        adjacency = self.graph._adj  # add_edge would take most of the time of loading a large file
+        if one not in adjacency or two not in adjacency:
+            stranger = two if one in adjacency else one
+            hint = suggestion(stranger, map(str, adjacency)) if len(adjacency) <= 12 else ""
+            raise InputError(
+                f"{place}: there is no cell {shown(stranger)}. Add it to the cells, or correct the name. {hint}".strip()
+            )
         self._pairs += 1
-        require_within(self._pairs, "pairs", place)
-        gap = data.get("separation", 1)
-        if one == two:
-            earlier = graph.nodes[one].setdefault("cosite", gap)
-        elif graph.has_edge(one, two):
-            earlier = graph[one][two].get("separation", 1)
-        else:
-            graph.add_edges_from([(one, two, data)])
+        if self._pairs > LIMITS["pairs"]:
+            require_within(self._pairs, "pairs", place)
+        if one != two and two not in adjacency[one]:
+            adjacency[one][two] = adjacency[two][one] = data
             return
+        gap = data.get("separation", 1)
+        earlier = (
+            self.graph.nodes[one].setdefault("cosite", gap) if one == two else adjacency[one][two].get("separation", 1)
+        )
         if earlier != gap:
             raise InputError(
                 f"{place}: the pair {shown(one)} – {shown(two)} has separation {shown(gap)} here but {shown(earlier)} before. "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 _SPELLINGS = {
     "cell": "cell cells cellid cellname id name label node site siteid sitename",
@@ -24,6 +25,7 @@ _SPELLINGS = {
 _ROLES = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
 
+@lru_cache(maxsize=1 << 16)
 def role(heading: str) -> str | None:
     """Case, spaces, punctuation and a unit in brackets do not matter."""
     return _ROLES.get(re.sub(r"(?<=.)[(\[].*|[\s_:=-]", "", heading.lower())) if len(heading) < 40 else None

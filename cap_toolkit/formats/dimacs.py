@@ -18,10 +18,26 @@ def read(text: str) -> nx.Graph:
     builder, notes = Builder(), []
     graph = builder.graph
     declared, edges, loops, cells = None, 0, 0, 0
+    cell_for: dict[str, int] = {}  # each spelling is checked once
+    gap_for: dict[str, int] = {}
     for number, line in enumerate(text.split("\n"), 1):
         kind, *fields = line.lower().split() or ["c"]
         place = f"Line {number}"
-        if line.startswith(_OUR_COMMENT):
+        if kind == "e" and declared is not None and len(fields) in (2, 3):
+            try:
+                one, two, gap = cell_for[fields[0]], cell_for[fields[1]], gap_for[fields[2]] if fields[2:] else 1
+            except KeyError:
+                one, two = (
+                    cell_for.setdefault(word, integer(word, f"{place}: a cell", 1, cells)) for word in fields[:2]
+                )
+                gap = (
+                    gap_for.setdefault(fields[2], integer(fields[2], f"{place}: the separation", most=MAX_SEPARATION))
+                    if fields[2:]
+                    else 1
+                )
+            builder.add_pair(place, one, two, {"separation": gap})
+            edges, loops = edges + 1, loops + (one == two)
+        elif line.startswith(_OUR_COMMENT):
             notes.append((place, line.removeprefix(_OUR_COMMENT)))
         elif kind[0] in "c#%":
             continue
@@ -34,11 +50,6 @@ def read(text: str) -> nx.Graph:
             raise InputError(
                 f"{place} is {shown(line)}, before any 'p band N M', 'p edge N M' or 'p col N M'. Start a comment with 'c'."
             )
-        elif kind == "e" and len(fields) in (2, 3):
-            one, two = (integer(field, f"{place}: a cell", 1, cells) for field in fields[:2])
-            gap = integer(fields[2], f"{place}: the separation", most=MAX_SEPARATION) if fields[2:] else 1
-            builder.add_pair(place, one, two, {"separation": gap})
-            edges, loops = edges + 1, loops + (one == two)
         elif kind == "n" and len(fields) == 2:
             cell = integer(fields[0], f"{place}: the cell", 1, cells)
             demand = integer(fields[1], f"{place}: the demand", most=LIMITS["calls"])
@@ -61,19 +72,28 @@ def read(text: str) -> nx.Graph:
 
 def _restored(graph: nx.Graph, notes: list[tuple[str, str]]) -> nx.Graph:
     """Our own comments hold the format number, and the labels and positions that DIMACS has no place for."""
-    names = {}
+    entries = {}
     for place, note in notes:
         kind, _, rest = note.partition(" ")
         if kind == "format":
             require_format(integer(rest.strip(), f"{place}: the format"), place)
         elif kind == "cell":
             number, _, entry = rest.partition(" ")
-            cell = integer(number, f"{place}: the cell", 1, len(graph))
-            [(names[cell], data)] = documents.read_network({"cells": [documents.parse(entry)]}).nodes(data=True)
-            graph.nodes[cell].update(data)
+            entries[integer(number, f"{place}: the cell", 1, len(graph))] = entry
+    try:
+        noted = documents.read_network({"cells": documents.parse(f"[{','.join(entries.values())}]")})
+        names = dict(zip(entries, noted, strict=True))
+    except ValueError as error:
+        raise InputError(f"The comments '{_OUR_COMMENT}cell' are damaged; correct or remove them. {error}") from None
+    for cell, name in names.items():
+        graph.nodes[cell].update(noted.nodes[name])
     if len({names.get(cell, cell) for cell in graph}) < len(graph):
-        raise InputError("Two 'c cap-toolkit cell' comments give the same label. Correct or remove them.")
-    return nx.relabel_nodes(graph, names) if names else graph
+        raise InputError(f"A comment '{_OUR_COMMENT}cell' gives a cell the number of another. Correct or remove it.")
+    return (
+        graph
+        if all(name == cell and type(name) is int for cell, name in names.items())
+        else nx.relabel_nodes(graph, names)
+    )
 
 
 def write(graph: nx.Graph) -> str:

@@ -30,7 +30,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def read(text: str) -> nx.Graph:
     root = _tree(text)
-    graphs = root.findall(".//{*}graph")
+    graphs = [element for element in root.iter() if element.tag.endswith("graph")]
     if len(graphs) != 1:
         raise InputError(f"It holds {len(graphs)} <graph> elements. Save one flat graph in each file.")
     keys = {key.get("id"): key for key in root.findall("{*}key")}
@@ -43,10 +43,19 @@ def read(text: str) -> nx.Graph:
         for scope in ("graph", "node", "edge")
     }
 
+    edge_data: dict[tuple[Any, ...], dict[str, Any]] = {}  # most edges repeat a few values
+
     def data_of(element: ElementTree.Element, scope: str, place: str) -> dict[str, Any]:
+        given = tuple([(entry.get("key"), entry.text or "") for entry in element if entry.tag.endswith("data")])
+        if scope != "edge":
+            return converted(given, scope, place)
+        if given not in edge_data:
+            edge_data[given] = converted(given, scope, place)
+        return edge_data[given].copy()
+
+    def converted(given: tuple[Any, ...], scope: str, place: str) -> dict[str, Any]:
         fields, extras = {}, {}
-        given = {entry.get("key"): entry.text or "" for entry in element if entry.tag.endswith("data")}
-        for key, value in (defaults[scope] | given).items():
+        for key, value in (defaults[scope] | dict(given)).items():
             if key not in keys:
                 raise InputError(f"{place} uses the key {shown(key)}, which is not declared. Add a <key> for it.")
             name = keys[key].get("attr.name") or str(key)

@@ -41,7 +41,9 @@ def read(rows: list[Row]) -> nx.Graph:
     body = [Row(place, fields[labelled:]) for place, fields in body]
     if not header and not demand_row:
         body, names, demands = _take_unnamed_edge(body, names)
-    elif not header and not names and demand_row and len(demand_row.fields) == len(body) - 1 == len(set(body[0].fields)):
+    elif (
+        not header and not names and demand_row and len(demand_row.fields) == len(body) - 1 == len(set(body[0].fields))
+    ):
         header, *body = body
     if header:
         names = _agreed_names(header, names, len(body))

@@ -29,7 +29,9 @@ class Row(NamedTuple):
 
 def text_rows(text: str, *, spaced: bool = False) -> list[Row]:
     """The delimiter is found from the text. With `spaced`, commas may be decimal ones between spaces."""
-    lines = [_unbracketed(line) + "\n" for line in text.split("\n")]
+    lines = [line + "\n" for line in text.split("\n")]
+    if re.search(r"[\[\]{}\\]", text):
+        lines = [_unbracketed(line[:-1]) + "\n" for line in lines]
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         lines[0] = "\n"
     sample = list(islice((line for line in lines if line.strip() and not line.startswith("# ")), 200))
@@ -76,17 +78,21 @@ def _tidy(rows: Iterable[Row]) -> list[Row]:
     kept: list[Row] = []
     for place, raw in rows:
         fields = [field.strip() for field in raw]
-        is_comment = any(fields) and (
-            fields[0].startswith("# ")
-            or (fields[0].startswith("#") and not any(fields[1:]))
-            or (fields[0] == "#" and not kept)
-        )
-        if any(fields) and not is_comment:
+        if any(fields) and not (fields[0][:1] == "#" and _is_comment(fields, is_first=not kept)):
             kept.append(Row(place, fields))
-    wide = [row for row in kept if sum(map(bool, row.fields)) > 1] or kept  # a title may stand left of its table
-    start = min((next(k for k, field in enumerate(fields) if field) for _, fields in wide), default=0)
-    end = max((len(trimmed(fields)) for _, fields in kept), default=0)
+    end = start = 0
+    for _, fields in kept:
+        end = max(end, len(trimmed(fields))) if len(fields) > end else end
+    while start < end and not any(any(fields[start : start + 1]) and any(fields[start + 1 :]) for _, fields in kept):
+        start += 1  # a title may stand left of its table
+    if not start and all(len(fields) <= end for _, fields in kept):
+        return kept
     return [Row(place, [*filter(None, fields[:start]), *fields[start:end]]) for place, fields in kept]
+
+
+def _is_comment(fields: list[str], is_first: bool) -> bool:
+    """A cell may be named #3."""
+    return fields[0].startswith("# ") or not any(fields[1:]) or (fields[0] == "#" and is_first)
 
 
 def trimmed(fields: list[str]) -> list[str]:

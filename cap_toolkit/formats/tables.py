@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import networkx as nx
@@ -41,16 +42,16 @@ class Headed:
 
     def records(self, known: tuple[str, ...], needed: tuple[str, ...]) -> Iterator[tuple[str, dict[str, str]]]:
         names = self.columns(known)
+        width, needed = len(trimmed(names)), tuple(name for name in needed if name in names)
         for place, fields in self.rows:
-            if fields == self.header.fields:
-                continue
-            if any(fields[len(trimmed(names)) :]):
+            if len(fields) > width and any(fields[width:]):
                 raise InputError(
                     f"{place} has more fields than its header. Put quotes around a field that holds the delimiter."
                 )
-            record = {name: value for name, value in zip(names, fields, strict=False) if name}
+            record = dict(zip(names, fields, strict=False))
+            record.pop("", None)
             for name in needed:
-                if name in names and not record.get(name):
+                if not record.get(name):
                     raise InputError(f"{place} has nothing under {name!r}. Fill it in, or remove the row.")
             yield place, record
 
@@ -69,8 +70,9 @@ class Parts:
         loose: list[Row] = []
         table = None
         for row in rows:
-            if tables := self._started_by(row.fields, first_column):
-                tables[0].append(table := Headed(row))
+            kind = None if row.fields[-1][:1].isdigit() else _kind_of_header(row.fields, first_column)
+            if kind:
+                (self.pairs if kind == "pairs" else self.cells).append(table := Headed(row))
             elif table:
                 table.rows.append(row)
             elif role(row.fields[0]) in _SETTINGS:
@@ -83,22 +85,21 @@ class Parts:
         if numeric_rows > bool(table):  # anything less is a title or a note
             self.matrices.append(loose)
 
-    def _started_by(self, fields: list[str], first_column: set[str]) -> tuple[list[Headed]] | None:
-        """The list that a table under this header belongs to, if it is a header."""
-        if any(field[:1].isdigit() for field in fields):
-            return None
-        roles = {role(name) for name in fields}
-        others = [name for name in fields[1:] if name and role(name) != "demand"]
-        if (
-            others
-            and sum(name.casefold() in first_column for name in others) > len(others) / 2
-            and not {"from", "to"} <= roles
-        ):
-            return None  # the header of a matrix
-        if {"from", "to"} <= roles or "separation" in roles:
-            return (self.pairs,)
-        near = any(attributes.meant(name, _CELL_COLUMNS) for name in fields)
-        return (self.cells,) if "cell" in roles and (near or roles.intersection(_CELL_COLUMNS)) else None
+
+def _kind_of_header(fields: list[str], first_column: set[str]) -> str | None:
+    """Either "cells" or "pairs" for the header of such a table; None for any other row, a matrix's header included."""
+    roles = set(map(role, fields))
+    if roles == {None} or any(field[:1].isdigit() for field in fields):
+        return None
+    if {"from", "to"} <= roles:
+        return "pairs"
+    others = [name for name in fields[1:] if name and role(name) != "demand"]
+    if others and sum(name.casefold() in first_column for name in others) > len(others) / 2:
+        return None
+    if "separation" in roles:
+        return "pairs"
+    has_attribute = roles.intersection(_CELL_COLUMNS) or any(attributes.meant(name, _CELL_COLUMNS) for name in fields)
+    return "cells" if "cell" in roles and has_attribute else None
 
 
 def read(parts: Parts) -> tuple[nx.Graph, list[float] | None]:
@@ -159,11 +160,15 @@ def _add_pairs(builder: Builder, table: Headed, add_cells: bool) -> None:
         raise InputError(
             f"{table.header.place}: a table of pairs needs the columns 'from', 'to' and 'separation'. Rename its columns."
         )
+    label_of = cache(labels.from_field)
+    attributes_for: dict[tuple[str, ...], dict[str, Any]] = {}
     for place, record in table.records(known, (*ends, "separation")):
-        one, two = (labels.from_field(record.pop(end)) for end in ends)
+        one, two = label_of(record.pop(ends[0])), label_of(record.pop(ends[1]))
         if add_cells:
             builder.graph.add_nodes_from((one, two))
-        builder.add_pair(place, one, two, parsed(record, place))
+        if (fields := tuple(record.values())) not in attributes_for:
+            attributes_for[fields] = parsed(record, place)
+        builder.add_pair(place, one, two, attributes_for[fields].copy())
 
 
 def sheets_of(graph: nx.Graph) -> Sheets:

@@ -89,8 +89,8 @@ def decimal(text: str, what: str) -> float:
 
 def integer(text: str, what: str, least: int = 0, most: int = MAX_CHANNEL) -> int:
     """A whole number, which may be written 3, 3.0 or 3,0."""
-    if text.isascii() and text.isdigit() and len(text) < 19:
-        return whole(int(text), what, least, most)
+    if text.isdigit() and text.isascii() and len(text) < 19 and least <= (plain := int(text)) <= most:
+        return plain
     if _MAYBE_THOUSANDS.fullmatch(text):
         raise InputError(
             f"{what} is {shown(text)}, which may have decimals or a thousands separator. Write digits only."

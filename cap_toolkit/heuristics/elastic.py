@@ -20,8 +20,9 @@ from .fea import allowed_from
 from .windows import Windows, allowed_up_to, make_windows, sweep
 
 PLACED, SPAN, MOVES, BEST_SPAN, FEWEST_UNPLACED = range(5)
-_CYCLE = 1300
+CYCLE = 1300
 _MOVES_PER_SHUFFLE = 16
+_TEMPERATURE = 0.05
 
 
 class Style(NamedTuple):
@@ -29,10 +30,8 @@ class Style(NamedTuple):
 
     reinsertions: int
     """Moves of each cycle of 1,300 that are reinsertions."""
-    temperature: float
     tenure: int
     widest: bool
-    noise: float
     halving_period: int
     shedding_period: int
     shedding_share: float
@@ -145,8 +144,6 @@ def _evict_for(arrays: Arrays, state: State, waiting: int, style: Style) -> None
         position = state.near[k]
         other, gap = np.uint64(order[position]), _gap_at(arrays, state, position)
         cost = state.weight[np.uint64(arrays.cell_of[other])] + TABU * (state.tabu_until[other] >= move)
-        if style.noise:
-            cost += int(cost * style.noise * random_fraction(state.random))
         charge(state.steps, max(0, latest[position] - gap + 1), min(span, head[position] + gap), cost)
     channel = cheapest_channel(arrays, cell, state.steps, span, style.widest, state.random)
     evicted = 0
@@ -197,7 +194,7 @@ def _critical_position(state: State) -> int:
 
 
 @helper
-def _reinsert(arrays: Arrays, state: State, source: int, temperature: float) -> None:
+def _reinsert(arrays: Arrays, state: State, source: int) -> None:
     """Move a call, placed or waiting, to a position where it fits, drawn in proportion to exp(slack / temperature)."""
     order, head, latest = state.windows.order, state.windows.head, state.windows.latest
     placed, span, call = state.status[PLACED], state.status[SPAN], order[source]
@@ -220,8 +217,8 @@ def _reinsert(arrays: Arrays, state: State, source: int, temperature: float) -> 
     chosen, best, lowest = -1, -math.inf, 0
     for k in range(count + 1):
         slack = allowed_up_to(arrays, cell, state.spare[k]) - allowed_from(arrays, cell, lowest)
-        if slack >= 0 and slack + 12 * temperature > best:
-            score = slack - temperature * math.log(-math.log(random_fraction(state.random)))  # Gumbel's trick
+        if slack >= 0 and slack + 12 * _TEMPERATURE > best:
+            score = slack - _TEMPERATURE * math.log(-math.log(random_fraction(state.random)))  # Gumbel's trick
             if score > best:
                 chosen, best = state.near[k], score
         if k < count:
@@ -242,10 +239,8 @@ def _shuffle(state: State) -> None:
     """Sort by a random blend of head and latest. That swaps no two calls that interfere."""
     order, key, share = state.windows.order, state.spare, random_below(state.random, 65)
     for position in range(state.status[PLACED]):
-        call, own = (
-            order[position],
-            share * state.windows.head[position] + (64 - share) * state.windows.latest[position],
-        )
+        call = order[position]
+        own = share * state.windows.head[position] + (64 - share) * state.windows.latest[position]
         while position and key[np.uint64(position - 1)] > own:
             order[np.uint64(position)], key[np.uint64(position)] = (
                 order[np.uint64(position - 1)],
@@ -270,17 +265,15 @@ def advance(arrays: Arrays, state: State, style: Style, moves: int, span: int, g
             return
         status[MOVES] += 1
         move = status[MOVES]
-        if move % _CYCLE >= _CYCLE - style.reinsertions and status[PLACED]:
+        if move % CYCLE >= CYCLE - style.reinsertions and status[PLACED]:
             if move % _MOVES_PER_SHUFFLE == 0:
                 _shuffle(state)
                 sweep(arrays, state.windows, status[PLACED], status[SPAN])
-            _reinsert(arrays, state, _critical_position(state), style.temperature)
+            _reinsert(arrays, state, _critical_position(state))
         elif len(state.steps):
             _evict_for(arrays, state, _heaviest_waiting(arrays, state), style)
         else:
-            _reinsert(
-                arrays, state, status[PLACED] + random_below(state.random, calls - status[PLACED]), style.temperature
-            )
+            _reinsert(arrays, state, status[PLACED] + random_below(state.random, calls - status[PLACED]))
         if move % (style.halving_period * calls) == 0:
             halve(state.weight)
         if move % (style.shedding_period * calls) == 0:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..jit import random_state
-from ..network import Ints
+from ..network import Arrays, Ints
 from ..run import Run
 from ..tasks import Task, interleave
 from . import elastic, repair, rings
@@ -20,31 +20,14 @@ _MAX_ELASTIC_CALLS = 10_000
 _MAX_STEPS = 1 << 22
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.001, 0.02
 _FIRST_PATIENCE = 100
-_NEVER = 1 << 30
 _HALVING_PERIOD = 200
 
-# The first suits cells with many calls, and the second cells with few. The others vary them.
+_USUAL = Style(reinsertions=400, tenure=0, widest=True, halving_period=15, shedding_period=3, shedding_share=0.3)
 STYLES = (
-    Style(
-        reinsertions=300,
-        temperature=0.05,
-        tenure=1,
-        widest=True,
-        noise=0.0,
-        halving_period=50,
-        shedding_period=10,
-        shedding_share=0.3,
-    ),
-    Style(
-        reinsertions=0,
-        temperature=0.05,
-        tenure=0,
-        widest=False,
-        noise=0.2,
-        halving_period=300,
-        shedding_period=_NEVER,
-        shedding_share=0.0,
-    ),
+    _USUAL,
+    _USUAL._replace(reinsertions=100, halving_period=300, shedding_period=10, shedding_share=0.15),
+    _USUAL._replace(reinsertions=600, tenure=1, halving_period=50, shedding_share=0.5),
+    _USUAL._replace(reinsertions=100, widest=False, halving_period=300, shedding_period=10),
 )
 
 
@@ -77,10 +60,10 @@ class Search:
         """Whichever kind of search last improved the plan gets more time."""
         return lambda: usual * (8 if self.latest_winner == name else 1)
 
-    def _moves(self, seconds_each: float) -> int:
+    def _moves(self, seconds_each: float, most: float = math.inf) -> int:
         """Spend a slice of the budget. Slices start short, so that an easy network ends soon."""
         seconds = min(_LONGEST_SLICE, _SHORTEST_SLICE + self.seconds / 8)
-        moves = int(min(self.moves_left, 1 + seconds / seconds_each))
+        moves = int(min(self.moves_left, most, 1 + seconds / seconds_each))
         self.moves_left -= moves
         return moves
 
@@ -94,31 +77,34 @@ class Search:
             self.run.offer(channels)
 
     def _elastic(self) -> Task:
-        """Restart from the best plan, in the next style, after a stall; and be a little more patient each time."""
-        run, network = self.run, self.run.network
-        few_calls = network.free_calls < 1.5 * np.count_nonzero(network.free_demand)
-        for restart in itertools.count():
-            style = STYLES[int(few_calls)]
-            patience = _FIRST_PATIENCE * 1.5**restart * network.free_calls
+        """Restart from the best plan, in the next style, after a stall or when another search has got well ahead."""
+        run, network, calls = self.run, self.run.network, self.run.network.free_calls
+        stalls = 0
+        while True:
             span = run.target
             state = elastic.make_state(network, self._best(), span, _MAX_STEPS, self.random)
-            status, improved_at = state.status, 0
-            seconds_each = network.free_calls * (
-                2e-8 if len(state.windows.rows) else 3e-9 * self.neighbour_calls
-            ) + 2e-9 * len(state.steps)
-            while status[elastic.MOVES] - improved_at < patience and run.target > status[elastic.SPAN] - 3:
+            style = STYLES[(self.stream + stalls) % len(STYLES)]
+            # An eviction reads every channel, so a span far above the number of calls leaves the work to reinsertion.
+            evictions = max(10, min(elastic.CYCLE - style.reinsertions, 30 * calls * elastic.CYCLE // max(1, span)))
+            style = style._replace(reinsertions=elastic.CYCLE - evictions)
+            per_call = 2.5e-8 if len(state.windows.rows) else 4e-9 * self.neighbour_calls
+            seconds_each = per_call * calls + 3e-9 * len(state.steps) + 2e-7
+            status, patience = state.status, _FIRST_PATIENCE * 1.5**stalls * calls
+            improved_at = 0
+            while run.target > status[elastic.SPAN] - 3:
                 moves = self._moves(seconds_each)
                 elastic.advance(network.arrays, state, style, moves, run.target, run.bound.value)
                 if status[elastic.BEST_SPAN] <= span:
                     span, improved_at = status[elastic.BEST_SPAN] - 1, status[elastic.MOVES]
                     self._offer("elastic", state.best)
                 run.came_near(int(status[elastic.FEWEST_UNPLACED]))
-                run.hardness = state.weight
                 yield moves * seconds_each
+                if status[elastic.MOVES] - improved_at > patience:
+                    stalls += 1
+                    break
 
     def _repair(self) -> Task:
-        run, network = self.run, self.run.network
-        span = run.target
+        run, span = self.run, self.run.target
         if span > _MAX_STEPS:
             return
         state = repair.make_repair(self._best(), span, self.random)
@@ -127,32 +113,38 @@ class Search:
                 span = run.target
                 state.channel[:] = self._best()
                 repair.narrow(state, span)
-            seconds_each = 5e-9 * (self.neighbour_calls + span)
-            before, moves = state.status[repair.MOVES], self._moves(seconds_each)
-            repair.repair(network.arrays, state, span, False, moves, _HALVING_PERIOD)
-            made = int(state.status[repair.MOVES] - before)
-            self.moves_left += moves - made
+            seconds = self._repair_slice(run.network.arrays, state, span, ring=False)
             if not state.status[repair.WAITING]:
                 self._offer("repair", state.channel)
             run.came_near(int(state.status[repair.FEWEST_UNPLACED]))
-            yield made * seconds_each + 5e-9 * network.free_calls + 5e-5
+            yield seconds
 
     def _rings(self) -> Task:
         """Seek a short cyclic plan whose repeats would beat the best plan, for each number of repeats in turn."""
         run, network = self.run, self.run.network
-        choices = rings.repeat_counts(network)
+        choices, widest = rings.repeat_counts(network), int(network.arrays.separation.max())
         for patience in (2**power for power in itertools.count(4)):
-            choices = [count for count in choices if network.arrays.separation.max() <= run.target // count]
-            if not choices or run.target > _MAX_STEPS:
+            choices = [repeats for repeats in choices if widest <= run.target // repeats <= _MAX_STEPS]
+            if not choices:
                 return
             for repeats in choices:
                 arrays, found = rings.one_period(network, repeats), True
-                while found and (period := run.target // repeats) >= arrays.separation.max():
+                while found and (period := run.target // repeats) >= widest:
                     state = repair.make_repair(np.full(len(arrays.cell_of), period), period, self.random)
-                    seconds_each = 1e-8 * (self.neighbour_calls / repeats + period) + 1e-7
-                    while state.status[repair.WAITING] and state.status[repair.MOVES] < patience * len(state.pool):
-                        moves = self._moves(seconds_each)
-                        repair.repair(arrays, state, period, True, moves, _HALVING_PERIOD)
-                        yield moves * seconds_each
+                    while state.status[repair.WAITING] and (
+                        left := patience * len(state.pool) - state.status[repair.MOVES]
+                    ):
+                        yield self._repair_slice(arrays, state, period, ring=True, most=left)
                     if found := not state.status[repair.WAITING]:
                         self._offer("rings", rings.repeated(network, arrays, state.channel, period))
+
+    def _repair_slice(
+        self, arrays: Arrays, state: repair.Repair, span: int, ring: bool, most: float = math.inf
+    ) -> float:
+        """Make some moves, and return their estimated seconds. Moves that were not needed go back to the budget."""
+        seconds_each = 1e-8 * (self.neighbour_calls * len(state.pool) / self.run.network.free_calls + span) + 1e-7
+        before, moves = state.status[repair.MOVES], self._moves(seconds_each, most)
+        repair.repair(arrays, state, span, ring, moves, _HALVING_PERIOD)
+        made = int(state.status[repair.MOVES] - before)
+        self.moves_left += moves - made
+        return made * seconds_each + 5e-9 * len(state.pool) + 5e-5
