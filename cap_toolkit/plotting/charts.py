@@ -44,7 +44,13 @@ def plot_plan(graph: nx.Graph, plan: Any, *, ax: Any = None) -> Any:
     if marks:
         ax.add_collection(LineCollection(marks, colors=style.VERMILION, linewidths=1))
         ax.scatter(
-            *zip(*(point for mark in marks for point in mark), strict=True), marker="x", color=style.VERMILION, zorder=3
+            *zip(*(point for mark in marks for point in mark), strict=True),
+            marker="X",
+            edgecolors="white",
+            linewidths=0.6,
+            s=60,
+            color=style.VERMILION,
+            zorder=3,
         )
     first = graph.graph.get("first_channel", 1)
     highest = max((x for x, _ in calls), default=first - 1)

@@ -65,7 +65,7 @@ def plot_network(
         for cell, (x, y), demand in zip(graph, places, network.demand, strict=True):
             name = style.label(cell)
             words = f"{name}\nd = {demand}" if len(angles) == 6 else name
-            inside = len(name) * size < 1200 * radius / (extent + 2 * radius)
+            inside = len(name) * size < 950 * radius / (extent + 2 * radius)
             colour = "white" if demand > 0.6 * most and inside else "black"
             ax.text(
                 x,
