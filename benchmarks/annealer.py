@@ -60,5 +60,6 @@ literal_span = literal_annealer(matrix, starting_order(network), 40)
 literal = time.perf_counter() - started
 ours = sorted((cap.solve(graph, "sa", seed=seed, workers=1) for seed in range(5)), key=lambda result: result.seconds)[2]
 print(
-    f"literal: {literal:.1f} s, span {literal_span}. sa: {ours.seconds:.3f} s, span {ours.span}. Ratio {literal / ours.seconds:.0f}."
+    f"literal: {literal:.1f} s, span {literal_span}. "
+    f"sa: {ours.seconds:.3f} s, span {ours.span}. Ratio {literal / ours.seconds:.0f}."
 )

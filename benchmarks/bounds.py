@@ -15,7 +15,8 @@ margins = {
     for name, graph, reference in geom(options.data)
 }
 print(
-    f"At or above the walk bound of the cliques: {sum(margin >= 0 for _, margin in margins.values())} of {len(margins)}."
+    "At or above the walk bound of the cliques: "
+    f"{sum(margin >= 0 for _, margin in margins.values())} of {len(margins)}."
 )
 print("Above it:", ", ".join(f"{name} {value}" for name, (value, margin) in margins.items() if margin > 0), "\n")
 

@@ -22,5 +22,6 @@ for name, graph, reference in geom(options.data, unit_demands=options.unit_deman
     gaps.append(result.gap)
 show(("network", "published", "span", "bound", "kind", "plan s", "proof s"), rows)
 print(
-    f"proved {gaps.count(0)}, at or under the published span {sum(row[2] <= row[1] for row in rows)}, mean gap {statistics.mean(gaps):.2%}"
+    f"proved {gaps.count(0)}, at or under the published span {sum(row[2] <= row[1] for row in rows)}, "
+    f"mean gap {statistics.mean(gaps):.2%}"
 )

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from .experiments.paper import reproduce
     from .experiments.runner import experiment
     from .experiments.store import Experiment, load_experiment
-    from .files import load, load_result, save
+    from .files.networks import load
+    from .files.results import load_result
+    from .files.saving import save
     from .instances.generators import random_geometric, random_hex
     from .instances.layouts import hex_grid
     from .instances.matrix import from_matrix
@@ -37,7 +39,9 @@ _HOMES = {
     "experiments.paper": "reproduce",
     "experiments.runner": "experiment",
     "experiments.store": "Experiment load_experiment",
-    "files": "load load_result save",
+    "files.networks": "load",
+    "files.results": "load_result",
+    "files.saving": "save",
     "instances.generators": "random_geometric random_hex",
     "instances.layouts": "hex_grid",
     "instances.matrix": "from_matrix",

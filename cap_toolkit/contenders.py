@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from .errors import InputError, shown
-from .files import as_result, load
+from .files.networks import load
+from .files.results import as_result
 from .methods import METHODS, require_method
 from .network import Plan
 from .plan import as_lists, span_of, violations

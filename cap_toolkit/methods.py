@@ -1,34 +1,23 @@
-"""The table of methods, and `solve`, which keeps their common promises: the time limit, interrupts and the check."""
+"""The table of methods, and the public functions that run them."""
 
 from __future__ import annotations
 
-import math
-import os
-import threading
-import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from .attributes import real, whole
-from .certificate import Refused, certified_bound
-from .errors import InputError, SolverError, shown, suggestion
-from .files import as_result
+from .errors import InputError, shown, suggestion
 from .network import Plan, compile_graph
-from .plan import span_of, violations
 from .progress import describe, live_line
-from .result import Bound, Progress, Result, versions
+from .result import Bound, Progress, Result
 from .run import Run
+from .supervision import adopt, checked_result, new_run, supervise
 
 DEFAULT_SECONDS = 30.0
-_TICK_SECONDS = 0.1
-_SECONDS_TO_WIND_UP = 0.7
-_CHECK_SECONDS_PER_VISIT = 2e-7
-_START_ARCS_PER_SECOND = 20_000
 
 
 class Method(NamedTuple):
@@ -90,17 +79,17 @@ def solve(
         raise InputError("callback must be a function that takes a Progress.")
     with live_line(progress) as show:
         work = _compiled(METHODS[method].function)
-        run = _new_run(graph, time_limit, seed, iterations, workers)
+        run = new_run(graph, time_limit, seed, iterations, workers)
         if start is not None:
-            _adopt(run, start)
+            adopt(run, start)
 
         def tick() -> None:
             show(describe(run.progress()))
             if callback and callback(run.progress()) is True:
                 run.stop("callback")
 
-        _supervise(run, lambda: work(run, **options), tick)
-    return _result(run, method)
+        supervise(run, lambda: work(run, **options), tick)
+    return checked_result(run, method)
 
 
 def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None = None) -> Bound:
@@ -115,8 +104,8 @@ def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None
 
 def bound_run(graph: nx.Graph, time_limit: float, workers: int | None) -> Run:
     work = _compiled("bound")
-    run = _new_run(graph, time_limit, 0, None, workers)
-    _supervise(run, lambda: work(run), lambda: None)
+    run = new_run(graph, time_limit, 0, None, workers)
+    supervise(run, lambda: work(run), lambda: None)
     return run
 
 
@@ -143,7 +132,8 @@ def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
         for label, demand, free in zip(network.labels, network.demand, network.free_demand, strict=True):
             if surplus[label] not in (demand, free):
                 raise InputError(
-                    f"The order names cell {shown(label)} {surplus[label]} times. Name it once for each of its {demand} calls."
+                    f"The order names cell {shown(label)} {surplus[label]} times. "
+                    f"Name it once for each of its {demand} calls."
                 )
             surplus[label] -= free
         kept = []
@@ -171,110 +161,6 @@ def require_method(method: object, options: Iterable[str] = ()) -> None:
             raise InputError(f"The method {method} has no option {option!r}. {remedy}")
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _compiled(function: str) -> Callable[..., None]:
     """Importing the portfolio compiles the kernels, so this comes before the clock starts."""
     return getattr(import_module(".portfolio", __package__), function)
-
-
-def _new_run(graph: nx.Graph, time_limit: float, seed: int, iterations: int | None, workers: int | None) -> Run:
-    started = time.perf_counter()
-    seconds = 1e9 if time_limit == math.inf else min(1e9, real(time_limit, "time_limit"))
-    seed = whole(seed, "seed", most=2**63)
-    iterations = None if iterations is None else whole(iterations, "iterations", most=2**60)
-    workers = (cores() if iterations is None else 1) if workers is None else whole(workers, "workers", 1, 1024)
-    network = compile_graph(graph)
-    visits = int(network.demand @ (np.diff(network.arrays.first_edge) + 10))
-    deadline = started + max(seconds / 2, seconds - _CHECK_SECONDS_PER_VISIT * visits)  # the final check needs time too
-    return Run(graph, network, started, deadline, seed, iterations, workers)
-
-
-def _adopt(run: Run, start: Any) -> None:
-    """Take a valid plan, and its certificate if that holds for this network and is quick to recheck."""
-    plan, claims = as_result(start, run.graph)
-    if plan is not None:
-        if fault := next(violations(run.graph, plan), None):
-            raise InputError(f"The start is not a valid plan for this network. {fault} Correct it, or leave it out.")
-        whole(span_of(run.graph, plan), "The start's span", most=2**50)
-        run.offer(run.network.channels(plan), rank=-1)
-    certificate = claims.get("certificate")
-    if isinstance(certificate, Mapping):
-        certificate = certificate.get("checkable", certificate)
-        try:
-            value = certified_bound(run.graph, certificate, int(_START_ARCS_PER_SECOND * max(1, run.seconds_left)))
-            run.prove(Bound({**certificate, "bound": value}))
-        except Refused as reason:
-            run.note(f"The start's certificate was not used: {reason}.")
-
-
-def _supervise(run: Run, work: Callable[[], None], tick: Callable[[], None]) -> None:
-    """The work runs in a thread of its own, so that this one is free to take an interrupt at any moment."""
-    errors: list[BaseException] = []
-    done = threading.Event()
-
-    def guarded() -> None:
-        try:
-            work()
-        except BaseException as error:
-            errors.append(error)
-        finally:
-            done.set()
-
-    thread = threading.Thread(target=guarded, daemon=True)
-    try:
-        thread.start()
-        while not done.wait(_TICK_SECONDS):
-            tick()
-        tick()
-    except KeyboardInterrupt:
-        run.stop("interrupted")
-    finally:
-        if not done.is_set():
-            run.stop("callback")
-            done.wait(_SECONDS_TO_WIND_UP)
-    if errors:
-        raise errors[0]
-
-
-def _result(run: Run, method: str) -> Result:
-    network, channels, bound = run.network, run.channels, run.bound
-    plan = span = None
-    if channels is not None:
-        plan, span = network.plan(channels), network.span(channels)
-        if fault := next(violations(run.graph, plan), None) or (span < bound.value and "It is shorter than a bound."):
-            raise SolverError(
-                f"The method {method} made a plan that failed its check. {fault} Please report this network."
-            )
-        status = "optimal" if span == bound.value else "feasible"
-    elif bound.value > network.width:
-        status = "infeasible"
-        run.note(f"The spectrum has only {network.width} channels. Widen it, or lower the demands of those cells.")
-    else:
-        status = "unknown"
-        if run.fewest_unplaced:
-            run.note(
-                f"The nearest attempt left {run.fewest_unplaced} of {int(network.demand.sum())} calls without a channel."
-            )
-    certificate = bound.certificate
-    if bound.kind == "solver":
-        certificate = {**certificate, "checkable": run.checkable_bound.certificate}
-    last = Progress(time.perf_counter() - run.started, span, bound.value)
-    return Result(
-        method, status, span, bound.value, plan, certificate, _stop_reason(run, method), last.seconds, run.seed,
-        versions(), (*run.trace, last), tuple(run.run_spans), tuple(run.notes),
-    )  # fmt: skip
-
-
-def _stop_reason(run: Run, method: str) -> str:
-    if run.stop_reason == "interrupted":
-        return run.stop_reason
-    if run.proved:
-        return "proved"
-    if run.expired:
-        return run.stop_reason or "time_limit"
-    if run.failed:
-        return "solver_failed"
-    return "finished" if run.iterations is None or method == "fea" else "iterations"

@@ -273,7 +273,8 @@ def _refuse_clashing_fixed(network: Network) -> None:
             for (low, one), (high, two) in pairwise(merged):
                 if one != two and high - low < gap:
                     raise InputError(
-                        f"Fixed channel {low + network.first_channel} of cell {shown(network.labels[one])} clashes with "
+                        f"Fixed channel {low + network.first_channel} of cell {shown(network.labels[one])} clashes "
+                        "with "
                         f"fixed channel {high + network.first_channel} of cell {shown(network.labels[two])}; "
                         f"they must be {gap} apart. Free one of them."
                     )

@@ -68,7 +68,8 @@ class Bound(Tabular):
             return f"{need} This rests on {self.source}, and cannot be rechecked."
         if "prices" in self.certificate:
             cell, price = max(self.prices.items(), key=lambda item: item[1])
-            return f"{need} No order of their calls is shorter; one more call in cell {shown(cell)} costs about {price:.3g}."
+            dearest = f"one more call in cell {shown(cell)} costs about {price:.3g}"
+            return f"{need} No order of their calls is shorter; {dearest}."
         calls = "Its channels" if self.kind == "cosite" else "They form a clique, so their channels"
         return f"{need} {calls} must all be at least {self.certificate['separation']} apart."
 
@@ -170,7 +171,8 @@ class Result(Tabular):
         ]
         if len(self.run_spans) > 1:
             lines.append(
-                f"{len(self.run_spans)} runs: best {min(self.run_spans)}, mean {self.mean:.1f}, deviation {self.std:.2f}."
+                f"{len(self.run_spans)} runs: best {min(self.run_spans)}, mean {self.mean:.1f}, "
+                f"deviation {self.std:.2f}."
             )
         return "\n".join([*lines, *self.notes])
 

@@ -1,4 +1,4 @@
-"""Share one thread among tasks. A task is a generator that works for a moment and yields its estimate of the seconds."""
+"""Share one thread among tasks. A task is a generator that works for a moment and yields its estimated seconds."""
 
 from __future__ import annotations
 

@@ -10,7 +10,7 @@ import networkx as nx
 
 from .certificate import Refused, certified_bound
 from .errors import shown
-from .files import as_result
+from .files.results import as_result
 from .network import compile_graph
 from .plan import Violation, as_lists, span_of, violations
 from .result import Result

@@ -1,8 +1,10 @@
 """Independent references, written for clarity, and the networks that tests share."""
 
+import contextlib
 import random
 import subprocess
 import sys
+import tempfile
 import time
 from functools import cache
 from itertools import combinations, count
@@ -15,6 +17,8 @@ import cap_toolkit as cap
 
 ROOT = Path(__file__).parent.parent
 PATIENT = 600  # a time limit that no passing test reaches
+THREE = cap.from_matrix([[3, 2, 0], [2, 4, 1], [0, 1, 5]], [2, 1, 3])
+NAMED = nx.relabel_nodes(THREE, {1: "Å", 2: "B", 3: "C"})
 
 
 def separation(graph, one, two):
@@ -55,7 +59,7 @@ def span(graph, plan):
 
 
 def optimum(graph):
-    """The least span, whatever the last channel: try every order of the calls, each as low as the earlier ones allow."""
+    """The least span, whatever the last channel: try every order, with each call as low as earlier ones allow."""
     first, cells, kept = graph.graph.get("first_channel", 1), list(graph), fixed_calls(graph)
     gaps = [[separation(graph, one, two) for two in cells] for one in cells]
     lowest = cache(lambda k, ready: next(f for f in count(ready) if fits(graph, cells[k], f, kept)))
@@ -145,3 +149,9 @@ def wait_for(condition):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return value
+
+
+@contextlib.contextmanager
+def scratch(name):
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder, name)

@@ -1,4 +1,4 @@
-"""What every method promises. Speed is for the benchmarks: here a run must end for the right reason, and lose nothing."""
+"""What every method promises. Speed is for the benchmarks: here a run must end for the right reason."""
 
 import json
 import os
@@ -65,7 +65,8 @@ def plans(G, methods, budget):
     return [cap.solve(G, method, seed=3, iterations=budget, time_limit=600).plan for method in methods]
 large = cap.random_geometric(70, radius=0.55, max_demand=1, max_separation=3, seed=1)
 small = cap.random_geometric(6, radius=0.9, max_demand=1, seed=3)
-print(json.dumps(plans(large, ["auto", "search"], 60_000) + plans(large, ["fea", "sa", "sat"], 2000) + plans(small, ["ip", "koster"], 5)))
+found = plans(large, ["auto", "search"], 60_000) + plans(large, ["fea", "sa", "sat"], 2000)
+print(json.dumps(found + plans(small, ["ip", "koster"], 5)))
 """)  # fmt: skip
     runs = [
         subprocess.Popen(

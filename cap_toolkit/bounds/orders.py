@@ -20,7 +20,7 @@ FITS, REFUTED, GAVE_UP = range(3)
 
 
 class Stack(NamedTuple):
-    """By depth: the state, the cost so far, and the next cell to try. `seen` is a hash table of nodes and their least cost."""
+    """By depth: the state, the cost so far and the next cell to try. `seen` hashes each node to its least cost."""
 
     state: Ints
     cost: Ints

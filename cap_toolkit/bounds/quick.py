@@ -89,7 +89,7 @@ def prove_quick_bounds(run: Run) -> None:
 
 
 def packing_bound(network: Network, clique: Sequence[int]) -> Bound:
-    """Pack the free calls of a clique as low as its least separation, and the channels open to any of its cells, allow."""
+    """Pack a clique's free calls as low as its least separation allows, on the channels open to any of its cells."""
     cells = sorted(cell for cell in clique if network.free_demand[cell])
     if not cells:
         return make_bound("trivial", 0)

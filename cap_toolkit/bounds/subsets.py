@@ -52,7 +52,7 @@ class Priced(NamedTuple):
 
 
 class Subsets:
-    """Subsets wait in a heap: the nearer their parent is to the best bound, and the cheaper, the sooner they are tried."""
+    """Subsets wait in a heap. The better and the cheaper their parent, the sooner they are tried."""
 
     def __init__(self, run: Run) -> None:
         self.run, self.network = run, run.network
@@ -157,7 +157,7 @@ class Subsets:
     def _try_orders(
         self, graph: states.StateGraph, prices: dict[int, int], gaps: Ints
     ) -> Generator[float, None, tuple[int, bool]]:
-        """Raise the best bound, one channel at a time. Returns what was proved, and whether the orders were few enough."""
+        """Raise the best bound a channel at a time. Returns what it proved, and whether the orders were few."""
         cells, amounts, proved = tuple(prices), np.array(list(prices.values())), 0
         least, demand = states.lightest_walks(graph, amounts, SCALE), self.network.demand[list(cells)]
         while least is not None:

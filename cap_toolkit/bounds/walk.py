@@ -84,7 +84,7 @@ class Master:
 
 
 def price(graph: states.StateGraph, master: Master, floor: float) -> Generator[float, None, Pricing | None]:
-    """The best prices, or None once it is clear that they cannot prove more than `floor`. Yields its work in seconds."""
+    """The best prices, or None once it is clear that they cannot pass `floor`. Yields its work in seconds."""
     count = len(graph.wait) // graph.cells
     least, (choice, mark) = np.zeros(count, dtype=np.int64), np.zeros((2, count), dtype=np.int32)
     cycles, counts = np.zeros(_CYCLES_PER_ROUND, dtype=np.int64), np.zeros(graph.cells, dtype=np.int64)

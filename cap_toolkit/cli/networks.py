@@ -22,7 +22,7 @@ def convert(
     ] = None,
 ) -> None:
     """Save a network in another format, or as an integer program."""
-    from ..files import save
+    from ..files.saving import save
 
     save(load(source), target, layout=layout)
 

@@ -62,7 +62,7 @@ def reads_networks(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapped(**arguments: Any) -> None:
-        from ..files import load
+        from ..files.networks import load
         from ..formats.text import decimal
 
         options = {name: arguments.pop(name) for name in reading}

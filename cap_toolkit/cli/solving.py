@@ -51,11 +51,12 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find a plan of least span, and prove how good it is."""
-    from .. import files, methods
+    from .. import methods
+    from ..files import saving
     from ..formats.documents import result_document
 
     if out:
-        files.result_extension(out)
+        saving.result_extension(out)
         require_writable(out)
     graph, options = load(network), method_options(settings, runs)
     with watching() as progress:
@@ -72,7 +73,7 @@ def solve(
         )
     try:
         if out and (result.plan is not None or out.suffix.lower() == ".json"):
-            files.save(result, out)
+            saving.save(result, out)
     finally:
         if as_json:
             say_json(result_document(result))

@@ -70,7 +70,7 @@ _current: list[Encoding] = []
 def step(
     fresh: tuple[int, bool] | None, cells: list[tuple], conflicts: int
 ) -> tuple[bool | None, dict[int, list[int]], int]:
-    """Start a `fresh` encoding or go on with the last. Returns whether it fits, if known; its plan; and the work done."""
+    """Start a `fresh` encoding or go on with the last. Returns whether it fits, if known; a plan; and the work."""
     if fresh:
         while _current:
             _current.pop().solver.delete()

@@ -61,5 +61,6 @@ def solve_program(run: Run, formulation: str, solver: Any, *, horizon: int, floo
         run.prove_by_solver(answer.solver, answer.bound, np.flatnonzero(network.demand).tolist())
     else:
         run.note(
-            f"{answer.solver} claimed a span of {answer.bound} that its plan does not bear out, so the claim was dropped."
+            f"{answer.solver} claimed a span of {answer.bound} that its plan does not bear out, "
+            "so the claim was dropped."
         )

@@ -119,7 +119,7 @@ class Questions:
         raise _Unanswered
 
     def _outward(self, span: int, first: list[int], left: set[int]) -> tuple[list[tuple], bool]:
-        """Cells as the encoding takes them, those most tied to the earlier ones first; and whether all are within the limit."""
+        """Cells for the encoding, by their ties to the earlier ones; and whether the limit left room for all."""
         network, free = self.network, self.network.free_demand
         pull = Counter(dict.fromkeys(first, 1 << 60))
         taken: dict[int, tuple] = {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..errors import InputError, suggestion
-from ..files import load
+from ..files.networks import load
 from ..methods import solve
 from ..progress import live_line
 from ..table import Table
@@ -17,12 +17,13 @@ _COLUMNS = (
 )  # fmt: skip
 _CAPTION = (
     "SA is the best of the runs, and seconds are for one run. The optimum is where a checked plan meets a bound.\n"
-    "The paper's figures are from Table 4 of Dias, de Freitas and Maculan. Chakraborty's 121 on dias-18 is under a proven bound."
+    "The paper's figures are from Table 4 of Dias, de Freitas and Maculan. "
+    "Chakraborty's 121 on dias-18 is under a proven bound."
 )
 
 
 def reproduce(networks: Iterable[str] = TABLE_4, *, runs: int = 10, seed: int = 0, progress: bool = False) -> Table:
-    """Run the paper's protocol on its 20 networks, or on some of them. `plot_comparison` draws Figure 6 from the table."""
+    """Run the paper's protocol on its 20 networks, or some of them. `plot_comparison` draws it as Figure 6."""
     rows = []
     with live_line(progress) as show:
         for name in [networks] if isinstance(networks, str) else networks:

@@ -21,9 +21,10 @@ from ..attributes import real, whole
 from ..contenders import accepts, is_built_in, named_methods, named_networks
 from ..errors import InputError
 from ..formats import documents, text
-from ..methods import DEFAULT_SECONDS, METHODS, bound_run, cores
+from ..methods import DEFAULT_SECONDS, METHODS, bound_run
 from ..network import compile_graph
 from ..progress import live_line
+from ..supervision import cores
 from . import pools, store
 from .store import Experiment
 from .trials import Trial
@@ -158,7 +159,8 @@ def _manifest(
             changes.append(f"the method {name} was different")
     if changes:
         raise InputError(
-            f"{folder} holds an experiment in which {' and '.join(changes)}. Restore that to resume it, or choose another folder."
+            f"{folder} holds an experiment in which {' and '.join(changes)}. Restore that to resume it, "
+            "or choose another folder."
         )
     for name, graph in graphs.items():
         if name not in manifest["networks"]:

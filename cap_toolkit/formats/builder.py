@@ -48,7 +48,8 @@ class Builder:
         )
         if earlier != gap:
             raise InputError(
-                f"{place}: the pair {shown(one)} – {shown(two)} has separation {shown(gap)} here but {shown(earlier)} before. "
+                f"{place}: the pair {shown(one)} – {shown(two)} has separation {shown(gap)} here but {shown(earlier)} "
+                "before. "
                 "Keep one value: separations hold both ways."
             )
 

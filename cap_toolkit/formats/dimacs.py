@@ -48,7 +48,8 @@ def read(text: str) -> nx.Graph:
             graph.add_nodes_from(range(1, cells + 1))
         elif declared is None:
             raise InputError(
-                f"{place} is {shown(line)}, before any 'p band N M', 'p edge N M' or 'p col N M'. Start a comment with 'c'."
+                f"{place} is {shown(line)}, before any 'p band N M', 'p edge N M' or 'p col N M'. "
+                "Start a comment with 'c'."
             )
         elif kind == "n" and len(fields) == 2:
             cell = integer(fields[0], f"{place}: the cell", 1, cells)
@@ -65,7 +66,8 @@ def read(text: str) -> nx.Graph:
         raise InputError("There is no line 'p band N M', 'p edge N M' or 'p col N M'. Add one before the edges.")
     if edges < declared and declared not in (2 * edges, 2 * edges - loops, 2 * (edges - loops), edges + cells):
         raise InputError(
-            f"The 'p' line announces {declared} edges but there are {edges}. The file may be cut short; if not, correct the line."
+            f"The 'p' line announces {declared} edges but there are {edges}. The file may be cut short; if not, "
+            "correct the line."
         )
     return _restored(graph, notes)
 

@@ -54,7 +54,8 @@ def read(rows: list[Row]) -> nx.Graph:
     entries = _square(body)
     if (demands or demand_row) and len(demands) != len(body):
         raise InputError(
-            f"{(demand_row or body[-1]).place}: there are {len(demands)} demands for {len(body)} cells. Give one for each cell."
+            f"{(demand_row or body[-1]).place}: there are {len(demands)} demands for {len(body)} cells. "
+            "Give one for each cell."
         )
 
     builder = Builder()
@@ -70,7 +71,8 @@ def read(rows: list[Row]) -> nx.Graph:
         lower, upper = entries[i][j], entries[j][i]
         if None not in (lower, upper) and lower != upper:
             raise InputError(
-                f"The matrix is asymmetric: cells {shown(cells[j])} and {shown(cells[i])} have {upper} ({body[j].place}) "
+                f"The matrix is asymmetric: cells {shown(cells[j])} and {shown(cells[i])} have {upper} "
+                f"({body[j].place}) "
                 f"and {lower} ({body[i].place}). Make the two equal, or leave one triangle blank."
             )
         if lower or upper:
@@ -124,7 +126,8 @@ def _split_header(rows: list[Row]) -> tuple[Row | None, list[Row], bool]:
     )
     if start is None:
         raise InputError(
-            f"{rows[0].place}: found neither a matrix of numbers nor a header such as 'cell, demand'. See docs/formats.md."
+            f"{rows[0].place}: found neither a matrix of numbers nor a header such as 'cell, demand'. "
+            "See docs/formats.md."
         )
     if (
         trimmed(rows[start].fields) == [str(len(rows) - start - 1)]
@@ -170,7 +173,7 @@ def _take_demand_column(
 def _take_unnamed_edge(
     body: list[Row], names: list[str] | None
 ) -> tuple[list[Row], list[str] | None, list[tuple[str, str]]]:
-    """One row or column too many holds the demands if it is last, and the labels if it is first. Symmetry tells which."""
+    """One row or column too many holds the demands if last, and the labels if first. Symmetry tells which."""
     widths = {len(fields) for _, fields in body}
     if widths == {len(body) + 1}:
         as_demands = (
@@ -205,12 +208,14 @@ def _agreed_names(header: Row, row_names: list[str] | None, size: int) -> list[s
         names = names[1:]
     if len(names) != size:
         raise InputError(
-            f"{header.place} names {len(names)} columns, but the matrix has {size} rows. Make it square; name a column of demands 'demand'."
+            f"{header.place} names {len(names)} columns, but the matrix has {size} rows. Make it square; "
+            "name a column of demands 'demand'."
         )
     for name, row_name in zip(names, row_names or names, strict=True):
         if _key(name) != _key(row_name):
             raise InputError(
-                f"{header.place}: the column {shown(name)} meets the row {shown(row_name)}. Put rows and columns in one order."
+                f"{header.place}: the column {shown(name)} meets the row {shown(row_name)}. "
+                "Put rows and columns in one order."
             )
     return row_names or names
 

@@ -152,7 +152,7 @@ Sheets = Mapping[str, Sequence[Sequence[Any]]]
 
 
 def write_text(sheets: Sheets, delimiter: str) -> str:
-    """The sheets one after another. A field that holds any delimiter is quoted, so that a reader finds the right one."""
+    """The sheets one after another. A field with any delimiter is quoted, so that a reader finds the right one."""
 
     def field(value: Any) -> str:
         text = "" if value is None else str(value)

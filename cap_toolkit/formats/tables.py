@@ -106,7 +106,8 @@ def read(parts: Parts) -> tuple[nx.Graph, list[float] | None]:
     """The network, and the reuse distances if the settings give any."""
     if len(parts.matrices) > 1:
         raise InputError(
-            f"There are two matrices ({parts.matrices[0][0].place} and {parts.matrices[1][0].place}). Choose one with the sheet option."
+            f"There are two matrices ({parts.matrices[0][0].place} and {parts.matrices[1][0].place}). "
+            "Choose one with the sheet option."
         )
     if not (parts.matrices or parts.cells or parts.pairs):
         raise InputError("There is no matrix, and no table with a header such as 'cell, demand'. See docs/formats.md.")
@@ -139,7 +140,8 @@ def _merge(builder: Builder, matrix: nx.Graph, place: str) -> None:
     if set(matrix) != set(graph):
         if list(matrix) != list(range(1, len(graph) + 1)):
             raise InputError(
-                f"{place}: the matrix has {len(matrix)} cells and the table {len(graph)}, and they differ. Give both the same cells."
+                f"{place}: the matrix has {len(matrix)} cells and the table {len(graph)}, and they differ. "
+                "Give both the same cells."
             )
         matrix = nx.relabel_nodes(matrix, dict(zip(matrix, graph, strict=True)))
     for cell, data in matrix.nodes(data=True):
@@ -158,7 +160,8 @@ def _add_pairs(builder: Builder, table: Headed, add_cells: bool) -> None:
     ends = ["from", "to"] if {"from", "to"} <= set(names) else others
     if len(set(ends)) != 2 or ("separation" not in names and len(names) > 2):
         raise InputError(
-            f"{table.header.place}: a table of pairs needs the columns 'from', 'to' and 'separation'. Rename its columns."
+            f"{table.header.place}: a table of pairs needs the columns 'from', 'to' and 'separation'. "
+            "Rename its columns."
         )
     label_of = cache(labels.from_field)
     attributes_for: dict[tuple[str, ...], dict[str, Any]] = {}
@@ -198,7 +201,7 @@ def plan_rows(plan: Mapping[Any, list[int]]) -> list[list[Any]]:
 
 
 def read_plan(rows: list[Row]) -> dict[Any, list[Any]]:
-    """A row for each call or for each cell. Under a header with no "channel", every column but the cell's holds channels."""
+    """A row for each call or for each cell. With no header, a row is a cell and then its channels."""
     start = next(
         (k for k, row in enumerate(rows) if "cell" in map(role, row.fields) and len(trimmed(row.fields)) > 1), None
     )

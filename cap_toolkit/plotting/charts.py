@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..attributes import is_whole
 from ..errors import InputError
-from ..files import as_result
+from ..files.results import as_result
 from ..result import Result
 from ..table import Table, Tabular
 from ..verification import check

@@ -1,0 +1,96 @@
+"""Damaged files give our own error, and no other."""
+
+import contextlib
+import json
+import re
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import NAMED, ROOT, THREE, scratch
+
+import cap_toolkit as cap
+
+PIECES = [
+    "",
+    "-1",
+    "1e999",
+    "9" * 30,
+    "null",
+    "[]",
+    "{}",
+    '"',
+    "\n",
+    ",",
+    ";",
+    " ",
+    "\0",
+    "<",
+    "}",
+    "1.5",
+    "demand",
+    "cell",
+    "true",
+    "é",
+]
+
+
+def mutated(content, data):
+    tokens = re.findall(r"\w+|.", content, re.DOTALL)
+    for _ in range(data.draw(st.integers(1, 4))):
+        at = data.draw(st.integers(0, len(tokens)))
+        tokens[at : at + data.draw(st.sampled_from([0, 1, 1, 1, 3, 12]))] = [data.draw(st.sampled_from(PIECES))]
+    return "".join(tokens)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kind", ["json", "graphml", "col", "csv", "txt", "scen"])
+@given(st.data())
+def test_fuzzed_networks_give_only_our_error(kind, data):
+    with scratch(f"network.{kind}") as path:
+        if kind != "scen":
+            cap.save(NAMED if kind in ("col", "txt") else nx.Graph(NAMED, blocked=[2]), path)
+        source = ROOT / "models" / "two-sites.scen" if kind == "scen" else path
+        path.write_text(mutated(source.read_text("utf-8"), data), "utf-8")
+        with contextlib.suppress(cap.InputError):
+            assert isinstance(cap.load(path), nx.Graph)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@given(
+    st.lists(
+        st.lists(
+            st.sampled_from(["", "1", "2", "3", "A", "B", "cell", "demand", "from", "to", "-", "x", "channel"]),
+            max_size=4,
+        ),
+        max_size=5,
+    )
+)
+def test_any_small_table_gives_only_our_error(rows):
+    with scratch("table.csv") as path:
+        path.write_text("\n".join(map(",".join, rows)))
+        with contextlib.suppress(cap.InputError):
+            assert isinstance(cap.load(path), nx.Graph)
+        with contextlib.suppress(cap.InputError):
+            assert cap.verify(THREE, path).span is None
+
+
+@given(st.data())
+def test_fuzzed_results_give_only_our_error(data):
+    graph, folder = cap.load("six-cell"), ROOT / "tests" / "data" / "format-1"
+    document = json.loads((folder / "result.json").read_text())
+    holder = data.draw(st.sampled_from([document, document["certificate"], document["plan"][0]]))
+    holder[data.draw(st.sampled_from(sorted(holder)))] = data.draw(
+        st.sampled_from([None, -1, 1.5, "x", [], [[1]], {}, [{}], True, 10**30])
+    )
+    with scratch("result.json") as path:
+        path.write_text(
+            mutated(json.dumps(document), data) if data.draw(st.booleans()) else json.dumps(document), "utf-8"
+        )
+        with contextlib.suppress(cap.InputError):
+            assert cap.verify(graph, path).lower_bound <= 12
+        with contextlib.suppress(cap.InputError):
+            assert cap.solve(graph, "fea", start=path).lower_bound <= 12
+        with contextlib.suppress(cap.InputError):
+            assert isinstance(cap.load_result(path), cap.Result)
