@@ -18,13 +18,18 @@ from .limits import LIMITS, MAX_CHANNEL, require_within
 CELL_ATTRIBUTES = ("demand", "cosite", "blocked", "fixed", "pos")
 PAIR_ATTRIBUTES = ("separation",)
 GRAPH_ATTRIBUTES = ("first_channel", "last_channel", "blocked")
+_OTHER_NAMES = {
+    "calls": "demand", "trx": "demand", "sep": "separation", "cosite_sep": "cosite", "cosite_separation": "cosite",
+    "blocked_channels": "blocked", "forbidden": "blocked", "fixed_channels": "fixed",
+    "min_channel": "first_channel", "max_channel": "last_channel",
+}  # fmt: skip
 
 
 def require_simple_graph(graph: object) -> None:
     if not isinstance(graph, nx.Graph):
         raise InputError(
             f"Expected a networkx Graph, not {type(graph).__name__}. "
-            "Use load(name_or_path) or from_matrix(matrix, demands) to make one."
+            "The graph comes first; load(name_or_path) or from_matrix(matrix, demands) makes one."
         )
     if graph.is_directed():
         raise InputError(
@@ -86,6 +91,8 @@ def meant(key: object, known: tuple[str, ...]) -> str | None:
     """The attribute that `key` looks like a misspelling of."""
     if key in known or key == "block" or not isinstance(key, str):  # networkx's block models set "block"
         return None
+    if _OTHER_NAMES.get(key.lower()) in known:
+        return _OTHER_NAMES[key.lower()]
     near = difflib.get_close_matches(key.lower().strip(), known, n=1, cutoff=0.82)
     return near[0] if near else None
 

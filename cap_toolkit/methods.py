@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
+from .attributes import require_simple_graph
 from .errors import InputError, shown, suggestion
 from .network import Plan, compile_graph
 from .progress import describe, live_line
@@ -74,6 +75,7 @@ def solve(
     >>> result.status, result.span, result.lower_bound
     ('optimal', 427, 427)
     """
+    require_simple_graph(graph)
     require_method(method, options)
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function that takes a Progress.")

@@ -107,7 +107,7 @@ def _within_cell(
     first, last = graph.graph.get("first_channel", 1), graph.graph.get("last_channel")
     blocked = _channels(data, "blocked")
     if len(own) != demand:
-        yield fault("demand", (), f"has {len(own)} channels but needs {demand}")
+        yield fault("demand", (), f"needs {demand} but has {len(own)} channel{'s' * (len(own) != 1)}")
     for channel in sorted(_channels(data, "fixed").difference(own)):
         yield fault("fixed", (channel,), f"must keep channel {channel}")
     for k, channel in enumerate(own):

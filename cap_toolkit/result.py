@@ -58,7 +58,7 @@ class Bound(Tabular):
         need = (
             f"These {count} cells alone need {value} channels: {names}."
             if count > 1
-            else f"Cell {names} alone needs {value} channels."
+            else f"Cell {names} alone needs a span of {value}."
         )
         if self.kind == "trivial":
             return "Any call needs a channel." if value else "No cell needs a channel."

@@ -69,6 +69,7 @@ def test_convert_solve_verify_and_compare_a_plan(cli, tmp_path):
     assert "proved optimal" in cli("compare n.xlsx --plan plan.csv --require-optimal")[1]
     (tmp_path / "b.json").write_text(cli("bound n.xlsx --json")[1])
     assert json.loads(cli("verify n.xlsx b.json --json")[1])["lower_bound"] == 12
+    assert cli("solve n.xlsx --out ./n.xlsx")[0] == 2
     assert cli("verify n.xlsx r.json")[0] == 0
     code, out, _ = cli("verify n.xlsx r.json --cosite 6")
     assert (code, "are 5 apart but need 6" in out) == (1, True)

@@ -92,7 +92,7 @@ def test_other_attributes_are_kept(kind, tmp_path):
     assert (loaded.nodes[1]["owner"], loaded.edges[1, 2]["km"], loaded.graph["year"]) == ("north", 1.5, 2026)
 
 
-@pytest.mark.filterwarnings("ignore:One triangle")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("name", "content", "options", "expected"),
     [
@@ -152,6 +152,31 @@ def test_a_code_page_is_never_guessed_silently(write):
     with pytest.warns(UserWarning, match="Windows-1252"):
         cap.load(path)
     assert list(cap.load(path, encoding="cp1250")) == ["Łódź"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Spectrum,10-40\ncell,demand\nA,3\nfrom,to", "Line 1 was read as a title"),
+        ("cell,demand,excluded\nA,3,1\nfrom,to", "'excluded' have no effect"),
+        ("3,2,0\n2,4,1", "demands of 2 cells"),
+        ("3,2\n2,4\ndemand,1,1\nonly 9 channels", "Line 4 was read as a title or a note"),
+    ],
+)
+def test_nothing_is_passed_over_silently(write, content, message):
+    with pytest.warns(UserWarning, match=message):
+        cap.load(write("n.csv", content))
+
+
+def test_later_tables_and_settings_add_to_the_cells(write):
+    graph = cap.load(write("n.csv", "cell,demand\nA,3\nlast_channel,20\ncell,blocked\nA,2 3\nfrom,to"))
+    assert (dict(graph.nodes), graph.graph["last_channel"]) == ({"A": {"demand": 3, "blocked": [2, 3]}}, 20)
+
+
+@pytest.mark.parametrize("content", [",demand\nC,3\nÅ,2\nB,1", ",0\n0,2\n1,1\n2,3", "demand,2,1,3"])
+def test_a_file_of_demands(write, content):
+    graph = cap.load(write("m.txt", "Å 3\nB 2 4\nC 0 1 5"), demands=write("d.csv", content))
+    assert model_of(graph) == model_of(NAMED)
 
 
 def test_cells_with_pairs_or_demands_in_another_file(write):
@@ -238,6 +263,12 @@ def test_cost259_models_bcch_and_tch_exactly():
         ("m.csv", "3;2\n2;4\ndemand;1.000;1", "thousands separator"),
         ("m.csv", ",A,B\nB,1,2\nA,2,1\ndemand,1,1", "one order"),
         ("m.csv", "", "no matrix"),
+        ("t.csv", "cell,channel\n1,1\n2,5", "a plan, not a network"),
+        ("t.csv", 'reuse_distances,"3,2"\nsite,x,y,trx\nA,0,0,2', "one distance or two"),
+        ("t.csv", "cell,demand\nA,3\nB,4\nTotal,7\nfrom,to", "Line 4 is the sum"),
+        ("t.csv", "max_channel,10\ncell,demand\nA,3\nfrom,to", "Did you mean 'last_channel'"),
+        ("t.csv", "Blocked channels\n1-5\ncell,demand\nA,3\nfrom,to", "has no value"),
+        ("t.csv", "cell,demand,cosite_sep\nA,3,2\nfrom,to", "Did you mean 'cosite'"),
         ("t.csv", "cell,demnad\nA,1\nfrom,to", "Did you mean 'demand'"),
         ("t.csv", "cell,demand\nA,1\nA,2\nfrom,to", "Line 3: cell 'A' is given twice"),
         ("t.csv", "cell,demand\nA,\nfrom,to", "Line 2 has nothing under 'demand'"),

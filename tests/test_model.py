@@ -3,6 +3,7 @@ import re
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -27,6 +28,7 @@ def pair(first=(), second=(), edge=(), **spectrum):
         (pair({"demand": True}), "whole number"),
         (pair({"demand": float("nan")}), "whole number"),
         (pair({"demand": 10**12}), "20,000,000"),
+        (pair(edge={"sep": 2}), "Did you mean 'separation'"),
         (pair({"demnad": 2}), "Did you mean 'demand'"),
         (pair(edge={"seperation": 2}), "Did you mean 'separation'"),
         (pair(edge={"separation": 10**9}), "1,000,000"),
@@ -112,6 +114,13 @@ def test_from_matrix_takes_arrays_and_refuses_asymmetry():
         cap.from_matrix([[1, 2], [1, 1]], 1)
     with pytest.raises(cap.InputError, match="1 demands for 2 cells"):
         cap.from_matrix([[1, 2], [2, 1]], [1])
+
+
+def test_from_matrix_follows_the_labels_of_pandas():
+    frame = pd.DataFrame([[3, 1], [1, 4]], index=["A", "B"], columns=["A", "B"])
+    assert dict(cap.from_matrix(frame, pd.Series({"B": 9, "A": 2})).nodes(data="demand")) == {"A": 2, "B": 9}
+    with pytest.raises(cap.InputError, match="one order"):
+        cap.from_matrix(frame[::-1])
 
 
 def test_the_built_in_layouts():

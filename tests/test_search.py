@@ -28,13 +28,19 @@ def pushed(graph, cells, start, step):
 
 @pytest.mark.parametrize("dense", [True, False])
 @pytest.mark.parametrize("evictions", [True, False])
-@given(networks(cells=9, demand=3, narrow=False), st.sampled_from(STYLES), st.integers(0, 1400))
+@given(
+    networks(cells=9, demand=3, narrow=False) | networks(cells=40, demand=1, narrow=False),
+    st.sampled_from(STYLES),
+    st.integers(0, 1400),
+)
 def test_elastic_windows_equal_their_definition(dense, evictions, graph, style, moves):
     network = compile_graph(graph)
     channels = first_fit(network, starting_order(network))
     if (span := int(channels.max(initial=0))) <= network.fixed_span:
         return
-    state = elastic.make_state(network, channels, span, span * evictions, random_state(0, 0))
+    state = elastic.make_state(
+        network, channels, span, span * evictions, np.arange(len(graph)) + 10, random_state(0, 0)
+    )
     if not dense:
         state = state._replace(windows=state.windows._replace(dense_ready=np.zeros(0, dtype=np.int16)))
     elastic.advance(network.arrays, state, style, moves, span, 1)

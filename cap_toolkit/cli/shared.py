@@ -70,6 +70,7 @@ def reads_networks(command: Callable[..., None]) -> Callable[..., None]:
             options["reuse_distances"] = [
                 decimal(word.strip(), "--reuse-distances") for word in options["reuse_distances"].split(",")
             ]
+        _refuse_overwriting(arguments, options)
         command(functools.partial(load, **options), **arguments)
 
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
@@ -77,6 +78,13 @@ def reads_networks(command: Callable[..., None]) -> Callable[..., None]:
     wrapped.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapped
+
+
+def _refuse_overwriting(arguments: dict[str, Any], options: dict[str, Any]) -> None:
+    output = arguments.get("out") or arguments.get("target")
+    for source in (arguments.get("network"), arguments.get("source"), options["pairs"], options["demands"]):
+        if output and source and os.path.isfile(output) and os.path.isfile(source) and os.path.samefile(output, source):
+            raise InputError(f"{output} is also the input, which would be lost. Choose another name.")
 
 
 def value_lists(assignments: list[str] | None) -> dict[str, list[Any]]:

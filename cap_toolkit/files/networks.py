@@ -6,6 +6,7 @@ import contextlib
 import gc
 import os
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from ..formats.columns import role
 from ..instances.builtin import BUILT_IN
 from ..instances.layouts import add_reuse_separations
 from ..instances.matrix import demands_of
+from ..labels import from_field
 from ..limits import MAX_SEPARATION
 from ..network import compile_graph
 from .paths import TABLES, FilePath, as_path, extension, naming, read_sheets
@@ -69,6 +71,8 @@ def load(
             if pairs is not None:
                 _add_pairs_file(parts, as_path(pairs), encoding)
             graph, stated = tables.read(parts)
+            for message in parts.unread:
+                warnings.warn(f"{path}: {message}", stacklevel=2)
             reuse_distances = stated if reuse_distances is None else reuse_distances
             if not (parts.pairs or parts.matrices) and reuse_distances is None:
                 raise InputError(
@@ -132,14 +136,16 @@ def _read_demands(source: FilePath, encoding: str | None) -> Any:
     with naming(path):
         if (parts := _parts(path, None, encoding)).cells:
             return dict(tables.read(parts)[0].nodes(data="demand"))
-        fields = [
-            (place, field)
-            for rows in read_sheets(path, None, encoding)
-            for place, row in rows
-            for field in row
-            if field
-        ]
-        return [text.integer(field, f"{place}: a demand") for place, field in fields if role(field) != "demand"]
+        rows = [row for sheet in read_sheets(path, None, encoding) for row in sheet]
+        if rows and not (rows[0].fields[0] and any(map(text.is_number, rows[0].fields))):
+            rows = rows[1:]  # a heading
+        if len(rows) > 1 and all(len(fields) == 2 for _, fields in rows):
+            by_cell = {from_field(cell): text.integer(value, f"{place}: the demand") for place, (cell, value) in rows}
+            if len(by_cell) < len(rows):
+                raise InputError("It names a cell twice. Give each cell one row.")
+            return list(by_cell.values()) if list(by_cell) == list(range(len(rows))) else by_cell  # pandas counts rows
+        fields = [(place, field) for place, row in rows for field in row if field and role(field) != "demand"]
+        return [text.integer(field, f"{place}: a demand") for place, field in fields]
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ def save(item: Any, path: FilePath, *, layout: str | None = None) -> None:
     `layout` is "tables" or "matrix" for a spreadsheet, and "ip" or "koster" for a program.
     A result goes to .json; its plan alone goes to .csv, .tsv or .xlsx. The file is written whole or not at all.
     """
+    if isinstance(item, str | os.PathLike):
+        raise InputError("save takes the thing to save first, and then the path: save(G, 'network.json').")
     target = as_path(path)
     with naming(target):
         if hasattr(item, "writeLP"):

@@ -20,30 +20,24 @@ _DASHES = ("-", "–", "—", ".")
 _MAX_TITLE_ROWS = 20
 
 
-def read(rows: list[Row]) -> nx.Graph:
-    """The cells get a demand only if the rows hold one."""
+def read(rows: list[Row], remarks: list[str]) -> nx.Graph:
+    """The cells get a demand only if the rows hold one. What the user should know is added to `remarks`."""
     rows, demand_row = _take_demand_row(rows)
-    while (
-        rows
-        and len(trimmed(rows[-1].fields)) > 0
-        and not any(map(is_number, rows[-1].fields))
-        and not _is_named_above(rows)
-    ):
-        rows = rows[:-1]  # a note below the matrix
-    header, body, labelled = _split_header(rows)
+    header, body, labelled = _split_header(_without_notes(rows))
+    used = {row.place for row in (header, *body) if row}
+    remarks += passed_over([row for row in rows if row.place not in used])
     demands: list[tuple[str, str]] = []
-    if (
-        header
-        and (column := next((k for k, name in enumerate(header.fields) if role(name) == "demand"), None)) is not None
-    ):
-        header, body, demands = _take_demand_column(header, body, column, labelled)
+    if header and "demand" in (roles := list(map(role, header.fields))):
+        header, body, demands = _take_demand_column(header, body, roles.index("demand"), labelled)
     names = [row.fields[0] for row in body] if labelled else None
     body = [Row(place, fields[labelled:]) for place, fields in body]
     if not header and not demand_row:
         body, names, demands = _take_unnamed_edge(body, names)
-    elif (
-        not header and not names and demand_row and len(demand_row.fields) == len(body) - 1 == len(set(body[0].fields))
-    ):
+        if demands:
+            remarks.append(
+                f"The last row or column was taken for the demands of {len(body)} cells. Name it 'demand' to be sure."
+            )
+    elif demand_row and not (header or names) and len(demand_row.fields) == len(body) - 1 == len(set(body[0].fields)):
         header, *body = body
     if header:
         names = _agreed_names(header, names, len(body))
@@ -78,6 +72,21 @@ def read(rows: list[Row]) -> nx.Graph:
         if lower or upper:
             builder.add_pair(body[i].place, cells[j], cells[i], {"separation": lower or upper})
     return builder.graph
+
+
+def passed_over(rows: list[Row]) -> list[str]:
+    """A remark on rows that were taken for titles or notes, if one has a number in it."""
+    return [
+        f"{place} was read as a title or a note, and has no effect: {shown(' '.join(trimmed(fields)))}."
+        for place, fields in rows
+        if any(character.isdigit() for field in fields for character in field)
+    ][:3]
+
+
+def _without_notes(rows: list[Row]) -> list[Row]:
+    while rows and not any(map(is_number, rows[-1].fields)) and not _is_named_above(rows):
+        rows = rows[:-1]
+    return rows
 
 
 def _take_demand_row(rows: list[Row]) -> tuple[list[Row], Row | None]:
@@ -209,13 +218,13 @@ def _agreed_names(header: Row, row_names: list[str] | None, size: int) -> list[s
     if len(names) != size:
         raise InputError(
             f"{header.place} names {len(names)} columns, but the matrix has {size} rows. Make it square; "
-            "name a column of demands 'demand'."
+            "beside it, only a column named 'demand' is read."
         )
     for name, row_name in zip(names, row_names or names, strict=True):
         if _key(name) != _key(row_name):
             raise InputError(
                 f"{header.place}: the column {shown(name)} meets the row {shown(row_name)}. "
-                "Put rows and columns in one order."
+                "Put rows and columns in one order, or leave out the row numbers."
             )
     return row_names or names
 

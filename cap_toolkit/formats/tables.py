@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -17,6 +18,8 @@ from .columns import precedence, role
 from .sheets import Row, Sheets, trimmed
 
 _CELL_COLUMNS = ("demand", "cosite", "blocked", "fixed", "x", "y")
+_CELL_TABLE = ("cell", *_CELL_COLUMNS)
+_SETTINGS_ANYWHERE = ("first_channel", "last_channel", "reuse_distances")
 _SETTINGS = ("format", "first_channel", "last_channel", "blocked", "reuse_distances")
 
 
@@ -52,7 +55,10 @@ class Headed:
             record.pop("", None)
             for name in needed:
                 if not record.get(name):
-                    raise InputError(f"{place} has nothing under {name!r}. Fill it in, or remove the row.")
+                    raise InputError(
+                        f"{place} has nothing under {name!r}. Fill it in. "
+                        "Settings go at the top, and each table under the last."
+                    )
             yield place, record
 
 
@@ -64,6 +70,8 @@ class Parts:
     cells: list[Headed] = field(default_factory=list)
     pairs: list[Headed] = field(default_factory=list)
     matrices: list[list[Row]] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
+    """What was passed over, and might have been meant to count."""
 
     def add(self, rows: list[Row]) -> None:
         first_column = {fields[0].casefold() for _, fields in rows}
@@ -73,7 +81,7 @@ class Parts:
             kind = None if row.fields[-1][:1].isdigit() else _kind_of_header(row.fields, first_column)
             if kind:
                 (self.pairs if kind == "pairs" else self.cells).append(table := Headed(row))
-            elif table:
+            elif table and row.fields[0] not in _SETTINGS_ANYWHERE:
                 table.rows.append(row)
             elif role(row.fields[0]) in _SETTINGS:
                 self.settings.append(row)
@@ -84,6 +92,10 @@ class Parts:
         numeric_rows = sum(sum(map(text.is_number, fields)) > bool(table) for _, fields in loose)
         if numeric_rows > bool(table):  # anything less is a title or a note
             self.matrices.append(loose)
+        else:
+            self.unread += matrices.passed_over(loose)
+        if table is None and rows and sorted(map(str, map(role, rows[0].fields))) == ["cell", "channel"]:
+            raise InputError("It holds a plan, not a network. Give the network's file or name here.")
 
 
 def _kind_of_header(fields: list[str], first_column: set[str]) -> str | None:
@@ -113,15 +125,24 @@ def read(parts: Parts) -> tuple[nx.Graph, list[float] | None]:
         raise InputError("There is no matrix, and no table with a header such as 'cell, demand'. See docs/formats.md.")
     builder = Builder()
     for table in parts.cells:
-        for place, record in table.records(("cell", *_CELL_COLUMNS), ("cell", "demand")):
-            builder.add_cell(place, labels.from_field(record.pop("cell")), parsed(record, place))
+        _add_cells(builder, table)
+        if others := [name for name in table.columns(_CELL_TABLE) if name and name not in _CELL_TABLE]:
+            parts.unread.append(
+                f"{table.header.place}: the columns {', '.join(map(shown, others))} have no effect on a plan."
+            )
     if parts.matrices:
-        _merge(builder, matrices.read(parts.matrices[0]), parts.matrices[0][0].place)
+        _merge(builder, matrices.read(parts.matrices[0], parts.unread), parts.matrices[0][0].place)
     for table in parts.pairs:
         _add_pairs(builder, table, add_cells=not parts.cells and not parts.matrices)
     reuse = None
     for place, fields in parts.settings:
         name, values = str(role(fields[0])), " ".join(fields[1:]).strip()
+        if not values:
+            raise InputError(f"{place}: the setting {name} has no value. Put its value in the same row.")
+        if name == "reuse_distances" and re.fullmatch(r"[0-9]+,[0-9]+", values):
+            raise InputError(
+                f"{place}: {values} may be one distance or two. Use a decimal point, or a space between them."
+            )
         if name == "format":
             text.require_format(text.integer(values, f"{place}: format"), place)
         elif name == "reuse_distances":
@@ -129,6 +150,22 @@ def read(parts: Parts) -> tuple[nx.Graph, list[float] | None]:
         else:
             builder.graph.graph.update(parsed({name: values}, place))
     return builder.graph, reuse
+
+
+def _add_cells(builder: Builder, table: Headed) -> None:
+    """A table with no demands adds its columns to the cells of an earlier one."""
+    cells = builder.graph.nodes
+    earlier = set() if "demand" in table.columns(_CELL_TABLE) else set(cells)
+    for place, record in table.records(_CELL_TABLE, ("cell", "demand")):
+        label, data = labels.from_field(record.pop("cell")), parsed(record, place)
+        if str(label).lower() in ("total", "sum") and data.get("demand") == sum(
+            own for _, own in cells(data="demand", default=0)
+        ):
+            raise InputError(f"{place} is the sum of the demands, not a cell. Remove the row.")
+        if label in earlier and not data.keys() & cells[label].keys():
+            cells[label].update(data)
+        else:
+            builder.add_cell(place, label, data)
 
 
 def _merge(builder: Builder, matrix: nx.Graph, place: str) -> None:
@@ -180,7 +217,10 @@ def sheets_of(graph: nx.Graph) -> Sheets:
     columns = ["demand", *(name for name in _CELL_COLUMNS[1:] if any(name in data for data in cells))]
     names = {label: _field(label) for label in graph}
     return {
-        "settings": [["format", text.FORMAT], *([name, settings[name]] for name in _SETTINGS[1:4] if name in settings)],
+        "settings": [
+            ["format", text.FORMAT],
+            *([name, settings[name]] for name in _SETTINGS[1:4] if settings.get(name, "") != ""),
+        ],
         "cells": [
             ["cell", *columns],
             *([name, *map(data.get, columns)] for name, data in zip(names.values(), cells, strict=True)),
@@ -193,6 +233,8 @@ def sheets_of(graph: nx.Graph) -> Sheets:
 
 
 def _field(label: Any) -> Any:
+    if label in _SETTINGS_ANYWHERE:
+        raise InputError(f"The label {label!r} would be read as a setting. Save as .json, or rename the cell.")
     return label if type(label) is int and abs(label) < 10**15 else labels.to_field(label)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..jit import Words, helper, inline, kernel, random_below, random_fraction
 from ..network import Arrays, Ints, Network
-from .costs import START_WEIGHT, TABU, charge, cheapest_channel, halve
+from .costs import TABU, charge, cheapest_channel, halve
 from .fea import allowed_from
 from .windows import Windows, allowed_up_to, make_windows, sweep
 
@@ -52,14 +52,14 @@ class State(NamedTuple):
     spare: Ints
 
 
-def make_state(network: Network, channels: Ints, span: int, most_steps: int, random: Words) -> State:
+def make_state(network: Network, channels: Ints, span: int, most_steps: int, weight: Ints, random: Words) -> State:
     """The order of a plan, less the calls that lie outside a span. Evictions need a span within `most_steps`."""
     calls = network.free_calls
-    windows = make_windows(network, span)
+    windows = make_windows(network, span, weight)
     windows.order[:] = np.argsort(channels, kind="stable")
     tabu_until, best, near, spare = np.zeros((4, calls + 1), dtype=np.int64)
     status = np.array([(channels < span).sum(), span, 0, span + 1, calls])
-    weight, gap_to = np.full(network.cells, START_WEIGHT), np.zeros(network.cells, dtype=np.int64)
+    gap_to = np.zeros(network.cells, dtype=np.int64)
     steps = np.zeros(span + 1 if span <= most_steps else 0, dtype=np.int64)
     return State(windows, status, weight, tabu_until, best[:calls], random, gap_to, steps, near, spare)
 
@@ -108,11 +108,14 @@ def _shed(arrays: Arrays, state: State, share: float) -> None:
 
 @inline
 def _heaviest_waiting(arrays: Arrays, state: State) -> int:
-    order, chosen, heaviest = state.windows.order, 0, -1
-    for position in range(state.status[PLACED], len(order)):
-        key = (state.weight[arrays.cell_of[order[position]]] << 8) + random_below(state.random, 256)
-        if key > heaviest:
-            chosen, heaviest = position, key
+    """The position of a waiting call of the heaviest cell. A random start breaks ties."""
+    order, placed = state.windows.order, state.status[PLACED]
+    chosen = placed + random_below(state.random, len(order) - placed)
+    heaviest = state.weight[arrays.cell_of[order[chosen]]]
+    for position in range(placed, len(order)):
+        weight = state.weight[np.uint64(arrays.cell_of[np.uint64(order[np.uint64(position)])])]
+        if weight > heaviest:
+            chosen, heaviest = position, weight
     return chosen
 
 

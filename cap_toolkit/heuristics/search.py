@@ -13,6 +13,7 @@ from ..network import Arrays, Ints
 from ..run import Run
 from ..tasks import Task, interleave
 from . import elastic, repair, rings
+from .costs import START_WEIGHT
 from .elastic import Style
 from .fea import first_fit, starting_order
 
@@ -77,19 +78,20 @@ class Search:
             self.run.offer(channels)
 
     def _elastic(self) -> Task:
-        """Restart from the best plan, in the next style, after a stall or when another search has got well ahead."""
+        """Restart in the next style after a stall, at times from nothing; and when another search gets well ahead."""
         run, network, calls = self.run, self.run.network, self.run.network.free_calls
-        stalls = 0
+        stalls, weight = 0, np.full(network.cells, START_WEIGHT)
         while True:
             span = run.target
-            state = elastic.make_state(network, self._best(), span, _MAX_STEPS, self.random)
+            start = np.full(calls, span) if stalls % 3 == 2 and span <= _MAX_STEPS // 100 else self._best()
+            state = elastic.make_state(network, start, span, _MAX_STEPS, weight, self.random)
             style = STYLES[(self.stream + stalls) % len(STYLES)]
             # An eviction reads every channel, so a span far above the number of calls leaves the work to reinsertion.
             evictions = max(10, min(elastic.CYCLE - style.reinsertions, 30 * calls * elastic.CYCLE // max(1, span)))
             style = style._replace(reinsertions=elastic.CYCLE - evictions)
             per_call = 2.5e-8 if len(state.windows.rows) else 4e-9 * self.neighbour_calls
             seconds_each = per_call * calls + 3e-9 * len(state.steps) + 2e-7
-            status, patience = state.status, _FIRST_PATIENCE * 1.5**stalls * calls
+            status, patience = state.status, _FIRST_PATIENCE * 1.3**stalls * calls
             improved_at = 0
             while run.target > status[elastic.SPAN] - 3:
                 moves = self._moves(seconds_each)

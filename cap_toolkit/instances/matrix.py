@@ -15,13 +15,20 @@ from ..limits import LIMITS, MAX_SEPARATION, require_within
 def from_matrix(matrix: Any, demands: Any = 1, *, labels: Iterable[Hashable] | None = None) -> nx.Graph:
     """A network from a symmetric separation matrix, whose diagonal holds the co-site separations.
 
-    `demands` is one number for all cells, a list, or a dict by label. Cells are 1 to n unless `labels` names them.
+    `demands` is one number for all cells, a list, or a dict or Series by label.
+    Cells are 1 to n, unless `labels` or a DataFrame's columns name them.
 
     >>> G = from_matrix([[3, 2], [2, 3]], [2, 1])
     >>> G.nodes[1], G.edges[1, 2]
     ({'demand': 2, 'cosite': 3}, {'separation': 2})
     """
     if hasattr(matrix, "to_numpy"):
+        if labels is None and _is_labelled(getattr(matrix, "columns", ())):
+            labels = list(matrix.columns)
+        if _is_labelled(index := list(getattr(matrix, "index", ()))) and list(map(str, index)) != list(
+            map(str, getattr(matrix, "columns", ()))
+        ):
+            raise InputError("The DataFrame's index and columns differ. Give both the same cells, in one order.")
         matrix = matrix.to_numpy()
     try:
         rows = [list(row) for row in (matrix.tolist() if hasattr(matrix, "tolist") else matrix)]
@@ -53,8 +60,15 @@ def from_matrix(matrix: Any, demands: Any = 1, *, labels: Iterable[Hashable] | N
     return graph
 
 
+def _is_labelled(index: Any) -> bool:
+    """Whether a pandas index holds labels, and not its default of 0, 1, 2, …"""
+    return list(index) != list(range(len(index)))
+
+
 def demands_of(cells: Sequence[Hashable], demands: Any) -> list[int]:
     """A checked demand for each cell, from one number, a list, or a dict by label."""
+    if hasattr(demands, "to_dict") and _is_labelled(demands.index):
+        demands = demands.to_dict()
     if isinstance(demands, Mapping):
         if odd := [cell for cell in cells if cell not in demands]:
             raise InputError(f"There is no demand for cell {shown(odd[0])}. Give one for each cell.")

@@ -139,6 +139,16 @@ def plot_comparison(comparison: Tabular | Table, *, ax: Any = None) -> Any:
         )
         if len(at) * len(spans) <= 20:
             ax.bar_label(bars, padding=2, size=9)
+        for network in own.keys() - drawn.keys():
+            ax.text(
+                at[network] - 0.4 + (k + 0.5) * width,
+                0,
+                " no valid plan",
+                rotation=90,
+                ha="center",
+                va="bottom",
+                size=8,
+            )
         handles.append(Patch(facecolor=colour, hatch=hatch, label=style.label(method).lstrip("_")))
     levels = [
         [(at[network] - 0.45, bound), (at[network] + 0.45, bound)]
