@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event, types
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from .network import Arrays
@@ -49,6 +50,7 @@ def kernel(function: Function) -> Function:
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     dispatcher = numba.njit(**_OPTIONS)(function)
     _enable_caching(dispatcher)
+    _load_lightly(dispatcher._cache)
     with event.install_listener("numba:compile", _Announcer()):
         try:
             dispatcher.compile(signature)
@@ -83,6 +85,19 @@ def _enable_caching(dispatcher: Any) -> None:
             pass
         finally:
             numba.config.CACHE_DIR = usual
+
+
+def _load_lightly(store: Any) -> None:
+    """Numba imports its whole compiler before it reads its cache. A cached kernel needs only the runtime."""
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        try:
+            return store._load_overload(signature, context)
+        except Exception:  # a damaged cache, or a Numba that keeps this elsewhere
+            return usual(signature, context)
+
+    usual, store.load_overload = store.load_overload, load
 
 
 def _private_folder() -> str:

@@ -107,6 +107,19 @@ def test_growing_a_clique_raises_the_bound():
     assert 179 <= max(values) <= 180
 
 
+@given(networks(cells=5, gap=4))
+def test_orders_close_every_small_unrestricted_network(graph):
+    if not compile_graph(graph).restricted:
+        assert max((bound.value for bound in every_bound(graph)), default=0) == optimum(graph)
+
+
+def test_an_orders_certificate_proves_no_more_than_is_true():
+    graph = nx.mycielski_graph(4)
+    certificate = cap.lower_bound(graph, time_limit=PATIENT).certificate
+    assert (certificate["kind"], certified_bound(graph, certificate)) == ("orders", 4)
+    assert "fit a span of 4" in str(cap.verify(graph, cap.Bound(certificate | {"bound": 5})))
+
+
 def test_one_more_call_costs_its_price():
     graph = cap.load("dias-11")
     bound = cap.lower_bound(graph, time_limit=PATIENT)

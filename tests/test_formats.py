@@ -263,6 +263,7 @@ def test_cost259_models_bcch_and_tch_exactly():
         ("m.csv", "3;2\n2;4\ndemand;1.000;1", "thousands separator"),
         ("m.csv", ",A,B\nB,1,2\nA,2,1\ndemand,1,1", "one order"),
         ("m.csv", "", "no matrix"),
+        ("m.csv", "3,2,0\n2,,1\n0,1,5\ndemand,2,1,3", "Line 2 has nothing on the diagonal"),
         ("t.csv", "cell,channel\n1,1\n2,5", "a plan, not a network"),
         ("t.csv", 'reuse_distances,"3,2"\nsite,x,y,trx\nA,0,0,2', "one distance or two"),
         ("t.csv", "cell,demand\nA,3\nB,4\nTotal,7\nfrom,to", "Line 4 is the sum"),

@@ -157,17 +157,19 @@ class Subsets:
     def _try_orders(
         self, graph: states.StateGraph, prices: dict[int, int], gaps: Ints
     ) -> Generator[float, None, tuple[int, bool]]:
-        """Raise the best bound a channel at a time. Returns what it proved, and whether the orders were few."""
+        """Raise the best bound in growing strides. Returns what it proved, and whether the orders were few."""
         cells, amounts, proved = tuple(prices), np.array(list(prices.values())), 0
         least, demand = states.lightest_walks(graph, amounts, SCALE), self.network.demand[list(cells)]
+        stride = 1
         while least is not None:
-            span = self.run.checkable_bound.value
+            span = self.run.checkable_bound.value + stride // 4
             answer = orders.try_orders(graph, gaps.diagonal(), demand, amounts, SCALE, least, span, _MAX_NODES)
             if answer == orders.REFUTED:
                 self._prove("orders", proved := span + 1, prices, cells, gaps)
-            yield 0.03 if answer == orders.GAVE_UP else 0.002
-            if answer != orders.REFUTED:
+            yield 0.1 if answer == orders.GAVE_UP else 0.002
+            if answer != orders.REFUTED and stride < 4:
                 return proved, answer == orders.FITS
+            stride = 2 * stride if answer == orders.REFUTED else 1
         return proved, False
 
     def _prove(self, kind: str, value: int, prices: dict[int, int], cells: Cells, gaps: Ints) -> None:

@@ -77,7 +77,8 @@ def load(
             if not (parts.pairs or parts.matrices) and reuse_distances is None:
                 raise InputError(
                     "It lists cells but no separations. Give a table of pairs (--pairs), "
-                    "or reuse distances (--reuse-distances)."
+                    "or reuse distances (--reuse-distances). "
+                    "If it is a matrix, put its labels in the first column."
                 )
             if demands is None and not unit_demands and any(demand is None for _, demand in graph.nodes(data="demand")):
                 raise InputError(

@@ -253,6 +253,8 @@ def _square(body: list[Row]) -> list[list[int | None]]:
             None if field in ("", *_DASHES) else integer(field, f"{place}, entry {j + 1}", most=MAX_SEPARATION)
             for j, field in enumerate(fields + [""] * (size - len(fields)))
         ])  # fmt: skip
+    if 0 < len(blank := [i for i in range(size) if entries[i][i] is None]) < size / 2:
+        raise InputError(f"{body[blank[0]].place} has nothing on the diagonal. Give the cell's co-site separation.")
     below = [(i, j) for i in range(size) for j in range(i)]
     above = [(j, i) for i, j in below]
     for zeros, others in ((below, above), (above, below)):
