@@ -45,7 +45,9 @@ def _cbc(nodes: int | None, warm: bool) -> Any:
 
 def _verdict(problem: Any, outcome: Any) -> str:
     if not _IS_PULP_3:
-        return outcome.status.name
+        # The newer CBC says that it stopped at a gap even when that gap is zero.
+        is_closed = outcome.status.name == "GapLimit" and (outcome.best_bound or 0) > outcome.objective - 0.5
+        return "Optimal" if is_closed else outcome.status.name
     if outcome == pulp.LpStatusOptimal:  # PuLP 3 says so for any run that ends with a plan
         return "Optimal" if problem.sol_status == pulp.LpSolutionOptimal else "Stopped"
     return pulp.LpStatus[outcome]
