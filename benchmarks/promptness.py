@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 
+import networkx as nx
 from common import arguments, show
 
 import cap_toolkit as cap
@@ -28,7 +29,7 @@ show(
 )
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-graph, rows = cap.random_geometric(70, radius=0.55, max_demand=1, max_separation=3, seed=1), []
+graph, rows = nx.gnp_random_graph(90, 0.5, seed=1), []  # no method closes its gap in time
 for method in ("auto", "search", "sa", "koster", "ip", "sat"):
     options = {"runs": 10**6} if method == "sa" else {}
     late = cap.solve(graph, method, time_limit=4, **options).seconds - 4
