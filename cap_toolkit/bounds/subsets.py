@@ -21,7 +21,7 @@ from .quick import neighbourhood_loads, packing_bound
 from .walk import SCALE, Cut, Master, price
 
 _SEEDS_PER_BATCH = 24
-_GROWTHS_PER_BATCH = 4
+_GROWTH_SHARE = 0.15  # small until every clique is tried, as the best one may come late
 _MAX_CELLS = 32
 _FEW_CELLS, _FEW_CELLS_STATES = 16, 20_000  # so small a network is tried whole
 _CLIQUE_STATES = 5_000
@@ -57,7 +57,7 @@ class Subsets:
     def __init__(self, run: Run) -> None:
         self.run, self.network = run, run.network
         self._seen: set[Cells] = set()
-        self._waiting: list[tuple[float, int, Priced, int]] = []
+        self._waiting: list[tuple[float, int, Priced, Cells]] = []
         self._count = itertools.count()
 
     def task(self) -> Task:
@@ -65,16 +65,22 @@ class Subsets:
             return
         seeds = np.argsort(-neighbourhood_loads(self.network), kind="stable")
         seeds = seeds[self.network.demand[seeds] > 0]
+        growth, credit = self._growth(), 0.0
         for start in range(0, len(seeds), _SEEDS_PER_BATCH):
-            yield from self._try_cliques(seeds[start : start + _SEEDS_PER_BATCH].tolist())
+            for seconds in self._try_cliques(seeds[start : start + _SEEDS_PER_BATCH].tolist()):
+                credit += _GROWTH_SHARE * seconds
+                yield seconds
             if len(seeds) <= _FEW_CELLS and self._is_new(everything := tuple(sorted(seeds.tolist()))):
                 yield from self._try(
                     everything, Priced((), 0, self.run.checkable_bound.value, {}, [], 0), _FEW_CELLS_STATES
                 )
-            for _ in range(_GROWTHS_PER_BATCH):
-                yield from self._grow()
-        while self._waiting:
-            yield from self._grow()
+            while credit > 0:
+                if (spent := next(growth, None)) is None:
+                    growth, credit = self._growth(), 0.0
+                else:
+                    credit -= spent
+                    yield spent
+        yield from growth
 
     def _is_new(self, cells: Cells) -> bool:
         new = cells not in self._seen
@@ -96,12 +102,12 @@ class Subsets:
         for hope, clique in sorted(hopes, reverse=True):
             floor = _NEAR * self.run.checkable_bound.value
             if hope > floor:
-                yield from self._try(clique, Priced((), floor, floor, {}, [], 0), _CLIQUE_STATES)
+                yield from self._try(clique, Priced((), floor, floor, {}, [], 0), _CLIQUE_STATES, hurried=True)
 
-    def _grow(self) -> Task:
-        if self._waiting:
-            *_, parent, cell = heapq.heappop(self._waiting)
-            if self._is_new(cells := tuple(sorted((*parent.cells, cell)))):
+    def _growth(self) -> Task:
+        while self._waiting:
+            *_, parent, added = heapq.heappop(self._waiting)
+            if self._is_new(cells := tuple(sorted(parent.cells + added))) or not added:
                 yield from self._try(cells, parent, min(_MAX_STATES, 8 * parent.states + 500))
 
     def _queue_growth(self, parent: Priced) -> None:
@@ -117,11 +123,17 @@ class Subsets:
                 if other not in parent.cells and self.network.demand[other]:
                     pull[other] += gap * int(self.network.demand[cell])
         for rank, (cell, _) in enumerate(pull.most_common(_MAX_ADDITIONS)):
-            delay = -40 * math.log(parent.worth) + math.log(parent.states + 500) + 0.7 * (rank + parent.idle)
-            heapq.heappush(self._waiting, (delay, next(self._count), parent, cell))
+            self._queue(parent, (cell,), rank)
 
-    def _try(self, cells: Cells, parent: Priced, most_states: int) -> Task:
-        """Prove what a subset needs, and queue its growth. Its parent's prices hold for it, if no better ones do."""
+    def _queue(self, parent: Priced, added: Cells, rank: int) -> None:
+        delay = -40 * math.log(parent.worth) + math.log(parent.states + 500) + 0.7 * (rank + parent.idle)
+        heapq.heappush(self._waiting, (delay, next(self._count), parent, added))
+
+    def _try(self, cells: Cells, parent: Priced, most_states: int, hurried: bool = False) -> Task:
+        """Prove what a subset needs, and queue its growth. Its parent's prices hold for it, if no better ones do.
+
+        Orders cost far more than prices, so a `hurried` subset waits for a second turn to have them tried.
+        """
         true_gaps, demand = self.network.matrix(cells), self.network.demand[list(cells)]
         for gaps in relaxations(true_gaps, demand, parent.value):
             if graph := (yield from states.build(gaps, most_states)):
@@ -145,14 +157,16 @@ class Subsets:
             (pricing.value, dict(zip(cells, pricing.prices, strict=True))) if pricing else (parent.value, parent.prices)
         )
         worth, searchable = max(value, parent.worth), parent.searchable
+        cuts, size = master.tight_cuts(), len(graph.wait) // len(cells)
         if searchable and worth > self.run.checkable_bound.value - _ORDERS_REACH and (pricing or gaps is true_gaps):
+            if hurried:
+                self._queue(Priced(cells, value, worth, prices, cuts, size, idle=-1), (), 0)
+                return
             prices = {cell: prices.get(cell, 0) for cell in cells}
             proved, searchable = yield from self._try_orders(graph, prices, gaps)
             worth = max(worth, proved)
         idle = 0 if worth > parent.worth else parent.idle + 1
-        self._queue_growth(
-            Priced(cells, value, worth, prices, master.tight_cuts(), len(graph.wait) // len(cells), idle, searchable)
-        )
+        self._queue_growth(Priced(cells, value, worth, prices, cuts, size, idle, searchable))
 
     def _try_orders(
         self, graph: states.StateGraph, prices: dict[int, int], gaps: Ints
