@@ -75,7 +75,7 @@ def solve(
     >>> result.status, result.span, result.lower_bound
     ('optimal', 427, 427)
     """
-    require_simple_graph(graph)
+    require_simple_graph(graph)  # first, so that swapped arguments are named as such
     require_method(method, options)
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function that takes a Progress.")

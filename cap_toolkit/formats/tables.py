@@ -125,11 +125,7 @@ def read(parts: Parts) -> tuple[nx.Graph, list[float] | None]:
         raise InputError("There is no matrix, and no table with a header such as 'cell, demand'. See docs/formats.md.")
     builder = Builder()
     for table in parts.cells:
-        _add_cells(builder, table)
-        if others := [name for name in table.columns(_CELL_TABLE) if name and name not in _CELL_TABLE]:
-            parts.unread.append(
-                f"{table.header.place}: the columns {', '.join(map(shown, others))} have no effect on a plan."
-            )
+        _add_cells(builder, table, parts.unread)
     if parts.matrices:
         _merge(builder, matrices.read(parts.matrices[0], parts.unread), parts.matrices[0][0].place)
     for table in parts.pairs:
@@ -152,10 +148,12 @@ def read(parts: Parts) -> tuple[nx.Graph, list[float] | None]:
     return builder.graph, reuse
 
 
-def _add_cells(builder: Builder, table: Headed) -> None:
+def _add_cells(builder: Builder, table: Headed, remarks: list[str]) -> None:
     """A table with no demands adds its columns to the cells of an earlier one."""
-    cells = builder.graph.nodes
-    earlier = set() if "demand" in table.columns(_CELL_TABLE) else set(cells)
+    cells, columns = builder.graph.nodes, table.columns(_CELL_TABLE)
+    if others := [name for name in columns if name and name not in _CELL_TABLE]:
+        remarks.append(f"{table.header.place}: the columns {', '.join(map(shown, others))} have no effect on a plan.")
+    earlier = set() if "demand" in columns else set(cells)
     for place, record in table.records(_CELL_TABLE, ("cell", "demand")):
         label, data = labels.from_field(record.pop("cell")), parsed(record, place)
         if str(label).lower() in ("total", "sum") and data.get("demand") == sum(
@@ -219,7 +217,7 @@ def sheets_of(graph: nx.Graph) -> Sheets:
     return {
         "settings": [
             ["format", text.FORMAT],
-            *([name, settings[name]] for name in _SETTINGS[1:4] if settings.get(name, "") != ""),
+            *([name, settings[name]] for name in attributes.GRAPH_ATTRIBUTES if settings.get(name, "") != ""),
         ],
         "cells": [
             ["cell", *columns],

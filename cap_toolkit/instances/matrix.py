@@ -23,11 +23,10 @@ def from_matrix(matrix: Any, demands: Any = 1, *, labels: Iterable[Hashable] | N
     ({'demand': 2, 'cosite': 3}, {'separation': 2})
     """
     if hasattr(matrix, "to_numpy"):
-        if labels is None and _is_labelled(getattr(matrix, "columns", ())):
-            labels = list(matrix.columns)
-        if _is_labelled(index := list(getattr(matrix, "index", ()))) and list(map(str, index)) != list(
-            map(str, getattr(matrix, "columns", ()))
-        ):
+        index, columns = getattr(matrix, "index", ()), getattr(matrix, "columns", ())
+        if labels is None and _is_labelled(columns):
+            labels = list(columns)
+        if _is_labelled(index) and list(map(str, index)) != list(map(str, columns)):
             raise InputError("The DataFrame's index and columns differ. Give both the same cells, in one order.")
         matrix = matrix.to_numpy()
     try:
