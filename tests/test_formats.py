@@ -92,7 +92,9 @@ def test_other_attributes_are_kept(kind, tmp_path):
     assert (loaded.nodes[1]["owner"], loaded.edges[1, 2]["km"], loaded.graph["year"]) == ("north", 1.5, 2026)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.filterwarnings(
+    "ignore:One triangle", "ignore:.*taken for the demands", "ignore:.*read as a title", "ignore:.*have no effect"
+)
 @pytest.mark.parametrize(
     ("name", "content", "options", "expected"),
     [
