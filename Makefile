@@ -12,7 +12,7 @@ demo: $(RUN)/installed
 	$(RUN)/bin/cap-toolkit compare dias-11 --methods sa,auto --runs 10
 
 test: $(DEV)/installed
-	$(DEV)/bin/python -c "import cap_toolkit.portfolio"  # compile the kernels once, not in each test process
+	$(DEV)/bin/python -c "import cap_toolkit.solving.methods.auto, cap_toolkit.solving.methods.sa"  # compile the kernels once, not in each test process
 	$(DEV)/bin/python -m pytest --numprocesses auto --maxprocesses 4
 
 lint: $(DEV)/installed

@@ -8,7 +8,7 @@ from common import arguments
 
 import cap_toolkit as cap
 from cap_toolkit.heuristics.fea import starting_order
-from cap_toolkit.network import compile_graph
+from cap_toolkit.model.network import compile_graph
 
 
 @numba.njit

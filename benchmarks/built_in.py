@@ -6,7 +6,7 @@ import time
 from common import arguments, show
 
 import cap_toolkit as cap
-from cap_toolkit.experiments.published import OPTIMA
+from cap_toolkit.studies.published import OPTIMA
 
 options = arguments(__doc__, seeds=5, time_limit=60.0)
 groups = {}

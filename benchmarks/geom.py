@@ -6,7 +6,8 @@ from pathlib import Path
 from common import arguments, geom, seconds_to_plan, show
 
 import cap_toolkit as cap
-from cap_toolkit.formats.documents import one_line, result_document
+from cap_toolkit.formats.documents import one_line
+from cap_toolkit.formats.result_documents import result_document
 
 options = arguments(__doc__, data=True, method="auto", time_limit=60.0, unit_demands=False, save=None)
 rows, gaps = [], []

@@ -10,7 +10,7 @@ import networkx as nx
 from common import arguments, seconds_to_plan, show
 
 import cap_toolkit as cap
-from cap_toolkit.supervision import cores
+from cap_toolkit.runtime.supervision import cores
 
 options = arguments(__doc__, data=True, time_limit=5.0, seeds=3, long_limit=60.0, ortools_python=sys.executable)
 networks = {

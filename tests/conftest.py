@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import cap_toolkit as cap
-import cap_toolkit.portfolio  # compiles the kernels before any test starts
+from cap_toolkit.solving.methods import METHODS
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -15,7 +15,7 @@ settings.register_profile("thorough", settings.get_profile("quick"), derandomize
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
-@pytest.fixture(params=["auto", "search", "fea", "sa", "koster", "ip", "sat"])
+@pytest.fixture(params=list(METHODS))
 def method(request):
     return request.param
 

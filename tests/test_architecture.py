@@ -1,3 +1,5 @@
+"""The tree shows the design, and imports follow it."""
+
 import ast
 from importlib.util import resolve_name
 
@@ -5,40 +7,54 @@ from support import ROOT
 
 import cap_toolkit as cap
 
-# A part may import those in lower layers, and none beside or above it.
+PACKAGE = ROOT / "cap_toolkit"
+# A folder may import from those on earlier lines, and from none on its own line or a later one.
 LAYERS = [
-    "_version errors certificate",
-    "limits labels",
-    "attributes table",
-    "network plan result",
-    "jit run child progress instances",
-    "tasks formats",
+    "model",
+    "checking",
+    "runtime",
     "bounds heuristics exact",
-    "portfolio files",
-    "supervision verification",
-    "methods",
-    "contenders",
-    "comparison experiments plotting",
+    "instances",
+    "formats",
+    "display",
+    "solving",
+    "studies",
     "cli",
-    "__init__ __main__",
+    "__main__",
 ]
 
 
-def imports():
-    for path in (ROOT / "cap_toolkit").rglob("*.py"):
+def imports_between_folders():
+    for path in PACKAGE.rglob("*.py"):
         parts = path.relative_to(ROOT).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
+            if isinstance(node, ast.ImportFrom):
                 module = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
-                yield from ((parts[1], f"{module}.{name.name}".split(".")[1]) for name in node.names)
+                targets = [f"{module}.{alias.name}" for alias in node.names]
+            elif isinstance(node, ast.Import):
+                targets = [f"{alias.name}.__init__" for alias in node.names]
+            else:
+                continue
+            for package, folder, *_ in (target.split(".") for target in targets):
+                if package == "cap_toolkit" and folder != parts[1]:
+                    yield parts[1], folder
+
+
+def test_the_top_level_holds_only_the_folders_of_the_design():
+    names = {path.name for path in PACKAGE.iterdir()} - {"__pycache__"}
+    folders = {folder for layer in LAYERS[:-1] for folder in layer.split()}
+    assert names == folders | {"__init__.py", "__init__.pyi", "__main__.py", "py.typed"}
 
 
 def test_imports_run_one_way():
-    """So no solver can reach a network's name or its published value, and the checkers use no solver."""
-    layer = {part: k for k, parts in enumerate(LAYERS) for part in parts.split()}
-    edges = set(imports())
-    assert [(source, target) for source, target in edges if source != target and layer[source] <= layer[target]] == []
-    assert not edges & {(solver, "instances") for solver in ("bounds", "heuristics", "exact", "portfolio")}
+    """So no solver can reach a built-in network or its published value, and the checkers use no solver."""
+    layer_of = {folder: k for k, layer in enumerate(LAYERS) for folder in layer.split()}
+    upward = [
+        (source, target)
+        for source, target in set(imports_between_folders())
+        if layer_of[source] <= layer_of.get(target, len(LAYERS))
+    ]
+    assert upward == []
 
 
 def test_each_public_name_exists_and_is_documented():

@@ -7,8 +7,8 @@ from itertools import islice
 import networkx as nx
 import numpy as np
 
-from ..jit import kernel
-from ..network import Ints, Network
+from ..model.network import Ints, Network
+from ..runtime.kernels import kernel
 
 _MAX_NEIGHBOURS = 80
 _MAX_CLIQUES = 200

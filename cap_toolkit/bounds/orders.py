@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
-from ..network import Ints
+from ..model.network import Ints
+from ..runtime.kernels import kernel
 from .states import StateGraph
 
 FITS, REFUTED, GAVE_UP = range(3)

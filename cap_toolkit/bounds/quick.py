@@ -10,10 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..jit import kernel
-from ..network import Arrays, Ints, Network
-from ..result import Bound, make_bound
-from ..run import Run
+from ..model.bound import Bound, make_bound
+from ..model.network import Arrays, Ints, Network
+from ..runtime.kernels import kernel
+from ..runtime.run import Run
 
 _EDGE_VISITS = 20_000_000
 _SEPARATION_LEVELS = 6

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Int32s, inline, kernel
-from ..network import Ints
+from ..model.network import Ints
+from ..runtime.kernels import Int32s, inline, kernel
 
 _ARCS_PER_SLICE = 200_000
 _SECONDS_PER_ARC = 4e-8

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Ints
-from ..result import make_bound
-from ..run import Run
-from ..tasks import Task
+from ..model.bound import make_bound
+from ..model.network import Ints
+from ..runtime.run import Run
+from ..runtime.tasks import Task
 from . import orders, states
 from .cliques import cliques_around, quick_span
 from .quick import neighbourhood_loads, packing_bound

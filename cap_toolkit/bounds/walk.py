@@ -15,7 +15,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from ..network import Ints
+from ..model.network import Ints
 from . import states
 
 SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact

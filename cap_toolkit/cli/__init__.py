@@ -9,17 +9,15 @@ import warnings
 
 import typer
 
-from .._version import __version__
-from ..errors import CapError, InputError
-from . import networks, solving, studies
-from .shared import BAD_INPUT, FAILED, INTERRUPTED, say
+from ..model.errors import CapError, InputError
+from ..model.version import __version__
+from . import networks, pictures, solving, studies
+from .options import BAD_INPUT, FAILED, INTERRUPTED, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
-for command in (
-    solving.solve, solving.bound, solving.compare, solving.verify,
-    networks.convert, networks.instances, studies.plot, studies.experiment, studies.reproduce,
-):  # fmt: skip
-    app.command()(command)
+for subject in (solving, studies, networks, pictures):
+    for command in subject.COMMANDS:
+        app.command()(command)
 
 
 def _show_version(asked: bool) -> None:

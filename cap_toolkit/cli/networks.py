@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .shared import AsJson, Loader, reads_networks, say, say_json
+from .options import AsJson, Loader, reads_networks, say, say_json
 
 
 @reads_networks
@@ -22,17 +22,17 @@ def convert(
     ] = None,
 ) -> None:
     """Save a network in another format, or as an integer program."""
-    from ..files.saving import save
+    from ..formats.saving import save
 
     save(load(source), target, layout=layout)
 
 
 def instances(as_json: AsJson = False) -> None:
     """List the built-in networks, with their known optima."""
-    from ..experiments.published import OPTIMA
     from ..formats.text import FORMAT
     from ..instances.builtin import BUILT_IN
-    from ..table import Table
+    from ..model.table import Table
+    from ..studies.published import OPTIMA
 
     graphs = {name: make() for name, make in BUILT_IN.items()}
     rows = [
@@ -44,3 +44,6 @@ def instances(as_json: AsJson = False) -> None:
         say_json({"format": FORMAT, "instances": table.to_dicts()})
     else:
         say(table)
+
+
+COMMANDS = (convert, instances)

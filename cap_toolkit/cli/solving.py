@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from .shared import (
+from .options import (
     FAILED,
     INTERRUPTED,
     METHOD_NAMES,
@@ -16,7 +16,6 @@ from .shared import (
     Iterations,
     Loader,
     NetworkArgument,
-    NetworksArgument,
     Runs,
     Seed,
     Settings,
@@ -51,9 +50,9 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find a plan of least span, and prove how good it is."""
-    from .. import methods
-    from ..files import saving
-    from ..formats.documents import result_document
+    from ..formats import saving
+    from ..formats.result_documents import result_document
+    from ..solving import solve as methods
 
     if out:
         saving.result_extension(out)
@@ -94,8 +93,8 @@ def bound(
     load: Loader, network: NetworkArgument, time_limit: TimeLimit = 1, workers: Workers = None, as_json: AsJson = False
 ) -> None:
     """Find a lower bound, and the cells behind it."""
-    from ..formats.documents import bound_document
-    from ..methods import bound_run
+    from ..formats.result_documents import bound_document
+    from ..solving.solve import bound_run
 
     graph = load(network)
     with watching(announce_only=True):
@@ -110,50 +109,6 @@ def bound(
 
 
 @reads_networks
-def compare(
-    load: Loader,
-    networks: NetworksArgument,
-    methods: Annotated[str | None, Option(metavar="A,B", help=METHOD_NAMES)] = None,
-    plans: Annotated[
-        list[Path] | None, Option("--plan", metavar="FILE", help="Another tool's plan to judge (.json, .csv).")
-    ] = None,
-    claim: Annotated[int | None, Option(metavar="SPAN", help="A published span to judge.")] = None,
-    require_optimal: Annotated[
-        bool, Option("--require-optimal", help="Exit with 1 unless every row is proved optimal.")
-    ] = False,
-    time_limit: TimeLimit = 10,
-    seed: Seed = 0,
-    runs: Runs = None,
-    iterations: Iterations = None,
-    workers: Workers = None,
-    settings: Settings = None,
-    as_json: AsJson = False,
-) -> None:
-    """Judge methods, plans or a claim against the best bound. The default methods are sa and ip."""
-    from .. import comparison
-    from ..formats.documents import bound_document
-    from ..formats.text import FORMAT
-
-    if methods is None:
-        methods = "" if plans or claim is not None else "sa,ip"
-    contenders = [*filter(None, map(str.strip, methods.split(","))), *(plans or ())]
-    with watching() as progress:
-        outcome = comparison.compare(
-            list(map(load, networks)), contenders, claim=claim, time_limit=time_limit, seed=seed, iterations=iterations,
-            workers=workers, progress=progress, **method_options(settings, runs),
-        )  # fmt: skip
-    if as_json:
-        bounds = {name: bound_document(bound) for name, bound in outcome.bounds.items()}
-        say_json(
-            {"format": FORMAT, "ok": outcome.ok, "rows": [row._asdict() for row in outcome.rows], "bounds": bounds}
-        )
-    else:
-        say(outcome)
-    passed = outcome.all_optimal if require_optimal else outcome.ok
-    raise Exit(INTERRUPTED if outcome.interrupted else FAILED * (not passed))
-
-
-@reads_networks
 def verify(
     load: Loader,
     network: NetworkArgument,
@@ -163,10 +118,10 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Recheck a plan and its certificate, with no solver."""
-    from .. import verification
     from ..formats.text import FORMAT
+    from ..solving import verifying
 
-    found = verification.verify(load(network), result)
+    found = verifying.verify(load(network), result)
     if as_json:
         facts = {
             name: getattr(found, name) for name in ("ok", "optimal", "span", "lower_bound", "problems", "unchecked")
@@ -175,3 +130,6 @@ def verify(
     else:
         say(found)
     raise Exit(FAILED * (not found.ok))
+
+
+COMMANDS = (solve, bound, verify)

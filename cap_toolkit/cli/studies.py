@@ -1,85 +1,79 @@
-"""The commands that make pictures and tables for a study."""
+"""The commands that set methods side by side."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
-from ..errors import InputError, suggestion
-from .shared import (
+from ..model.errors import InputError
+from .options import (
     FAILED,
     INTERRUPTED,
+    METHOD_NAMES,
     AsJson,
     Iterations,
     Loader,
     Methods,
-    NetworkArgument,
     NetworksArgument,
+    Runs,
     Seed,
+    Settings,
     TimeLimit,
+    Workers,
+    method_options,
     reads_networks,
-    require_writable,
     say,
     say_json,
     value_lists,
     watching,
 )
-
-_KINDS = ("network", "hex", "graph", "plan", "progress", "comparison")
-
-
-def _headless() -> None:
-    import matplotlib
-
-    matplotlib.use("agg")
+from .pictures import draw_without_a_screen
 
 
 @reads_networks
-def plot(
+def compare(
     load: Loader,
-    network: NetworkArgument,
-    result: Annotated[
-        Path | None, Argument(metavar="[RESULT]", help="A saved result or plan. Without it, the network is solved.")
+    networks: NetworksArgument,
+    methods: Annotated[str | None, Option(metavar="A,B", help=METHOD_NAMES)] = None,
+    plans: Annotated[
+        list[Path] | None, Option("--plan", metavar="FILE", help="Another tool's plan to judge (.json, .csv).")
     ] = None,
-    out: Annotated[Path, Option(metavar="FILE", help="A .png, .svg or .pdf file.")] = Path("plot.png"),
-    kind: Annotated[
-        str | None, Option(metavar="K", help=f"{', '.join(_KINDS)}. Default: plan with a RESULT, else network.")
-    ] = None,
-    methods: Methods = "fea,sa,auto",
-    time_limit: TimeLimit = 5,
+    claim: Annotated[int | None, Option(metavar="SPAN", help="A published span to judge.")] = None,
+    require_optimal: Annotated[
+        bool, Option("--require-optimal", help="Exit with 1 unless every row is proved optimal.")
+    ] = False,
+    time_limit: TimeLimit = 10,
+    seed: Seed = 0,
+    runs: Runs = None,
+    iterations: Iterations = None,
+    workers: Workers = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
 ) -> None:
-    """Draw a network and its bottleneck, a plan, a run's progress, or methods side by side."""
-    import cap_toolkit as cap
+    """Judge methods, plans or a claim against the best bound. The default methods are sa and ip."""
+    from ..formats.result_documents import bound_document
+    from ..formats.text import FORMAT
+    from ..studies import comparison
 
-    from ..plotting.style import picture_format, save_picture
-
-    kind = kind or ("plan" if result else "network")
-    if kind not in _KINDS:
-        raise InputError(f"There is no kind of picture {kind!r}. {suggestion(kind, _KINDS)}")
-    picture_format(out)
-    require_writable(out)
-    graph = load(network)
-    _headless()
+    if methods is None:
+        methods = "" if plans or claim is not None else "sa,ip"
+    contenders = [*filter(None, map(str.strip, methods.split(","))), *(plans or ())]
     with watching() as progress:
-
-        def outcome() -> Any:
-            return cap.load_result(result) if result else cap.solve(graph, time_limit=time_limit, progress=progress)
-
-        if kind == "plan":
-            ax = cap.plot_plan(graph, result or outcome())
-        elif kind == "progress":
-            ax = cap.plot_progress(outcome())
-        elif kind == "comparison":
-            contenders = [*methods.split(","), *([result] if result else [])]
-            ax = cap.plot_comparison(cap.compare(graph, contenders, time_limit=time_limit, progress=progress))
-        else:
-            ax = cap.plot_network(
-                graph, outcome() if result else cap.lower_bound(graph), kind=None if kind == "network" else kind
-            )
-    save_picture(ax, out)
-    say(f"Saved {out}.")
+        outcome = comparison.compare(
+            list(map(load, networks)), contenders, claim=claim, time_limit=time_limit, seed=seed, iterations=iterations,
+            workers=workers, progress=progress, **method_options(settings, runs),
+        )  # fmt: skip
+    if as_json:
+        bounds = {name: bound_document(bound) for name, bound in outcome.bounds.items()}
+        say_json(
+            {"format": FORMAT, "ok": outcome.ok, "rows": [row._asdict() for row in outcome.rows], "bounds": bounds}
+        )
+    else:
+        say(outcome)
+    passed = outcome.all_optimal if require_optimal else outcome.ok
+    raise Exit(INTERRUPTED if outcome.interrupted else FAILED * (not passed))
 
 
 @reads_networks
@@ -101,8 +95,8 @@ def experiment(
     as_json: AsJson = False,
 ) -> None:
     """Run methods on networks over many seeds, and summarise them."""
-    from ..experiments import runner
     from ..formats.text import FORMAT
+    from ..studies import experiments as runner
 
     with watching() as progress:
         outcome = runner.experiment(
@@ -125,8 +119,8 @@ def reproduce(
     as_json: AsJson = False,
 ) -> None:
     """Reproduce the paper's Table 4 and Figure 6, beside the proved optima."""
-    from ..experiments import paper
     from ..formats.text import FORMAT, write_table
+    from ..studies import reproduction as paper
 
     if out:
         try:
@@ -140,11 +134,14 @@ def reproduce(
     else:
         say(table if out else f"{table}\nAdd --out DIR to save this table and Figure 6.")
     if out:
-        _headless()
-        from ..plotting.charts import plot_comparison
-        from ..plotting.style import save_picture
+        draw_without_a_screen()
+        from ..display.charts import plot_comparison
+        from ..display.style import save_picture
 
         write_table(table, out / "table-4")
         ax = plot_comparison(table)
         for suffix in ("png", "pdf"):
             save_picture(ax, out / f"figure-6.{suffix}")
+
+
+COMMANDS = (compare, experiment, reproduce)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..child import Child
-from ..network import Network
-from ..run import Run
+from ..model.network import Network
+from ..runtime.child import Child
+from ..runtime.run import Run
 from .size import require_buildable
 
 _SECONDS_TO_ANSWER = 0.4
@@ -52,7 +52,7 @@ def solve_program(run: Run, formulation: str, solver: Any, *, horizon: int, floo
     if answer is None:
         return
     channels = np.array(answer.channels, dtype=np.int64)
-    borne_out = network.span(channels) if run.offer_checked(channels) else horizon + 1
+    borne_out = network.span(channels) if run.offer_checked(channels, answer.solver) else horizon + 1
     if answer.timed_out:
         run.stop("time_limit")
     if answer.bound is None or run.expired:

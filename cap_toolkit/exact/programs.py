@@ -14,9 +14,9 @@ import networkx as nx
 import numpy as np
 import pulp
 
-from ..attributes import whole
-from ..errors import InputError, suggestion
-from ..network import UNLIMITED, Network, compile_graph
+from ..model.attributes import whole
+from ..model.errors import InputError, suggestion
+from ..model.network import UNLIMITED, Network, compile_graph
 from .reductions import fit, joined
 from .size import require_buildable
 

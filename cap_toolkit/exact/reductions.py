@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..network import Ints, Network
+from ..model.network import Ints, Network
 
 _MAX_ROUNDS = 40
 

@@ -6,10 +6,10 @@ import math
 from collections import Counter
 from collections.abc import Generator
 
-from ..child import Child
-from ..errors import SolverError
-from ..run import Run
-from ..tasks import Task
+from ..model.errors import SolverError
+from ..runtime.child import Child
+from ..runtime.run import Run
+from ..runtime.tasks import Task
 from .reductions import fit, joined, peel
 
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 100_000
@@ -71,7 +71,7 @@ class Questions:
             if count % 1000 == 0:
                 yield 0.05
         channels = joined(placed)
-        if network.span(channels) > span or not self.run.offer_checked(channels):
+        if network.span(channels) > span or not self.run.offer_checked(channels, "CaDiCaL"):
             raise SolverError("its plan failed the check")
 
     def _load(self, cell: int) -> int:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..errors import InputError
-from ..network import Network
+from ..model.errors import InputError
+from ..model.network import Network
 
 _MAX_TERMS = 3_000_000
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import networkx as nx
 
-from .. import attributes
-from ..errors import InputError, shown, suggestion
-from ..limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
+from ..model import attributes
+from ..model.errors import InputError, shown, suggestion
+from ..model.limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
 from . import text
 
 

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from .. import labels
-from ..attributes import meant
-from ..errors import InputError, shown, suggestion
-from ..limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
+from ..model import labels
+from ..model.attributes import meant
+from ..model.errors import InputError, shown, suggestion
+from ..model.limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
 from .text import decimal, integer
 
 _TOKEN = re.compile(r"#[^\n]*|\|[^|]*\||[{};\n|]|[^\s{};#|(),]+")

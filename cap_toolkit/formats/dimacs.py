@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import networkx as nx
 
-from .. import labels
-from ..errors import InputError, shown
-from ..limits import LIMITS, MAX_SEPARATION, require_within
+from ..model import labels
+from ..model.errors import InputError, shown
+from ..model.limits import LIMITS, MAX_SEPARATION, require_within
 from . import documents
 from .builder import Builder, plain, refuse_restrictions
 from .text import FORMAT, integer, require_format

@@ -1,21 +1,19 @@
-"""JSON: networks, results and plans."""
+"""JSON, and the toolkit's own form of a network in it."""
 
 from __future__ import annotations
 
-import dataclasses
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .. import attributes, labels
-from ..errors import InputError, shown, suggestion
-from ..limits import require_within
-from ..result import Bound, Progress, Result
+from ..model import attributes, labels
+from ..model.errors import InputError, shown, suggestion
+from ..model.limits import require_within
 from .builder import Builder, plain
 from .text import FORMAT, require_format
 
@@ -75,14 +73,14 @@ def _as_plain(value: Any) -> Any:
 _ENCODER = json.JSONEncoder(allow_nan=False, default=_as_plain)
 
 
-def _expect(value: Any, kind: type, what: str) -> Any:
+def expect(value: Any, kind: type, what: str) -> Any:
     if not isinstance(value, kind):
         raise InputError(f"{what} is {shown(value)}. It must be {'a list' if kind is list else 'an object'}.")
     return value
 
 
 def read_network(document: Any) -> nx.Graph:
-    _expect(document, dict, "The document")
+    expect(document, dict, "The document")
     if "plan" in document:
         raise InputError("It holds a result, not a network. Give the network's file or name here.")
     require_format(document.get("format", FORMAT), "The document")
@@ -95,17 +93,17 @@ def read_network(document: Any) -> nx.Graph:
             )
             raise InputError(f"The key {shown(key)} is not part of a network. {remedy}")
     builder = Builder()
-    builder.graph.graph.update(_expect(document.get("graph", {}), dict, '"graph"'))
-    for k, entry in enumerate(_expect(document.get("cells"), list, '"cells"')):
+    builder.graph.graph.update(expect(document.get("graph", {}), dict, '"graph"'))
+    for k, entry in enumerate(expect(document.get("cells"), list, '"cells"')):
         place = f"cells[{k}]"
-        if "cell" not in _expect(entry, dict, place):
+        if "cell" not in expect(entry, dict, place):
             raise InputError(f'{place} has no "cell". Give it a label, as in {{"cell": "A", "demand": 2}}.')
         if entry.get("pos") is not None:
             entry["pos"] = attributes.position(entry["pos"], f"{place}: pos")
         builder.add_cell(place, labels.from_json(entry.pop("cell")), entry)
-    for k, entry in enumerate(_expect(document.get("pairs", []), list, '"pairs"')):
+    for k, entry in enumerate(expect(document.get("pairs", []), list, '"pairs"')):
         place = f"pairs[{k}]"
-        ends = _expect(entry, dict, place).pop("cells", None)
+        ends = expect(entry, dict, place).pop("cells", None)
         if not isinstance(ends, list) or len(ends) != 2:
             raise InputError(f'{place} needs two "cells", as in {{"cells": ["A", "B"], "separation": 2}}.')
         if "separation" not in entry:
@@ -130,62 +128,3 @@ def network_document(graph: nx.Graph) -> dict[str, Any]:
         "cells": [entry("cell", names[label], data) for label, data in graph.nodes(data=True)],
         "pairs": [entry("cells", [names[one], names[two]], data) for one, two, data in graph.edges(data=True)],
     }
-
-
-def with_labels(certificate: Any, convert: Callable[[Any], Any]) -> Any:
-    """A certificate with each label converted. A malformed one is left for `verify` to refuse."""
-    if not isinstance(certificate, dict):
-        return certificate
-    converted = dict(certificate)
-    if isinstance(certificate.get("cells"), list):
-        converted["cells"] = [convert(cell) for cell in certificate["cells"]]
-    if "checkable" in certificate:
-        converted["checkable"] = with_labels(certificate["checkable"], convert)
-    return converted
-
-
-def bound_document(bound: Bound) -> dict[str, Any]:
-    certificate = with_labels(bound.certificate, labels.to_json)
-    return {"format": FORMAT, "lower_bound": bound.value, "explanation": bound.explanation, "certificate": certificate}
-
-
-def plan_entries(plan: Mapping[Any, list[int]] | None) -> list[dict[str, Any]] | None:
-    return None if plan is None else [{"cell": labels.to_json(cell), "channels": own} for cell, own in plan.items()]
-
-
-def result_document(result: Result) -> dict[str, Any]:
-    document = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-    document["trace"] = [[round(seconds, 4), span, bound] for seconds, span, bound in result.trace]
-    return {"format": FORMAT, **document, **bound_document(result.bound), "plan": plan_entries(result.plan)}
-
-
-def read_plan(entries: Any) -> dict[Any, list[Any]] | None:
-    """A list of {"cell", "channels"}, or an object from cell to channels."""
-    if entries is None:
-        return None
-    if isinstance(entries, dict):
-        entries = [{"cell": cell, "channels": own} for cell, own in entries.items()]
-    plan: dict[Any, list[Any]] = {}
-    for k, entry in enumerate(_expect(entries, list, "The plan")):
-        if not isinstance(entry, dict) or not {"cell", "channels"} <= entry.keys():
-            raise InputError(f'plan[{k}] is {shown(entry)}. Write it as {{"cell": 1, "channels": [3, 8]}}.')
-        own = entry["channels"]
-        plan.setdefault(labels.from_json(entry["cell"]), []).extend(own if isinstance(own, list) else [own])
-    return plan
-
-
-def read_result(document: Any) -> Result:
-    require_format(_expect(document, dict, "The document").get("format"), "The result")
-    values = {field.name: document[field.name] for field in dataclasses.fields(Result) if field.name in document}
-    try:
-        values["plan"] = read_plan(values["plan"])
-        values["certificate"] = with_labels(values["certificate"], labels.from_json)
-        values["trace"] = tuple(Progress(*point) for point in values.get("trace", ()))
-        values.update({name: tuple(values.get(name, ())) for name in ("run_spans", "notes")})
-        result = Result(**values)
-        str(result)
-    except InputError:
-        raise
-    except (AttributeError, ArithmeticError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"It is not a whole result ({shown(error)}). To judge a bare plan, use verify.") from None
-    return result

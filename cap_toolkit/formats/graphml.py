@@ -9,10 +9,10 @@ from xml.etree import ElementTree
 
 import networkx as nx
 
-from .. import labels
-from ..attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES, PAIR_ATTRIBUTES
-from ..errors import InputError, shown
-from ..limits import require_within
+from ..model import labels
+from ..model.attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES, PAIR_ATTRIBUTES
+from ..model.errors import InputError, shown
+from ..model.limits import require_within
 from .builder import Builder, flat, parsed
 from .text import FORMAT, integer, require_format
 

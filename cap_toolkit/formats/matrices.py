@@ -8,9 +8,9 @@ from typing import Any
 
 import networkx as nx
 
-from .. import labels
-from ..errors import InputError, shown
-from ..limits import LIMITS, MAX_SEPARATION
+from ..model import labels
+from ..model.errors import InputError, shown
+from ..model.limits import LIMITS, MAX_SEPARATION
 from .builder import Builder, refuse_restrictions
 from .columns import role
 from .sheets import Row, trimmed

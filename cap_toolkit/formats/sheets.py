@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ..errors import InputError, import_extra, shown, suggestion
-from ..limits import require_within
+from ..model.errors import InputError, import_extra, shown, suggestion
+from ..model.limits import require_within
 
 _DELIMITERS = "\t;,|&"
 _BRACKETS = str.maketrans("", "", "[]{}\\")

@@ -10,8 +10,8 @@ from typing import Any
 
 import networkx as nx
 
-from .. import attributes, labels
-from ..errors import InputError, shown
+from ..model import attributes, labels
+from ..model.errors import InputError, shown
 from . import matrices, text
 from .builder import Builder, flat, parsed
 from .columns import precedence, role

@@ -11,10 +11,10 @@ import secrets
 import warnings
 from pathlib import Path
 
-from ..attributes import whole
-from ..errors import InputError, shown
-from ..limits import MAX_CHANNEL, require_within
-from ..table import Table
+from ..model.attributes import whole
+from ..model.errors import InputError, shown
+from ..model.limits import MAX_CHANNEL, require_within
+from ..model.table import Table
 
 FORMAT = 1
 _MARKS = (

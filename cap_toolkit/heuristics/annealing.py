@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..attributes import real, whole
-from ..errors import InputError
-from ..jit import Words, kernel, random_below, random_fraction, random_state
-from ..network import Arrays, Ints
-from ..run import Run
+from ..model.attributes import real, whole
+from ..model.errors import InputError
+from ..model.network import Arrays, Ints
+from ..runtime.kernels import Words, kernel, random_below, random_fraction, random_state
+from ..runtime.run import Run
 from .fea import Decoder, decode, first_fit, make_decoder, starting_order
 
 _EDGE_VISITS_PER_SLICE = 3_000_000
@@ -108,7 +108,7 @@ def _one_run(run: Run, settings: Settings, number: int) -> int | None:
     network = run.network
     decoder, order = make_decoder(network), starting_order(network)
     channels = first_fit(network, order, decoder)
-    run.offer(channels, number)
+    run.offer(channels, "first fit", number)
     best = network.span(channels)
     chain = Chain(order, order.copy(), np.array([best, best, 0]), random_state(run.seed, number))
     goal = run.bound.value if settings.stop_at_bound else 0
@@ -128,6 +128,6 @@ def _one_run(run: Run, settings: Settings, number: int) -> int | None:
         done += moves
         if chain.status[_BEST] < best:
             best = int(chain.status[_BEST])
-            run.offer(first_fit(network, chain.best_order, decoder), number)
+            run.offer(first_fit(network, chain.best_order, decoder), "annealing", number)
             chain.status[_UNCHANGED] = 0
     return best

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..jit import Words, helper, inline, random_below
-from ..network import Arrays, Ints
+from ..model.network import Arrays, Ints
+from ..runtime.kernels import Words, helper, inline, random_below
 
 START_WEIGHT = 10
 TABU = 1 << 32

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Words, helper, inline, kernel, random_below, random_fraction
-from ..network import Arrays, Ints, Network
+from ..model.network import Arrays, Ints, Network
+from ..runtime.kernels import Words, helper, inline, kernel, random_below, random_fraction
 from .costs import TABU, charge, cheapest_channel, halve
 from .fea import allowed_from
 from .windows import Windows, allowed_up_to, make_windows, sweep

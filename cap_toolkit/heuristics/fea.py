@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..jit import Words, helper, inline, kernel
-from ..network import Arrays, Ints, Network
-from ..run import Run
+from ..model.network import Arrays, Ints, Network
+from ..runtime.kernels import Words, helper, inline, kernel
+from ..runtime.run import Run
 
 _MAX_BITSET_SEPARATION = 32  # a window of 2c − 1 channels must fit one word
 _MAX_BITSET_WORDS = 1 << 20
@@ -204,5 +204,5 @@ def starting_order(network: Network) -> Ints:
 def solve_fea(run: Run) -> Ints:
     """Offer the first fit of the starting order. Returns it too, since it may overflow the spectrum."""
     channels = first_fit(run.network, starting_order(run.network))
-    run.offer(channels)
+    run.offer(channels, "first fit")
     return channels

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Words, helper, kernel, random_below
-from ..network import Arrays, Ints
+from ..model.network import Arrays, Ints
+from ..runtime.kernels import Words, helper, kernel, random_below
 from .costs import START_WEIGHT, TABU, charge, cheapest_channel, halve
 
 WAITING, MOVES, FEWEST_UNPLACED = range(3)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..network import Arrays, Ints, Network, freeze
+from ..model.network import Arrays, Ints, Network, freeze
 
 _MAX_WASTE = 1.08
 _MAX_CHOICES = 4

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..jit import random_state
-from ..network import Arrays, Ints
-from ..run import Run
-from ..tasks import Task, interleave
+from ..model.network import Arrays, Ints
+from ..runtime.kernels import random_state
+from ..runtime.run import Run
+from ..runtime.tasks import Task, interleave
 from . import elastic, repair, rings
 from .costs import START_WEIGHT
 from .elastic import Style
@@ -75,7 +75,7 @@ class Search:
     def _offer(self, name: str, channels: Ints) -> None:
         if self.run.network.span(channels) <= self.run.target:
             self.latest_winner = name
-            self.run.offer(channels)
+            self.run.offer(channels, name)
 
     def _elastic(self) -> Task:
         """Restart in the next style after a stall, at times from nothing; and when another search gets well ahead."""

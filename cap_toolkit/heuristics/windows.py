@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Shorts, helper, inline
-from ..network import Arrays, Ints, Network
+from ..model.network import Arrays, Ints, Network
+from ..runtime.kernels import Shorts, helper, inline
 from .fea import allowed_from, bar_holding
 from .lanes import LANES, raise_lanes
 

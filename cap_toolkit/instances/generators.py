@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import networkx as nx
 
-from ..attributes import real, whole
-from ..limits import LIMITS, MAX_SEPARATION
+from ..model.attributes import real, whole
+from ..model.limits import LIMITS, MAX_SEPARATION
 from .layouts import hex_grid, pairs_within
 
 

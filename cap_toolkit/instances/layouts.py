@@ -10,9 +10,9 @@ from typing import Any
 
 import networkx as nx
 
-from ..attributes import real, whole
-from ..errors import InputError, shown
-from ..limits import LIMITS, MAX_SEPARATION, require_within
+from ..model.attributes import real, whole
+from ..model.errors import InputError, shown
+from ..model.limits import LIMITS, MAX_SEPARATION, require_within
 from .matrix import demands_of
 
 

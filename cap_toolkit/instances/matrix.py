@@ -7,9 +7,9 @@ from typing import Any
 
 import networkx as nx
 
-from ..attributes import whole
-from ..errors import InputError, shown
-from ..limits import LIMITS, MAX_SEPARATION, require_within
+from ..model.attributes import whole
+from ..model.errors import InputError, shown
+from ..model.limits import LIMITS, MAX_SEPARATION, require_within
 
 
 def from_matrix(matrix: Any, demands: Any = 1, *, labels: Iterable[Hashable] | None = None) -> nx.Graph:

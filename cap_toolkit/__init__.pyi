@@ -1,0 +1,35 @@
+# The public names. `__init__.py` reads this list, and so do editors and type checkers.
+
+from .checking.plan import Violation as Violation
+from .checking.verification import Verification as Verification
+from .checking.verification import check as check
+from .display.charts import plot_comparison as plot_comparison
+from .display.charts import plot_plan as plot_plan
+from .display.charts import plot_progress as plot_progress
+from .display.maps import plot_network as plot_network
+from .exact.programs import integer_program as integer_program
+from .formats.loading import load as load
+from .formats.results import load_result as load_result
+from .formats.saving import save as save
+from .instances.generators import random_geometric as random_geometric
+from .instances.generators import random_hex as random_hex
+from .instances.layouts import hex_grid as hex_grid
+from .instances.matrix import from_matrix as from_matrix
+from .model.bound import Bound as Bound
+from .model.errors import CapError as CapError
+from .model.errors import InputError as InputError
+from .model.errors import SolverError as SolverError
+from .model.result import Progress as Progress
+from .model.result import Result as Result
+from .model.table import Table as Table
+from .model.version import __version__ as __version__
+from .solving.solve import fea as fea
+from .solving.solve import lower_bound as lower_bound
+from .solving.solve import solve as solve
+from .solving.verifying import verify as verify
+from .studies.comparison import Comparison as Comparison
+from .studies.comparison import compare as compare
+from .studies.experiments import experiment as experiment
+from .studies.reproduction import reproduce as reproduce
+from .studies.store import Experiment as Experiment
+from .studies.store import load_experiment as load_experiment

@@ -1,1 +1,0 @@
-"""Repeatable studies: experiments, and the paper reproduced."""

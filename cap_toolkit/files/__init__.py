@@ -1,1 +1,0 @@
-"""From a path to the format that its extension names: networks in, results in, and everything out."""

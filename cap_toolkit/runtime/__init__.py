@@ -1,0 +1,1 @@
+"""What a method needs in order to run: shared state, time sharing, child processes and compiled kernels."""

@@ -1,0 +1,146 @@
+"""The shared state of one run: its limits, and the best plan and bound so far."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import networkx as nx
+
+from ..checking.plan import violations
+from ..model.bound import Bound, make_bound
+from ..model.network import Ints, Network
+from ..model.result import Progress
+
+
+@dataclass
+class Run:
+    """Methods post what they find here at once, so an interrupt or a crash loses nothing. Safe across threads."""
+
+    graph: nx.Graph
+    network: Network
+    started: float
+    deadline: float
+    seed: int = 0
+    iterations: int | None = None
+    workers: int = 1
+
+    channels: Ints | None = None
+    span: int | None = None
+    plan_source: str | None = None
+    """The part that found the best plan."""
+    stop_reason: str | None = None
+    failed: bool = False
+    trace: list[Progress] = field(default_factory=list)
+    run_spans: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    fewest_unplaced: int | None = None
+    """How near a method came to fitting the spectrum."""
+
+    def __post_init__(self) -> None:
+        self.bound = self.checkable_bound = make_bound("trivial", int(self.network.demand.any()))
+        self._rank = 0
+        self._lock = threading.RLock()
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.perf_counter()
+
+    @property
+    def expired(self) -> bool:
+        return self.stop_reason is not None or self.seconds_left <= 0
+
+    @property
+    def target(self) -> int:
+        """The largest span that would be an improvement."""
+        return self.network.width if self.span is None else self.span - 1
+
+    @property
+    def proved(self) -> bool:
+        return self.bound.value > self.target
+
+    def over(self) -> bool:
+        return self.expired or self.proved
+
+    def stop(self, reason: str) -> None:
+        with self._lock:
+            self.stop_reason = self.stop_reason or reason
+
+    def note(self, text: str) -> None:
+        with self._lock:
+            if text not in self.notes:
+                self.notes.append(text)
+
+    def solver_failed(self, solver: str, error: Exception) -> None:
+        """Other methods may go on."""
+        self.failed = True
+        self.note(f"{solver} failed: {error}. The result holds what was found without it.")
+
+    def progress(self) -> Progress:
+        return Progress(time.perf_counter() - self.started, self.span, self.bound.value)
+
+    def offer(self, channels: Ints, source: str, rank: int = 0) -> None:
+        """Keep a plan if it is the best yet. The lower rank wins a tie, whichever thread is first."""
+        span = self.network.span(channels)
+        with self._lock:
+            if span > self.network.width:
+                self.came_near(int((channels >= self.network.width).sum()))
+            elif self.span is None or (span, rank) < (self.span, self._rank):
+                self.channels, self.span, self._rank = channels.copy(), span, rank
+                self.plan_source = source
+                self._record()
+
+    def offer_checked(self, channels: Ints, source: str) -> bool:
+        """Offer an outside solver's plan, unless it is invalid."""
+        valid = len(channels) == self.network.free_calls and not any(
+            violations(self.graph, self.network.plan(channels))
+        )
+        if valid:
+            self.offer(channels, source)
+        return valid
+
+    def came_near(self, unplaced: int) -> None:
+        with self._lock:
+            if unplaced:
+                self.fewest_unplaced = min(unplaced, self.fewest_unplaced or unplaced)
+
+    def prove(self, bound: Bound) -> None:
+        """Keep a bound if it is the best yet. One that can be rechecked wins a tie."""
+        with self._lock:
+            if bound.kind != "solver" and bound.value > self.checkable_bound.value:
+                self.checkable_bound = bound
+            best = max(self.checkable_bound, self.bound, bound, key=lambda each: each.value)
+            if best is not self.bound:
+                self.bound = best
+                self._record()
+
+    def prove_by_solver(self, solver: str, value: int, cells: Iterable[int]) -> None:
+        self.prove(make_bound("solver", value, [self.network.labels[cell] for cell in sorted(cells)], solver=solver))
+
+    def in_threads(self, jobs: list[Callable[[], object]]) -> None:
+        """Run jobs side by side. If one fails, the others stop and its error is raised."""
+        errors: list[BaseException] = []
+
+        def guarded(job: Callable[[], object]) -> None:
+            try:
+                job()
+            except BaseException as error:
+                errors.append(error)
+                self.stop("solver_failed")
+
+        threads = [threading.Thread(target=guarded, args=(job,), daemon=True) for job in jobs[1:]]
+        for thread in threads:
+            thread.start()
+        guarded(jobs[0])
+        for thread in threads:
+            thread.join()
+        if errors:
+            raise errors[0]
+
+    def _record(self) -> None:
+        if self.span is not None and self.bound.kind == "solver" and self.bound.value > self.span:
+            self.note(f"A valid plan contradicts {self.bound.source}, so that bound was dropped.")
+            self.bound = self.checkable_bound
+        self.trace.append(self.progress())

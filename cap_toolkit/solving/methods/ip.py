@@ -1,0 +1,21 @@
+"""`ip`: the tighter integer program, started from a short search."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...exact.size import require_buildable
+from ...runtime.run import Run
+from .first_steps import begin
+from .programs import run_program
+from .search import warm_up
+
+
+def solve(run: Run, solver: Any = None, warm_start: bool = True) -> None:
+    horizon = begin(run)
+    if not run.proved:
+        require_buildable(run.network, "ip", horizon)
+    if warm_start:
+        warm_up(run)
+    if not run.over():
+        run_program(run, "ip", solver, horizon=run.span or horizon, floor=run.bound.value, warm=warm_start)

@@ -1,0 +1,129 @@
+"""`solve`, `lower_bound` and `fea`: the public functions that run a method on a graph."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..display.progress import describe, live_line
+from ..formats.results import as_result
+from ..model.attributes import require_simple_graph
+from ..model.bound import Bound
+from ..model.errors import InputError, shown
+from ..model.network import Plan, compile_graph
+from ..model.result import Progress, Result
+from ..runtime.run import Run
+from ..runtime.supervision import new_run, supervise
+from .methods import METHODS, require_method
+from .outcome import checked_result
+from .start import adopt
+
+DEFAULT_SECONDS = 30.0
+
+
+def solve(
+    graph: nx.Graph,
+    method: str = "auto",
+    *,
+    time_limit: float = DEFAULT_SECONDS,
+    seed: int = 0,
+    iterations: int | None = None,
+    workers: int | None = None,
+    start: Any = None,
+    callback: Callable[[Progress], object] | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Result:
+    """Find a plan of least span, and a bound. An interrupt returns the best so far.
+
+    `method` is auto, search, fea, sa, koster, ip or sat; docs/methods.md has their `options`.
+    `time_limit` is in wall-clock seconds. `workers` defaults to all cores, or to one under an `iterations`
+    budget, which then makes the run repeatable. `start` is a result, a plan or the path of one: the answer is
+    never worse. `callback` gets a `Progress` ten times a second and at the end; returning True stops the run.
+
+    >>> from cap_toolkit import load
+    >>> result = solve(load("dias-11"))
+    >>> result.status, result.span, result.lower_bound
+    ('optimal', 427, 427)
+    """
+    require_simple_graph(graph)  # first, so that swapped arguments are named as such
+    require_method(method, options)
+    if callback is not None and not callable(callback):
+        raise InputError("callback must be a function that takes a Progress.")
+    with live_line(progress) as show:
+        work = METHODS[method].load()
+        run = new_run(graph, time_limit, seed, iterations, workers)
+        if start is not None:
+            plan, claims = as_result(start, graph)
+            adopt(run, plan, claims.get("certificate"))
+
+        def tick() -> None:
+            show(describe(run.progress()))
+            if callback and callback(run.progress()) is True:
+                run.stop("callback")
+
+        supervise(run, lambda: work(run, **options), tick)
+    return checked_result(run, method)
+
+
+def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None = None) -> Bound:
+    """The best bound that can be found in the time, with a certificate that `verify` rechecks.
+
+    >>> from cap_toolkit import load
+    >>> lower_bound(load("dias-18"))
+    <Bound 200 (clique) on 8 cells>
+    """
+    return bound_run(graph, time_limit, workers).bound
+
+
+def bound_run(graph: nx.Graph, time_limit: float, workers: int | None) -> Run:
+    from .methods.auto import seek_bound
+
+    run = new_run(graph, time_limit, 0, None, workers)
+    supervise(run, lambda: seek_bound(run), lambda: None)
+    return run
+
+
+def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
+    """The paper's Algorithm 2: give each call in turn the lowest channel that fits.
+
+    `order` names a cell once for each of its calls, with or without the fixed ones. The default is Algorithm 1.
+
+    >>> from cap_toolkit import load
+    >>> fea(load("six-cell"), [5, 3, 1, 3, 6, 6, 4, 5, 2, 5])
+    {1: [1], 2: [10], 3: [3, 8], 4: [5], 5: [1, 11, 16], 6: [4, 9]}
+    """
+    from ..heuristics.fea import first_fit, starting_order
+
+    network = compile_graph(graph)
+    if order is None:
+        cells = starting_order(network)
+    else:
+        index = {label: cell for cell, label in enumerate(network.labels)}
+        calls = list(order)
+        if strangers := [label for label in calls if label not in graph]:
+            raise InputError(f"The order names {shown(strangers[0])}, which is not a cell of the network.")
+        surplus = Counter(calls)
+        for label, demand, free in zip(network.labels, network.demand, network.free_demand, strict=True):
+            if surplus[label] not in (demand, free):
+                raise InputError(
+                    f"The order names cell {shown(label)} {surplus[label]} times. "
+                    f"Name it once for each of its {demand} calls."
+                )
+            surplus[label] -= free
+        kept = []
+        for label in calls:  # a cell's first mentions stand for its fixed calls
+            surplus[label] -= 1
+            kept += [index[label]] * (int(surplus[label]) < 0)
+        cells = np.array(kept, dtype=np.int64)
+    channels = first_fit(network, cells)
+    if network.span(channels) > network.width:
+        raise InputError(
+            f"This order needs a span of {network.span(channels)}, but the spectrum has {network.width} channels. "
+            "Try another order, or solve(G)."
+        )
+    return network.plan(channels)

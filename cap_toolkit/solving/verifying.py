@@ -1,0 +1,21 @@
+"""`verify`: turn whatever the user holds into a plan and its claims, and hand those to the checkers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import networkx as nx
+
+from ..checking.verification import Verification, recheck
+from ..formats.results import as_result
+from ..model.attributes import require_simple_graph
+
+
+def verify(graph: nx.Graph, result: Any) -> Verification:
+    """Recheck a result's plan, certificate and claims, in exact integers and with no solver.
+
+    `result` is a `Result`, a `Bound`, a plan, or the path of a file that holds one.
+    """
+    require_simple_graph(graph)
+    plan, claims = as_result(result, graph)
+    return recheck(graph, plan, claims)

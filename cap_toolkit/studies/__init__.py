@@ -1,0 +1,1 @@
+"""Methods side by side: comparisons, validation, experiments and their statistics."""
