@@ -7,6 +7,9 @@ from .display.charts import plot_comparison as plot_comparison
 from .display.charts import plot_plan as plot_plan
 from .display.charts import plot_progress as plot_progress
 from .display.maps import plot_network as plot_network
+from .display.report import report as report
+from .display.study_charts import plot_performance_profile as plot_performance_profile
+from .display.study_charts import plot_time_to_target as plot_time_to_target
 from .exact.programs import integer_program as integer_program
 from .formats.loading import load as load
 from .formats.results import load_result as load_result
@@ -19,10 +22,14 @@ from .model.bound import Bound as Bound
 from .model.errors import CapError as CapError
 from .model.errors import InputError as InputError
 from .model.errors import SolverError as SolverError
+from .model.live_results import Replanning as Replanning
+from .model.live_results import Service as Service
 from .model.result import Progress as Progress
 from .model.result import Result as Result
 from .model.table import Table as Table
 from .model.version import __version__ as __version__
+from .solving.replanning import replan as replan
+from .solving.serving import serve as serve
 from .solving.solve import fea as fea
 from .solving.solve import lower_bound as lower_bound
 from .solving.solve import solve as solve
@@ -30,6 +37,9 @@ from .solving.verifying import verify as verify
 from .studies.comparison import Comparison as Comparison
 from .studies.comparison import compare as compare
 from .studies.experiments import experiment as experiment
+from .studies.programs import program as program
 from .studies.reproduction import reproduce as reproduce
 from .studies.store import Experiment as Experiment
 from .studies.store import load_experiment as load_experiment
+from .studies.validation import Validation as Validation
+from .studies.validation import validate as validate
