@@ -50,6 +50,9 @@ def _reading_options(
     ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="Read only this sheet of a workbook.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="The file's encoding, such as cp1250.")] = None,
+    band: Annotated[
+        str | None, Option(metavar="RANGES", help="The channels that may be used, such as 10-35,60-90.")
+    ] = None,
 ) -> None:
     """Only its signature is used."""
 

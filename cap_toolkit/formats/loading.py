@@ -21,11 +21,12 @@ from ..model.errors import InputError, suggestion
 from ..model.labels import from_field
 from ..model.limits import MAX_SEPARATION
 from ..model.network import compile_graph
-from . import cost259, dimacs, documents, graphml, sheets, tables, text
+from . import cardiff, cost259, dimacs, documents, graphml, sheets, tables, text
+from .band import apply_band
 from .columns import role
 from .paths import TABLES, FilePath, as_path, extension, naming, read_sheets
 
-_READABLE = (".json", ".graphml", ".col", ".scen", *TABLES)
+_READABLE = (".json", ".graphml", ".col", ".scen", ".ctr", *TABLES)
 
 
 def load(
@@ -39,6 +40,7 @@ def load(
     threshold: float | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    band: Any = None,
 ) -> nx.Graph:
     """A network, by its built-in name or from a file. docs/formats.md describes each format.
 
@@ -88,6 +90,8 @@ def load(
         else:
             graph = _read(kind, text.decode(text.read_bytes(path), encoding), threshold)
         _complete(graph, 1 if unit_demands else demands, cosite, reuse_distances, encoding)
+        if band is not None:
+            apply_band(graph, band)
         compile_graph(graph)
     graph.graph.setdefault("name", path.stem)
     return graph
@@ -96,6 +100,8 @@ def load(
 def _read(kind: str, content: str, threshold: float | None) -> nx.Graph:
     if kind == ".scen":
         return cost259.read(content, None if threshold is None else real(threshold, "threshold"))
+    if kind == ".ctr":
+        return cardiff.read(content)
     if kind == ".json":
         return documents.read_network(documents.parse(content))
     return graphml.read(content) if kind == ".graphml" else dimacs.read(content)
