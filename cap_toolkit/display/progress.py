@@ -9,20 +9,32 @@ from collections.abc import Callable, Iterator
 
 from ..model.result import Progress
 
+Show = Callable[[str], None]
+
 
 def describe(progress: Progress) -> str:
-    span = "no plan yet" if progress.span is None else f"span {progress.span}"
-    gap = "" if progress.gap is None else f"  gap {progress.gap:.1%}"
-    return f"{span}  bound {progress.lower_bound}{gap}  {progress.seconds:.1f} s"
+    """The text of the live line.
+
+    >>> describe(Progress(seconds=1.5, span=442, lower_bound=427))
+    'span 442  bound 427  gap 3.5%  1.5 s'
+    """
+    parts = ["no plan yet" if progress.span is None else f"span {progress.span}", f"bound {progress.lower_bound}"]
+    if progress.gap is not None:
+        parts.append(f"gap {progress.gap:.1%}")
+    parts.append(f"{progress.seconds:.1f} s")
+    return "  ".join(parts)
 
 
 @contextlib.contextmanager
-def live_line(wanted: bool) -> Iterator[Callable[[str], None]]:
-    """A function that replaces the line's text. The line also carries the notice that kernels are being compiled."""
+def live_line(wanted: bool) -> Iterator[Show]:
+    """Give a function that replaces the line's text, and clear the line at the end.
+
+    The line also carries the toolkit's announcements. If it is not `wanted`, the function does nothing.
+    """
     if not wanted:
         yield lambda _: None
         return
-    show = _notebook_line() if getattr(_shell(), "kernel", None) else _terminal_line()
+    show = _notebook_line() if _in_notebook() else _terminal_line()
     with announcements(show):
         try:
             yield show
@@ -31,40 +43,51 @@ def live_line(wanted: bool) -> Iterator[Callable[[str], None]]:
 
 
 @contextlib.contextmanager
-def announcements(show: Callable[[str], None]) -> Iterator[None]:
-    class Relay(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            show(record.getMessage())
-
-    logger, relay = logging.getLogger("cap_toolkit"), Relay()
-    level = logger.level
+def announcements(show: Show) -> Iterator[None]:
+    """Pass on to `show` what the toolkit logs meanwhile, such as the notice that kernels are being compiled."""
+    logger = logging.getLogger("cap_toolkit")
+    relay = _Relay(show)
+    earlier_level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(relay)
     try:
         yield
     finally:
         logger.removeHandler(relay)
-        logger.setLevel(level)
+        logger.setLevel(earlier_level)
 
 
-def _shell() -> object:
+class _Relay(logging.Handler):
+    def __init__(self, show: Show) -> None:
+        super().__init__()
+        self.show = show
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.show(record.getMessage())
+
+
+def _in_notebook() -> bool:
+    """A notebook has imported IPython already, and its shell has a kernel. IPython in a terminal has none."""
     ipython = sys.modules.get("IPython")
-    return ipython.get_ipython() if ipython else None
+    if ipython is None:
+        return False
+    return getattr(ipython.get_ipython(), "kernel", None) is not None
 
 
-def _notebook_line() -> Callable[[str], None]:
+def _notebook_line() -> Show:
     from IPython.display import display
 
-    handle = display({"text/plain": ""}, raw=True, display_id=True)
-    return lambda text: handle.update({"text/plain": text}, raw=True)
+    output = display({"text/plain": ""}, raw=True, display_id=True)
+    return lambda text: output.update({"text/plain": text}, raw=True)
 
 
-def _terminal_line() -> Callable[[str], None]:
-    width = 0
+def _terminal_line() -> Show:
+    earlier_width = 0
 
     def show(text: str) -> None:
-        nonlocal width
-        print(f"\r{text:{width}}\r", end="", file=sys.stderr, flush=True)
-        width = len(text)
+        nonlocal earlier_width
+        # The padding wipes out what is left of a longer line.
+        print(f"\r{text.ljust(earlier_width)}\r", end="", file=sys.stderr, flush=True)
+        earlier_width = len(text)
 
     return show

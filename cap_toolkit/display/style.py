@@ -11,15 +11,24 @@ from ..model.errors import InputError
 from ..model.labels import printable
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW = PALETTE = (
-    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442",
-)  # fmt: skip
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+VERMILION = "#D55E00"
+YELLOW = "#F0E442"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW)
 GREY = "#999999"
+LIGHT_GREY = "#DDDDDD"
+
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
-_LONGEST_LABEL = 24
+_DOTS_PER_INCH = 150
+_LONGEST_LABEL = 24  # characters; longer names would squeeze the picture beside them
 
 
 def axes(ax: Any, width: float = 7.0, height: float = 4.0) -> Any:
+    """The caller's axes, or if `ax` is None, those of a new figure of this size in inches."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -28,14 +37,25 @@ def axes(ax: Any, width: float = 7.0, height: float = 4.0) -> Any:
     return ax
 
 
-def label(value: object) -> str:
-    """Short, and with no dollar sign that could start mathematics."""
+def shortened(value: object, longest: int = _LONGEST_LABEL) -> str:
+    """A name on one line, cut to `longest` characters.
+
+    >>> shortened("Harbour Bridge", 8)
+    'Harbour…'
+    """
     text = printable(value)
-    return (text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…").replace("$", r"\$")
+    if len(text) <= longest:
+        return text
+    return text[: longest - 1] + "…"
+
+
+def label(value: object) -> str:
+    """A name for Matplotlib: short, and with no dollar sign that could start mathematics."""
+    return shortened(value).replace("$", r"\$")
 
 
 def legend(ax: Any, handles: list[Any], columns: int = 6) -> None:
-    """Above the axes, where it hides nothing."""
+    """Put a legend above the axes, where it hides nothing."""
     if handles:
         ax.legend(
             handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, frameon=False, borderaxespad=0.2
@@ -43,12 +63,15 @@ def legend(ax: Any, handles: list[Any], columns: int = 6) -> None:
 
 
 def picture_format(path: Path) -> str:
-    if path.suffix.lower() not in PICTURE_FORMATS:
+    """Matplotlib's name for the format that the path's extension asks for."""
+    extension = path.suffix.lower()
+    if extension not in PICTURE_FORMATS:
         raise InputError(f"{path}: a picture is saved as {', '.join(PICTURE_FORMATS)}. Change the extension.")
-    return path.suffix.lower()[1:]
+    return extension.removeprefix(".")
 
 
 def save_picture(ax: Any, path: Path) -> None:
+    """Draw in memory first, so that a failure leaves any earlier file as it was."""
     content = io.BytesIO()
-    ax.figure.savefig(content, format=picture_format(path), dpi=150)
+    ax.figure.savefig(content, format=picture_format(path), dpi=_DOTS_PER_INCH)
     write_whole(path, content.getvalue())

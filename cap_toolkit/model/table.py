@@ -1,4 +1,7 @@
-"""One small table, rendered as text, HTML, Markdown, LaTeX, CSV or a DataFrame. Its fields stay text in each."""
+"""One small table, rendered as text, HTML, Markdown, LaTeX, CSV or a DataFrame.
+
+Each format has its own special characters, and each renderer escapes them. So a cell named `<b>` or `=1+1` stays text.
+"""
 
 from __future__ import annotations
 
@@ -14,93 +17,128 @@ from .errors import import_extra
 from .labels import printable, to_field
 
 _PERCENT_COLUMNS = ("gap", "success")
-_HTML_ROWS = 100
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "–": "--",
-}
+_MISSING = "–"
+_MOST_NOTEBOOK_ROWS = 100  # a longer table would bury the rest of the notebook
+_MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|$&~]")
+_LATEX_ESCAPES = str.maketrans(
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # At the start of a row, these two would be read as options of the \\ that ends the row before.
+        "[": "{[}",
+        "*": "{*}",
+        _MISSING: "--",
+    }
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Rows under named columns. None is a missing value."""
+    """Rows under named columns, with an optional caption. None is a missing value.
+
+    >>> print(Table(("method", "span", "gap"), [("sa", 442, 0.035), ("ip", None, None)]))
+    method  span   gap
+    sa       442  3.5%
+    ip         –     –
+    """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     caption: str = ""
 
     def to_dicts(self) -> list[dict[str, Any]]:
+        """A dict for each row.
+
+        >>> Table(("cell", "demand"), [("Centre", 5)]).to_dicts()
+        [{'cell': 'Centre', 'demand': 5}]
+        """
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
     def to_pandas(self) -> Any:
-        return import_extra("pandas", "tables").DataFrame(list(self.rows), columns=list(self.columns))
+        """A DataFrame with the same columns and values. It needs pandas, from the `tables` extra."""
+        pandas = import_extra("pandas", "tables")
+        return pandas.DataFrame(list(self.rows), columns=list(self.columns))
 
     def to_csv(self) -> str:
+        """CSV with unrounded numbers. Text that a spreadsheet would take for a formula gets a leading apostrophe.
+
+        >>> Table(("cell", "demand"), [("=1+1", 5)]).to_csv().split()
+        ['cell,demand', "'=1+1,5"]
+        """
         text = io.StringIO()
-        rows = [[to_field(value) if value and isinstance(value, str) else value for value in row] for row in self.rows]
-        csv.writer(text).writerows([self.columns, *rows])
+        writer = csv.writer(text)
+        writer.writerow(self.columns)
+        for row in self.rows:
+            writer.writerow([_csv_field(value) for value in row])
         return text.getvalue()
 
     def to_markdown(self) -> str:
-        header, *body = ([re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text) for text in row] for row in self._texts())
-        rule = ["---:" if numeric else "---" for numeric in self._numeric()]
-        return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *body])
+        """A Markdown table, with numbers aligned to the right.
+
+        >>> print(Table(("cell", "demand"), [("Centre", 5)]).to_markdown(), end="")
+        | cell | demand |
+        | --- | ---: |
+        | Centre | 5 |
+        """
+        header, *body = (_markdown_row(row) for row in self._texts())
+        rule = " | ".join("---:" if numeric else "---" for numeric in self._numeric_columns())
+        return "".join(f"| {line} |\n" for line in [header, rule, *body])
 
     def to_latex(self) -> str:
-        escapes = str.maketrans(_LATEX)
-        header, *body = (" & ".join(text.translate(escapes) for text in row) + r" \\" for row in self._texts())
-        alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
-        return "\n".join(
-            [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *body, r"\hline", "\\end{tabular}\n"]
-        )
+        """A `tabular` environment that needs no LaTeX package."""
+        header, *body = (_latex_row(row) for row in self._texts())
+        alignment = "".join("r" if numeric else "l" for numeric in self._numeric_columns())
+        lines = [r"\begin{tabular}{" + alignment + "}", r"\hline", header, r"\hline", *body, r"\hline"]
+        return "\n".join([*lines, r"\end{tabular}"]) + "\n"
 
     def _repr_html_(self) -> str:
-        header, *body = Table(self.columns, self.rows[:_HTML_ROWS])._texts()
-        lines = ["<tr>" + "".join(f"<th>{html.escape(text)}</th>" for text in header) + "</tr>"]
-        lines += ["<tr>" + "".join(f"<td>{html.escape(text)}</td>" for text in row) + "</tr>" for row in body]
-        if len(self.rows) > _HTML_ROWS:
-            lines.append(f'<tr><td colspan="{len(header)}">… {len(self.rows) - _HTML_ROWS:,} more rows</td></tr>')
+        header, *body = Table(self.columns, self.rows[:_MOST_NOTEBOOK_ROWS])._texts()
+        rows = [_html_row(header, tag="th"), *(_html_row(row, tag="td") for row in body)]
+        left_out = len(self.rows) - len(body)
+        if left_out:
+            rows.append(f'<tr><td colspan="{len(header)}">… {left_out:,} more rows</td></tr>')
         caption = "".join(f"<p>{html.escape(line)}</p>" for line in self.caption.splitlines())
         # The classes keep a notebook from reading dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{caption}<table>{"".join(lines)}</table></div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{caption}<table>{"".join(rows)}</table></div>'
 
     def __str__(self) -> str:
-        texts, numeric = self._texts(), self._numeric()
-        widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-        lines = [
-            "  ".join(
-                text.rjust(width) if right else text.ljust(width)
-                for text, width, right in zip(row, widths, numeric, strict=True)
-            ).rstrip()
-            for row in texts
-        ]
-        return "\n".join([*lines, "", *map(printable, self.caption.splitlines())] if self.caption else lines)
+        padded_columns = []
+        for texts, numeric in zip(zip(*self._texts(), strict=True), self._numeric_columns(), strict=True):
+            width = max(map(len, texts))
+            padded_columns.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
+        lines = ["  ".join(row).rstrip() for row in zip(*padded_columns, strict=True)]
+        if self.caption:
+            lines.append("")
+            lines.extend(printable(line) for line in self.caption.splitlines())
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"<Table of {len(self.rows)} rows: {', '.join(self.columns)}>"
 
     def _texts(self) -> list[list[str]]:
+        """The header and then the rows, as a person should read them."""
+        header = [printable(column) for column in self.columns]
         body = [[_text(column, value) for column, value in zip(self.columns, row, strict=True)] for row in self.rows]
-        return [[printable(column) for column in self.columns], *body]
+        return [header, *body]
 
-    def _numeric(self) -> list[bool]:
+    def _numeric_columns(self) -> list[bool]:
+        """For each column, whether it holds nothing but numbers and missing values."""
         return [all(isinstance(row[k], int | float | None) for row in self.rows) for k in range(len(self.columns))]
 
 
 class Tabular:
-    """Something that shows in a notebook as its `table`."""
+    """Something that prints, and shows in a notebook, as its `table`."""
 
     def table(self) -> Table:
         raise NotImplementedError
 
     def to_pandas(self) -> Any:
+        """The table as a DataFrame."""
         return self.table().to_pandas()
 
     def _repr_html_(self) -> str:
@@ -112,7 +150,27 @@ class Tabular:
 
 def _text(column: str, value: Any) -> str:
     if value is None:
-        return "–"
-    if isinstance(value, float) and column != "cell":
-        return f"{value:.1%}" if column in _PERCENT_COLUMNS else f"{value:.2f}"
-    return printable(value)
+        return _MISSING
+    if not isinstance(value, float) or column == "cell":  # a cell named 1.125 must not be rounded
+        return printable(value)
+    if column in _PERCENT_COLUMNS:
+        return f"{value:.1%}"
+    return f"{value:.2f}"
+
+
+def _csv_field(value: Any) -> Any:
+    if isinstance(value, str) and value:
+        return to_field(value)
+    return value
+
+
+def _markdown_row(texts: list[str]) -> str:
+    return " | ".join(_MARKDOWN_SPECIALS.sub(r"\\\g<0>", text) for text in texts)
+
+
+def _latex_row(texts: list[str]) -> str:
+    return " & ".join(text.translate(_LATEX_ESCAPES) for text in texts) + r" \\"
+
+
+def _html_row(texts: list[str], *, tag: str) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
