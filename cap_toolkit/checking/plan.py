@@ -10,6 +10,7 @@ from typing import Any
 import networkx as nx
 
 from ..model.attributes import is_whole
+from ..model.channels import ChannelSet, channel_set
 from ..model.errors import InputError, shown
 
 _WIDEST_BIT_SET, _WIDEST_WINDOW = 20_000, 64
@@ -63,7 +64,7 @@ def violations(graph: nx.Graph, plan: Any) -> Iterator[Violation]:
                     "channel", (cell,), (), f"Cell {shown(cell)}: {shown(channel)} is not a channel number."
                 )
         held[cell].sort()
-    everywhere = _channels(graph.graph, "blocked")
+    everywhere = channel_set(graph.graph.get("blocked"))
     for cell, data in graph.nodes(data=True):
         yield from _within_cell(graph, cell, data, held[cell], everywhere)
     for one, two, gap in _pairs_to_examine(graph, held):
@@ -98,14 +99,14 @@ def _channels(data: Mapping[str, Any], name: str) -> set[int]:
 
 
 def _within_cell(
-    graph: nx.Graph, cell: Hashable, data: Mapping[str, Any], own: list[int], everywhere: set[int]
+    graph: nx.Graph, cell: Hashable, data: Mapping[str, Any], own: list[int], everywhere: ChannelSet
 ) -> Iterator[Violation]:
     def fault(kind: str, channels: tuple[int, ...], text: str) -> Violation:
         return Violation(kind, (cell,), channels, f"Cell {shown(cell)} {text}.")
 
     demand, cosite = int(data.get("demand", 1)), max(1, int(data.get("cosite", 1)))
     first, last = graph.graph.get("first_channel", 1), graph.graph.get("last_channel")
-    blocked = _channels(data, "blocked")
+    blocked = channel_set(data.get("blocked"))
     if len(own) != demand:
         yield fault("demand", (), f"needs {demand} but has {len(own)} channel{'s' * (len(own) != 1)}")
     for channel in sorted(_channels(data, "fixed").difference(own)):
@@ -114,7 +115,7 @@ def _within_cell(
         if channel < first or (last is not None and channel > last):
             side = f"starts at {first}" if channel < first else f"ends at {last}"
             yield fault("spectrum", (channel,), f"uses channel {channel}, but the spectrum {side}")
-        if channel in blocked or channel in everywhere:
+        if (blocked and channel in blocked) or (everywhere and channel in everywhere):
             yield fault("blocked", (channel,), f"uses the blocked channel {channel}")
         if k and channel - own[k - 1] < cosite:
             yield _clash("cosite", cell, own[k - 1], cell, channel, cosite)

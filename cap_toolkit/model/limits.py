@@ -13,6 +13,9 @@ LIMITS = {
 }
 MAX_SEPARATION = 1_000_000
 MAX_CHANNEL = 1_000_000_000
+"""The highest channel that a network may name."""
+MAX_PLAN_CHANNEL = 2**50
+"""The highest channel in a plan. It is far above `MAX_CHANNEL`, since calls times separations can pass that."""
 
 
 def require_within(count: int, unit: str, place: str) -> None:

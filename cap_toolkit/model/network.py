@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from . import attributes
 from .attributes import channel_list, refuse_misspelt, whole
+from .channels import ChannelSet, Range, channel_set, merged
 from .errors import InputError, shown
 from .limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
 
@@ -126,9 +127,9 @@ def compile_graph(graph: nx.Graph) -> Network:
     require_within(len(graph), "cells", "The graph")
     labels = tuple(graph)
     first, last = _spectrum(graph)
-    everywhere = set(channel_list(graph.graph.get("blocked"), "The graph's blocked"))
+    everywhere = channel_set(graph.graph.get("blocked"), "The graph's blocked")
     demand, cosite = [], []
-    blocked: dict[int, list[int]] = {}
+    blocked: dict[int, list[Range]] = {}
     fixed: dict[int, list[int]] = {}
     for cell, (label, data) in enumerate(graph.nodes(data=True)):
         place = f"Cell {shown(label)}"
@@ -136,18 +137,18 @@ def compile_graph(graph: nx.Graph) -> Network:
         demand.append(whole(data.get("demand", 1), f"{place}: demand", most=LIMITS["calls"]))
         # A cell's channels are distinct whatever its co-site separation, so 0 says the same as 1.
         cosite.append(max(1, whole(data.get("cosite", 1), f"{place}: cosite", most=MAX_SEPARATION)))
-        own = channel_list(data.get("blocked"), f"{place}: blocked")
+        own = channel_set(data.get("blocked"), f"{place}: blocked")
         if own:
-            blocked[cell] = [channel - first for channel in own]
+            blocked[cell] = _counted_from(first, own.ranges)
         if kept := channel_list(data.get("fixed"), f"{place}: fixed"):
-            _refuse_bad_fixed(place, kept, demand[-1], cosite[-1], range(first, last + 1), [everywhere, set(own)])
+            _refuse_bad_fixed(place, kept, demand[-1], cosite[-1], range(first, last + 1), [everywhere, own])
             fixed[cell] = [channel - first for channel in kept]
     require_within(sum(demand), "calls", "The graph's demands")
 
     free = np.array(demand, dtype=np.int64)
     free[list(fixed)] -= np.array([len(kept) for kept in fixed.values()], dtype=np.int64)
     edges = _edges(graph, labels, cosite)
-    bars = _bars([channel - first for channel in everywhere], blocked, fixed, *edges)
+    bars = _bars(_counted_from(first, everywhere.ranges), blocked, fixed, *edges)
     first_call = np.concatenate(([0], np.cumsum(free)))
     arrays = Arrays(first_call, np.repeat(np.arange(len(labels)), free), *edges, *bars)
     network = Network(
@@ -204,45 +205,38 @@ def _separation(data: dict[str, Any], label: Hashable, other: Hashable) -> int:
 
 
 def _bars(
-    everywhere: list[int],
-    blocked: dict[int, list[int]],
+    everywhere: list[Range],
+    blocked: dict[int, list[Range]],
     fixed: dict[int, list[int]],
     first_edge: Ints,
     neighbour: Ints,
     separation: Ints,
 ) -> tuple[Ints, Ints, Ints, Ints]:
     """The barred ranges. Cells with none of their own share one copy of the global ones."""
-    own = {cell: [(channel, channel + 1) for channel in channels] for cell, channels in blocked.items()}
+    own = {cell: list(ranges) for cell, ranges in blocked.items()}
     for cell, kept in fixed.items():
         edges = slice(first_edge[cell], first_edge[cell + 1])
         for other, gap in zip(neighbour[edges].tolist(), separation[edges].tolist(), strict=True):
             own.setdefault(other, []).extend((channel - gap + 1, channel + gap) for channel in kept)
-    shared = list(_merged((channel, channel + 1) for channel in everywhere))
+    shared = everywhere
     ranges = list(shared)
     first_bar = np.zeros(len(first_edge) - 1, dtype=np.int64)
     end_bar = first_bar + len(shared)
     for cell, extra in own.items():
         first_bar[cell] = len(ranges)
-        ranges += _merged(chain(shared, extra))
+        ranges += merged(_counted_from(0, chain(shared, extra)))
         end_bar[cell] = len(ranges)
     low, high = np.array(ranges, dtype=np.int64).reshape(-1, 2).T
     return first_bar, end_bar, low, high
 
 
-def _merged(ranges: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-    start = end = 0
-    for low, high in sorted(ranges):
-        if low > end:
-            if end > start:
-                yield start, end
-            start = low
-        end = max(end, high)
-    if end > start:
-        yield start, end
+def _counted_from(first: int, ranges: Iterable[Range]) -> list[Range]:
+    """Ranges with the channel `first` as 0, and without what lies below it."""
+    return [(max(0, start - first), end - first) for start, end in ranges if end > first]
 
 
 def _refuse_bad_fixed(
-    place: str, kept: list[int], demand: int, cosite: int, spectrum: range, blocked: list[set[int]]
+    place: str, kept: list[int], demand: int, cosite: int, spectrum: range, blocked: list[ChannelSet]
 ) -> None:
     if len(kept) > demand:
         raise InputError(
