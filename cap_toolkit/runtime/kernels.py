@@ -1,28 +1,32 @@
-"""Compiled kernels: the decorators, where their cache lives, and their random numbers.
+"""Compiled kernels: their decorators, and their random numbers.
 
-A kernel is compiled, or read from the cache, when its module is imported, for the one signature that
-its annotations give. So no compilation can fall inside a time limit, and a kernel stands below its
-helpers. Kernels release the GIL and allocate nothing, which spares them all reference counting.
+A kernel is compiled, or read from the cache, at its first call, for the one signature that its annotations give. So a
+run pays only for the kernels that it uses. The clock stands still meanwhile, so that no time limit is touched.
+Kernels release the GIL and allocate nothing, which spares them all reference counting.
 """
 
 from __future__ import annotations
 
+import atexit
+import contextlib
+import functools
 import logging
-import os
-import tempfile
+import threading
 import typing
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import event, types
-from numba.core.runtime import rtsys
+from numba import types
+from numba.core import event
+from numba.extending import typeof_impl
 from numpy.typing import NDArray
 
 from ..model.network import Arrays
+from . import clock
+from .fingerprint import fingerprint
+from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Words = NDArray[np.uint64]
@@ -30,96 +34,135 @@ Floats = NDArray[np.float64]
 Shorts = NDArray[np.int16]
 Int32s = NDArray[np.int32]
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
+def _if_supported(**options: bool) -> dict[str, bool]:
+    """Those of some undocumented options that this Numba knows. They save time, and change no result."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+_KERNEL_OPTIONS = {"nogil": True, "error_model": "numpy", **_if_supported(_nrt=False, no_cfunc_wrapper=True)}
+_HELPER_OPTIONS = {**_KERNEL_OPTIONS, **_if_supported(no_cpython_wrapper=True)}
+
+
 def helper(function: Function) -> Function:
-    """A part of a kernel, compiled into it."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    """A part of a kernel, compiled into it. Python cannot call it."""
+    return numba.njit(**_HELPER_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
     """A small helper for an inner loop."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_HELPER_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
-    """A compiled function that Python calls. Its arrays are flat and contiguous."""
-    hints = typing.get_type_hints(function)
-    signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    _enable_caching(dispatcher)
-    _load_lightly(dispatcher._cache)
-    with event.install_listener("numba:compile", _Announcer()):
-        try:
+    """A compiled function that Python, or another kernel, calls. Its arrays are flat and contiguous."""
+    return typing.cast(Function, Kernel(function))
+
+
+class Kernel:
+    """A function that is compiled at its first call. `py_func` is the function as it was written."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func = function
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if self._dispatcher is None:
+            self.compiled()
+        return self._dispatcher(*arguments, **keywords)
+
+    def compiled(self) -> Any:
+        """Numba's function, from the cache or else compiled now."""
+        with clock.stopped():  # which also admits one thread at a time
+            if self._dispatcher is None:
+                self._dispatcher = _load_or_compile(self.py_func)
+        return self._dispatcher
+
+
+@typeof_impl.register(Kernel)
+def _type_of_kernel(called: Kernel, _: Any) -> Any:
+    """Lets one kernel call another."""
+    return numba.typeof(called.compiled())
+
+
+def _load_or_compile(function: Callable[..., Any]) -> Any:
+    if numba.config.DISABLE_JIT:
+        return function
+    hints = [hint for name, hint in typing.get_type_hints(function).items() if name != "return"]
+    signature = tuple(map(_numba_type, hints))
+    version = fingerprint(function, hints, _KERNEL_OPTIONS)
+    cache = None
+    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
+    with (
+        event.install_listener("numba:compile", _OnStart(_announce)),
+        event.install_listener("numba:run_pass", _OnStart(_give_up_if_exiting)),
+    ):
+        # A cache that cannot be used, as on a full disk, costs time and nothing else.
+        with contextlib.suppress(Exception):
+            cache = KernelCache(function, version)
+            cache.attach(dispatcher)
             dispatcher.compile(signature)
-        except OSError:  # a full disk loses the cache, not the kernel
-            if not dispatcher.signatures:
-                raise
+            if dispatcher.stats.cache_misses:
+                cache.seal()
+        if not dispatcher.signatures:
+            if cache is not None:
+                cache.clear()
+            dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
+            dispatcher.compile(signature)  # a fault in the kernel itself is raised here
     dispatcher.disable_compile()
     return dispatcher
 
 
 def _numba_type(hint: Any, readonly: bool = False) -> Any:
+    """The Numba type of an annotation: a scalar, a flat array, or a named tuple of those."""
     if hint in _SCALARS:
         return _SCALARS[hint]
     if isinstance(hint, type) and issubclass(hint, tuple):
-        fields = [_numba_type(field, hint is Arrays) for field in typing.get_type_hints(hint).values()]
+        fields = [_numba_type(field, readonly=hint is Arrays) for field in typing.get_type_hints(hint).values()]
         return types.BaseTuple.from_types(fields, hint)
     while typing.get_args(hint):  # the scalar type is innermost, however NumPy spells NDArray
         hint = typing.get_args(hint)[-1]
     return types.Array(numba.from_dtype(np.dtype(hint)), 1, "C", readonly=readonly)
 
 
-def _enable_caching(dispatcher: Any) -> None:
-    """Cache beside the source or in the home folder; failing both, in a private temporary one, or not at all."""
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:
-        usual = numba.config.CACHE_DIR
-        try:
-            numba.config.CACHE_DIR = _private_folder()
-            dispatcher.enable_caching()
-        except (RuntimeError, OSError, AttributeError):
-            pass
-        finally:
-            numba.config.CACHE_DIR = usual
+class _OnStart(event.Listener):
+    """Calls a function whenever Numba starts a step of one kind."""
+
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.action = action
+
+    def on_start(self, _: Any) -> None:
+        self.action()
+
+    def on_end(self, _: Any) -> None:
+        pass
 
 
-def _load_lightly(store: Any) -> None:
-    """Numba imports its whole compiler before it reads its cache. A cached kernel needs only the runtime."""
-
-    def load(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        try:
-            return store._load_overload(signature, context)
-        except Exception:  # a damaged cache, or a Numba that keeps this elsewhere
-            return usual(signature, context)
-
-    usual, store.load_overload = store.load_overload, load
-
-
-def _private_folder() -> str:
-    folder = Path(tempfile.gettempdir(), f"cap-toolkit-kernels-{os.getuid()}")
-    folder.mkdir(mode=0o700, exist_ok=True)
-    status = folder.lstat()
-    if status.st_uid != os.getuid() or status.st_mode & 0o077:  # the cache holds code: nobody else may write it
-        raise PermissionError(folder)
-    return str(folder)
-
-
-@cache
+@functools.cache
 def _announce() -> None:
     logging.getLogger("cap_toolkit").info("Compiling kernels. This happens once, and counts toward no time limit.")
 
 
-class _Announcer(event.Listener):
-    def on_start(self, _: Any) -> None:
-        _announce()
+_exiting = threading.Event()
 
-    def on_end(self, _: Any) -> None:
-        pass
+
+def _give_up_if_exiting() -> None:
+    if _exiting.is_set() and threading.current_thread() is not threading.main_thread():
+        raise SystemExit
+
+
+@atexit.register
+def _leave_the_compiler() -> None:
+    """After Ctrl-C a thread may still be compiling. LLVM can crash if the process ends while that thread is in it."""
+    _exiting.set()
+    clock.wait_until_running()
 
 
 def random_state(seed: int, stream: int) -> Words:

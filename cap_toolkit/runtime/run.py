@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -13,6 +12,7 @@ from ..checking.plan import violations
 from ..model.bound import Bound, make_bound
 from ..model.network import Ints, Network
 from ..model.result import Progress
+from . import clock
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.perf_counter()
+        return self.deadline - clock.now()
 
     @property
     def expired(self) -> bool:
@@ -79,7 +79,7 @@ class Run:
         self.note(f"{solver} failed: {error}. The result holds what was found without it.")
 
     def progress(self) -> Progress:
-        return Progress(time.perf_counter() - self.started, self.span, self.bound.value)
+        return Progress(clock.now() - self.started, self.span, self.bound.value)
 
     def offer(self, channels: Ints, source: str, rank: int = 0) -> None:
         """Keep a plan if it is the best yet. The lower rank wins a tie, whichever thread is first."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import threading
-import time
 from collections.abc import Callable
 
 import networkx as nx
@@ -13,6 +12,7 @@ import numpy as np
 
 from ..model.attributes import real, whole
 from ..model.network import compile_graph
+from . import clock
 from .run import Run
 
 _TICK_SECONDS = 0.1
@@ -25,7 +25,7 @@ def cores() -> int:
 
 
 def new_run(graph: nx.Graph, time_limit: float, seed: int, iterations: int | None, workers: int | None) -> Run:
-    started = time.perf_counter()
+    started = clock.now()
     seconds = 1e9 if time_limit == math.inf else min(1e9, real(time_limit, "time_limit"))
     seed = whole(seed, "seed", most=2**63)
     iterations = None if iterations is None else whole(iterations, "iterations", most=2**60)

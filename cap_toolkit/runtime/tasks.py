@@ -1,10 +1,15 @@
-"""Share one thread among tasks. A task is a generator that works for a moment and yields its estimated seconds."""
+"""Share one thread among tasks.
+
+A task is a generator. It works for a moment, and then yields an estimate of the seconds that this took. The estimate
+comes from counting work and not from a clock, so it is the same in every run.
+"""
 
 from __future__ import annotations
 
-import time
+import math
 from collections.abc import Callable, Generator, Mapping
 
+from . import clock
 from .run import Run
 
 Task = Generator[float, None, None]
@@ -15,29 +20,35 @@ def interleave(
 ) -> Task:
     """Give each task time in proportion to its current share, until all end or the run is over.
 
-    A delayed task starts once a task of share 1 has had that many seconds.
-    Under an iteration budget the tasks' own estimates stand in for the clock, so that the schedule repeats.
+    With shares of 3 and 1, the first task gets three quarters of the time. A delayed task starts once a task of
+    share 1 has had that many seconds. Under an iteration budget the tasks' own estimates stand in for the clock, so
+    that the schedule repeats.
     """
-    spent = dict.fromkeys(shares, 0.0) | dict(delays or {})
+    seconds_per_share = dict.fromkeys(shares, 0.0) | dict(delays or {})
     try:
-        while spent and not run.over():
-            task = min(spent, key=spent.__getitem__)
-            started = time.perf_counter()
+        while seconds_per_share and not run.over():
+            task = min(seconds_per_share, key=seconds_per_share.__getitem__)
+            started = clock.now()
             estimate = next(task, None)
             if estimate is None:
-                del spent[task]
+                del seconds_per_share[task]
                 continue
-            spent[task] += (time.perf_counter() - started if run.iterations is None else estimate) / shares[task]()
+            seconds = clock.now() - started if run.iterations is None else estimate
+            seconds_per_share[task] += seconds / shares[task]()
             yield estimate
     finally:
         for task in shares:
             task.close()
 
 
-def finish(run: Run, task: Task, seconds: float = float("inf")) -> None:
-    """Run a task until it ends, the run is over, or it has done an estimated amount of work."""
+def finish(run: Run, task: Task, seconds: float = math.inf) -> None:
+    """Run a task until it ends, the run is over, or its estimates add up to `seconds`."""
     try:
-        while seconds > 0 and not run.over() and (estimate := next(task, None)) is not None:
+        while seconds > 0 and not run.over():
+            estimate = next(task, None)
+            if estimate is None:
+                return
             seconds -= estimate
+            clock.wait_until_running()
     finally:
         task.close()

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import time
-
 from ..checking.plan import violations
 from ..model.errors import SolverError
 from ..model.result import Progress, Result, versions
+from ..runtime import clock
 from ..runtime.run import Run
 from .methods import METHODS
 
@@ -34,7 +33,7 @@ def checked_result(run: Run, method: str) -> Result:
     certificate = bound.certificate
     if bound.kind == "solver":
         certificate = {**certificate, "checkable": run.checkable_bound.certificate}
-    last = Progress(time.perf_counter() - run.started, span, bound.value)
+    last = Progress(clock.now() - run.started, span, bound.value)
     return Result(
         method=method,
         status=status,
