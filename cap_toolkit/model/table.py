@@ -16,7 +16,8 @@ from typing import Any
 from .errors import import_extra
 from .labels import printable, to_field
 
-_PERCENT_COLUMNS = ("gap", "success")
+_PERCENT_COLUMNS = ("gap", "success", "success low", "success high")
+_P_VALUE_COLUMNS = ("p", "adjusted p")
 _MISSING = "–"
 _MOST_NOTEBOOK_ROWS = 100  # a longer table would bury the rest of the notebook
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|$&~]")
@@ -155,6 +156,8 @@ def _text(column: str, value: Any) -> str:
         return printable(value)
     if column in _PERCENT_COLUMNS:
         return f"{value:.1%}"
+    if column in _P_VALUE_COLUMNS:
+        return f"{value:.3g}"
     return f"{value:.2f}"
 
 
