@@ -1,0 +1,159 @@
+"""The cells that a certificate names, read from the user's graph. Every kind of check sees them through this class.
+
+A certificate may merge cells: with ``"groups": [2, 1]``, its first two cells count as one. A merged cell has all the
+calls of its members, the least of their separations, and every channel that one of them may use. Any plan for the
+members is then a plan for the merged cell, so a bound on merged cells holds for the network, twins or not.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any
+
+import networkx as nx
+
+from .budget import Budget
+from .evidence import require, whole_numbers
+
+Range = tuple[int, int]
+"""The channels from the first number up to, but not including, the second."""
+
+
+class Subnetwork:
+    """Cells are numbered from 0 in the certificate's order, after merging. Channels count from 0 too."""
+
+    def __init__(self, graph: nx.Graph, labels: Any, groups: Any, budget: Budget) -> None:
+        require(isinstance(labels, list), "its cells are not a list")
+        require(all(label in graph for label in labels), "it names a cell that is not in the network")
+        require(len(set(labels)) == len(labels), "it names a cell twice")
+        self.graph, self._budget = graph, budget
+        self.members = _grouped(labels, groups)
+        self.size = len(self.members)
+        self.demand = [sum(map(self._demand, group)) for group in self.members]
+        self.free_demand = [sum(map(self._free_demand, group)) for group in self.members]
+        """The calls of each cell that have no fixed channel."""
+
+    @cached_property
+    def neighbours(self) -> list[dict[int, int]]:
+        """For each cell, its separation from each other cell that it interferes with."""
+        return [
+            {other: gap for other, gap in gaps.items() if other != cell} for cell, gaps in enumerate(self._least_gaps)
+        ]
+
+    @cached_property
+    def cosite(self) -> list[int]:
+        """For each cell, how far apart any two of its calls must be. It is at least 1."""
+        return [self._cosite(cell) for cell in range(self.size)]
+
+    def separation(self, one: int, two: int) -> int:
+        return self.cosite[one] if one == two else self.neighbours[one].get(two, 0)
+
+    def matrix(self) -> list[list[int]]:
+        """All the separations, with the co-site ones on the diagonal."""
+        self._budget.spend(3 * self.size**2, "cells")
+        self._budget.hold(32 * self.size**2, "cells")
+        return [[self.separation(one, two) for two in range(self.size)] for one in range(self.size)]
+
+    def fixed(self, cell: int) -> list[int]:
+        return [channel for label in self.members[cell] for channel in self._fixed(label)]
+
+    def closed(self, cells: Iterable[int]) -> list[Range]:
+        """The channels that no free call of these cells may use, as ranges that rise and do not touch."""
+        labels = [label for cell in cells for label in self.members[cell] if self._free_demand(label)]
+        closed_to_each = _common([_joined(self._closed_to(label)) for label in labels])
+        return _joined([*self.blocked_everywhere, *closed_to_each])
+
+    @cached_property
+    def blocked_everywhere(self) -> list[Range]:
+        return _joined(self._blocked(self.graph.graph))
+
+    @cached_property
+    def _least_gaps(self) -> list[dict[int, int]]:
+        """The least separation between the members of two cells, or of one, where every such pair has one."""
+        cell_of = {label: cell for cell, group in enumerate(self.members) for label in group}
+        table = []
+        for cell, group in enumerate(self.members):
+            least: dict[int, int] = {}
+            pairs: Counter[int] = Counter()
+            for label in group:
+                for neighbour, data in self.graph.adj[label].items():
+                    if neighbour in cell_of and (gap := int(data.get("separation", 1))):
+                        other = cell_of[neighbour]
+                        least[other] = min(gap, least.get(other, gap))
+                        pairs[other] += 1
+            all_pairs = {other: len(group) * (len(self.members[other]) - (other == cell)) for other in least}
+            table.append({other: gap for other, gap in least.items() if pairs[other] == all_pairs[other]})
+        return table
+
+    def _cosite(self, cell: int) -> int:
+        group = self.members[cell]
+        if len(group) == 1:
+            return self._own_cosite(group[0])
+        require(cell in self._least_gaps[cell], "it merges cells that do not interfere with each other")
+        within_members = [self._own_cosite(label) for label in group if self._demand(label) > 1]
+        return min([self._least_gaps[cell][cell], *within_members])
+
+    def _closed_to(self, label: Hashable) -> list[Range]:
+        """The channels that are blocked for one of the user's cells, or too near a fixed one."""
+        ranges = self._blocked(self.graph.nodes[label])
+        gaps = {other: int(data.get("separation", 1)) for other, data in self.graph.adj[label].items()}
+        gaps[label] = self._own_cosite(label)
+        for other, gap in gaps.items():
+            ranges += [(channel - gap + 1, channel + gap) for channel in self._fixed(other)]
+        return ranges
+
+    def _demand(self, label: Hashable) -> int:
+        return int(self.graph.nodes[label].get("demand", 1))
+
+    def _free_demand(self, label: Hashable) -> int:
+        return self._demand(label) - len(self._fixed(label))
+
+    def _own_cosite(self, label: Hashable) -> int:
+        return max(1, int(self.graph.nodes[label].get("cosite", 1)))
+
+    def _fixed(self, label: Hashable) -> list[int]:
+        channels = self.graph.nodes[label].get("fixed")
+        return [] if channels is None else [int(channel) - self._first_channel for channel in channels]
+
+    def _blocked(self, data: Mapping[str, Any]) -> list[Range]:
+        channels = [] if data.get("blocked") is None else data["blocked"]
+        return [(int(channel) - self._first_channel, int(channel) - self._first_channel + 1) for channel in channels]
+
+    @cached_property
+    def _first_channel(self) -> int:
+        return int(self.graph.graph.get("first_channel", 1))
+
+
+def _grouped(labels: list[Hashable], groups: Any) -> list[list[Hashable]]:
+    if groups is None:
+        return [[label] for label in labels]
+    wrong = "its groups are not sizes that add up to its cells"
+    require(isinstance(groups, list), wrong)
+    sizes = whole_numbers(groups, len(groups), wrong, least=1)
+    require(sum(sizes) == len(labels), wrong)
+    return [labels[start:end] for start, end in pairwise([0, *accumulate(sizes)])]
+
+
+def _joined(ranges: Iterable[Range]) -> list[Range]:
+    """The same channels, as ranges that rise and do not touch. Those below channel 0 are left out."""
+    joined: list[Range] = []
+    for low, high in sorted((max(low, 0), high) for low, high in ranges if high > max(low, 0)):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], high)
+        else:
+            joined.append((low, high))
+    return joined
+
+
+def _common(lists: list[list[Range]]) -> list[Range]:
+    """The channels that are in every one of some lists of joined ranges."""
+    ends = sorted(end for ranges in lists for low, high in ranges for end in ((low, +1), (high, -1)))
+    common, depth = [], 0
+    for (channel, change), (next_channel, _) in pairwise(ends):
+        depth += change
+        if depth == len(lists):
+            common.append((channel, next_channel))
+    return common
