@@ -9,6 +9,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from operator import mul
 from typing import NamedTuple
 
@@ -16,11 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .budget import Budget, array_steps
-from .evidence import LARGEST_TOTAL, Evidence, claimed_bound, prices_of, require
+from .evidence import Evidence, claimed_bound, prices_of, require
 from .states import Numbers, StateNumbers, Waits, separations
 from .subnetwork import Subnetwork
 
-_UNREACHED = -2 * LARGEST_TOTAL  # so low that no earnings bring it up to 0
+# The budget allows under 2**22 placements, each worth at most 2**40. So no earnings bring this up to 0, or overflow.
+_UNREACHED = -(1 << 62)
 
 
 class Arcs(NamedTuple):
@@ -34,11 +36,16 @@ def check(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
     claim, prices = claimed_bound(evidence), prices_of(evidence, cells.size)
     owed = sum(map(mul, prices, cells.free_demand))
     require(owed > 0, "none of its free calls has a price")
-    require(owed <= LARGEST_TOTAL, "its numbers are too large to recheck")
-    gaps = separations(cells, evidence, cells.free_demand)
-    moving_on, placing = _arcs(gaps, budget)
+    for span, most in enumerate(most_earned(cells, evidence, max(0, claim - 1), budget), start=1):
+        if most >= owed:
+            return span
+    return claim
 
-    channels = max(0, claim - 1)
+
+def most_earned(cells: Subnetwork, evidence: Evidence, channels: int, budget: Budget) -> Iterator[int]:
+    """Step 2: the most that the free calls can earn within a span of 1, of 2, and so on up to `channels`."""
+    prices = prices_of(evidence, cells.size)
+    moving_on, placing = _arcs(separations(cells, evidence, cells.free_demand), budget)
     steps_per_channel = sum(array_steps(len(arcs.source), operations=3) for arcs in (moving_on, *placing))
     budget.spend(channels * steps_per_channel, "channels and states")
     is_open = _open_channels(cells, channels, budget)
@@ -49,11 +56,9 @@ def check(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
         # The cells that share a channel may be placed in any order, so one turn for each cell finds them all.
         for cell in np.flatnonzero(is_open[channel]).tolist():
             np.maximum.at(earned, placing[cell].target, earned[placing[cell].source] + prices[cell])
-        if earned.max() >= owed:
-            return channel + 1
+        yield int(earned.max())
         before, earned = earned, np.full(len(earned), _UNREACHED)
         np.maximum.at(earned, moving_on.target, before)
-    return claim
 
 
 def _arcs(gaps: Waits, budget: Budget) -> tuple[Arcs, list[Arcs]]:

@@ -6,9 +6,10 @@ The work grows only with the network's own size, so this check needs no budget.
 
 from __future__ import annotations
 
+from ...model.channels import Range
 from .budget import Budget
 from .evidence import Evidence, require, separation_of
-from .subnetwork import Range, Subnetwork
+from .subnetwork import Subnetwork
 
 
 def check(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:

@@ -15,11 +15,9 @@ from typing import Any
 
 import networkx as nx
 
+from ...model.channels import Range, channel_set, merged
 from .budget import Budget
 from .evidence import require, whole_numbers
-
-Range = tuple[int, int]
-"""The channels from the first number up to, but not including, the second."""
 
 
 class Subnetwork:
@@ -61,7 +59,7 @@ class Subnetwork:
         return [channel for label in self.members[cell] for channel in self._fixed(label)]
 
     def closed(self, cells: Iterable[int]) -> list[Range]:
-        """The channels that no free call of these cells may use, as ranges that rise and do not touch."""
+        """The channels that no free call of these cells may use, as half-open ranges that rise."""
         labels = [label for cell in cells for label in self.members[cell] if self._free_demand(label)]
         closed_to_each = _common([_joined(self._closed_to(label)) for label in labels])
         return _joined([*self.blocked_everywhere, *closed_to_each])
@@ -119,8 +117,8 @@ class Subnetwork:
         return [] if channels is None else [int(channel) - self._first_channel for channel in channels]
 
     def _blocked(self, data: Mapping[str, Any]) -> list[Range]:
-        channels = [] if data.get("blocked") is None else data["blocked"]
-        return [(int(channel) - self._first_channel, int(channel) - self._first_channel + 1) for channel in channels]
+        first = self._first_channel
+        return [(low - first, high - first) for low, high in channel_set(data.get("blocked")).ranges]
 
     @cached_property
     def _first_channel(self) -> int:
@@ -139,13 +137,7 @@ def _grouped(labels: list[Hashable], groups: Any) -> list[list[Hashable]]:
 
 def _joined(ranges: Iterable[Range]) -> list[Range]:
     """The same channels, as ranges that rise and do not touch. Those below channel 0 are left out."""
-    joined: list[Range] = []
-    for low, high in sorted((max(low, 0), high) for low, high in ranges if high > max(low, 0)):
-        if joined and low <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(joined[-1][1], high)
-        else:
-            joined.append((low, high))
-    return joined
+    return merged((max(low, 0), high) for low, high in ranges)
 
 
 def _common(lists: list[list[Range]]) -> list[Range]:

@@ -9,6 +9,7 @@ from ...exact.sat import Questions
 from ...heuristics.search import Search
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
+from ..twins import with_twins_merged
 from .first_steps import begin, in_threads
 
 _SAT_DELAY_SECONDS = 0.2
@@ -17,6 +18,7 @@ _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 def solve(run: Run) -> None:
     """Every thread searches. The last also seeks the proof: walk bounds at once, and SAT if the gap stays open."""
+    run = with_twins_merged(run)
     begin(run)
     *searches, last = (Search(run, stream) for stream in range(run.workers))
     searching, refuting = last.task(), Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
@@ -35,6 +37,7 @@ def solve(run: Run) -> None:
 
 def seek_bound(run: Run) -> None:
     """The bounds that have a certificate. A search runs beside them, since a plan that meets a bound ends the work."""
+    run = with_twins_merged(run)
     begin(run)
     bounding, _ = _bounding(run)
 
