@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -12,8 +13,7 @@ import networkx as nx
 from ..model.attributes import is_whole
 from ..model.channels import ChannelSet, channel_set
 from ..model.errors import InputError, shown
-
-_WIDEST_BIT_SET, _WIDEST_WINDOW = 20_000, 64
+from .screening import pairs_to_examine
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class Violation:
 def span_of(graph: nx.Graph, plan: Mapping[Any, Iterable[int]]) -> int:
     """Highest channel − first channel + 1, or 0 for a plan with no channels."""
     first = int(graph.graph.get("first_channel", 1))
-    return max((int(channel) for own in plan.values() for channel in own), default=first - 1) - first + 1
+    highest = max((int(channel) for own in plan.values() for channel in own), default=first - 1)
+    return highest - first + 1
 
 
 def as_lists(plan: Any) -> dict[Hashable, list[Any]]:
@@ -50,75 +51,71 @@ def as_lists(plan: Any) -> dict[Hashable, list[Any]]:
 
 
 def violations(graph: nx.Graph, plan: Any) -> Iterator[Violation]:
-    """Everything wrong with a plan for a valid graph."""
+    """Everything wrong with a plan for a valid graph: its entries first, then each cell, then each pair."""
     held: dict[Hashable, list[int]] = {cell: [] for cell in graph}
-    for cell, own in as_lists(plan).items():
+    for cell, entries in as_lists(plan).items():
         if cell not in held:
             yield Violation("cell", (cell,), (), f"Cell {shown(cell)} is not in the network.")
             continue
-        for channel in own:
-            if type(channel) is int or is_whole(channel):
-                held[cell].append(int(channel))
+        for entry in entries:
+            if type(entry) is int or is_whole(entry):  # the first test is only there for speed
+                held[cell].append(int(entry))
             else:
-                yield Violation(
-                    "channel", (cell,), (), f"Cell {shown(cell)}: {shown(channel)} is not a channel number."
-                )
+                yield Violation("channel", (cell,), (), f"Cell {shown(cell)}: {shown(entry)} is not a channel number.")
         held[cell].sort()
-    everywhere = channel_set(graph.graph.get("blocked"))
+    blocked_everywhere = channel_set(graph.graph.get("blocked"))
     for cell, data in graph.nodes(data=True):
-        yield from _within_cell(graph, cell, data, held[cell], everywhere)
-    for one, two, gap in _pairs_to_examine(graph, held):
-        theirs = held[two]
-        for channel in held[one]:
-            k = bisect_left(theirs, channel - int(gap) + 1)
-            while k < len(theirs) and theirs[k] < channel + int(gap):
-                yield _clash("separation", one, channel, two, theirs[k], int(gap))
-                k += 1
+        yield from _missing_channels(cell, data, held[cell])
+        yield from _forbidden_channels(graph, cell, data, held[cell], blocked_everywhere)
+        yield from _cosite_clashes(cell, data, held[cell])
+    for one, two, gap in pairs_to_examine(graph, held):
+        yield from _clashes_between(one, held[one], two, held[two], gap)
 
 
-def _pairs_to_examine(graph: nx.Graph, held: dict[Hashable, list[int]]) -> Iterator[tuple[Hashable, Hashable, int]]:
-    """The edges, less those that one test on bit sets shows to have no clash. That makes large networks quick."""
-    low = min((own[0] for own in held.values() if own), default=0)
-    if max((own[-1] for own in held.values() if own), default=0) - low > _WIDEST_BIT_SET:
-        yield from graph.edges(data="separation", default=1)
-        return
-    unvisited = {cell: sum({1 << channel - low for channel in own}) for cell, own in held.items()}
-    for one, others in graph.adjacency():
-        nearer_than = [0, unvisited.pop(one)]  # the channels less than 0, 1, … away from one of the cell's
-        for two, data in others.items():
-            if two in unvisited:
-                gap = int(data.get("separation", 1))
-                while len(nearer_than) <= gap <= _WIDEST_WINDOW:
-                    nearer_than.append(nearer_than[-1] | nearer_than[-1] << 1 | nearer_than[-1] >> 1)
-                if gap > _WIDEST_WINDOW or nearer_than[gap] & unvisited[two]:
-                    yield one, two, gap
-
-
-def _channels(data: Mapping[str, Any], name: str) -> set[int]:
-    return set() if data.get(name) is None else {int(channel) for channel in data[name]}
-
-
-def _within_cell(
-    graph: nx.Graph, cell: Hashable, data: Mapping[str, Any], own: list[int], everywhere: ChannelSet
-) -> Iterator[Violation]:
-    def fault(kind: str, channels: tuple[int, ...], text: str) -> Violation:
-        return Violation(kind, (cell,), channels, f"Cell {shown(cell)} {text}.")
-
-    demand, cosite = int(data.get("demand", 1)), max(1, int(data.get("cosite", 1)))
-    first, last = graph.graph.get("first_channel", 1), graph.graph.get("last_channel")
-    blocked = channel_set(data.get("blocked"))
+def _missing_channels(cell: Hashable, data: Mapping[str, Any], own: list[int]) -> Iterator[Violation]:
+    """A cell must have as many channels as its demand, with its fixed ones among them."""
+    demand = int(data.get("demand", 1))
     if len(own) != demand:
-        yield fault("demand", (), f"needs {demand} but has {len(own)} channel{'s' * (len(own) != 1)}")
-    for channel in sorted(_channels(data, "fixed").difference(own)):
-        yield fault("fixed", (channel,), f"must keep channel {channel}")
-    for k, channel in enumerate(own):
-        if channel < first or (last is not None and channel > last):
-            side = f"starts at {first}" if channel < first else f"ends at {last}"
-            yield fault("spectrum", (channel,), f"uses channel {channel}, but the spectrum {side}")
-        if (blocked and channel in blocked) or (everywhere and channel in everywhere):
-            yield fault("blocked", (channel,), f"uses the blocked channel {channel}")
-        if k and channel - own[k - 1] < cosite:
-            yield _clash("cosite", cell, own[k - 1], cell, channel, cosite)
+        count = "1 channel" if len(own) == 1 else f"{len(own)} channels"
+        yield _fault("demand", cell, (), f"needs {demand} but has {count}")
+    if data.get("fixed") is not None:
+        for channel in sorted({int(channel) for channel in data["fixed"]}.difference(own)):
+            yield _fault("fixed", cell, (channel,), f"must keep channel {channel}")
+
+
+def _forbidden_channels(
+    graph: nx.Graph, cell: Hashable, data: Mapping[str, Any], own: list[int], blocked_everywhere: ChannelSet
+) -> Iterator[Violation]:
+    """Each channel must lie in the spectrum, and be blocked neither for the cell nor for all."""
+    first, last = graph.graph.get("first_channel", 1), graph.graph.get("last_channel")
+    blocked_here = channel_set(data.get("blocked"))
+    has_blocked = bool(blocked_here.ranges or blocked_everywhere.ranges)
+    for channel in own:
+        if channel < first:
+            yield _fault("spectrum", cell, (channel,), f"uses channel {channel}, but the spectrum starts at {first}")
+        elif last is not None and channel > last:
+            yield _fault("spectrum", cell, (channel,), f"uses channel {channel}, but the spectrum ends at {last}")
+        if has_blocked and (channel in blocked_here or channel in blocked_everywhere):
+            yield _fault("blocked", cell, (channel,), f"uses the blocked channel {channel}")
+
+
+def _cosite_clashes(cell: Hashable, data: Mapping[str, Any], own: list[int]) -> Iterator[Violation]:
+    cosite = max(1, int(data.get("cosite", 1)))  # a cell's channels are distinct even at a separation of 0
+    for lower, higher in pairwise(own):
+        if higher - lower < cosite:
+            yield _clash("cosite", cell, lower, cell, higher, cosite)
+
+
+def _clashes_between(one: Hashable, own: list[int], two: Hashable, theirs: list[int], gap: int) -> Iterator[Violation]:
+    """Each pair of calls of two cells that are less than `gap` apart. Both lists are sorted."""
+    for channel in own:
+        start, end = bisect_left(theirs, channel - gap + 1), bisect_left(theirs, channel + gap)
+        for other in theirs[start:end]:
+            yield _clash("separation", one, channel, two, other, gap)
+
+
+def _fault(kind: str, cell: Hashable, channels: tuple[int, ...], predicate: str) -> Violation:
+    return Violation(kind, (cell,), channels, f"Cell {shown(cell)} {predicate}.")
 
 
 def _clash(kind: str, one: Hashable, channel: int, two: Hashable, other: int, gap: int) -> Violation:
