@@ -2,40 +2,78 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
+import os
+import tempfile
 import time
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import pulp
 
 from .integer import Answer, Job
 from .programs import FORMULATIONS, Program
+from .trust import reason_for_doubt
 
 _IS_PULP_3 = hasattr(pulp, "PULP_CBC_CMD")
-_LARGEST_EXACT_SPAN = 5_000  # above it, a solver's default relative gap of 1e-4 could hide a channel
-_HARMLESS_OPTIONS = {"gapRel", "gapAbs", "threads", "warmStart", "path", "logPath", "timeMode", "maxNodes", "keepFiles"}
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 0.1, 1e6  # GLPK counts milliseconds in 32 bits
+_NEARLY_ALL = 0.95  # a solver that has used this share of its time is taken to have run out
+
+
+class Verdict(NamedTuple):
+    """How a solve ended. `proof` is "Optimal", "Infeasible" or None. `doubt` says why this solver can give none."""
+
+    solver: str
+    proof: str | None
+    timed_out: bool
+    doubt: str | None
 
 
 def run_job(job: Job) -> Answer:
+    """Build one of the programs of least span, and solve it."""
     program = FORMULATIONS[job.formulation](job.network, job.horizon, job.floor)
     if job.start is not None:
         _set_start(program, job.network.arrays.cell_of.tolist(), job.start)
-    solver = job.solver or _cbc(job.nodes, job.start is not None)
-    solver.timeLimit = min(solver.timeLimit or 1e7, max(0.1, job.deadline - time.time()))
+    verdict = solve_problem(program.problem, job.solver, job.nodes, warm=job.start is not None, deadline=job.deadline)
+    channels = [channel for own in program.x for channel, taken in own.items() if (taken.value() or 0) > 0.5]
+    bound = None
+    if verdict.proof == "Optimal":
+        bound = round(pulp.value(program.problem.objective))
+    elif verdict.proof == "Infeasible":
+        bound = job.horizon + 1
+    return Answer(verdict.solver, channels, bound, verdict.timed_out, verdict.doubt)
+
+
+def solve_problem(problem: Any, solver: Any, nodes: int | None, warm: bool, deadline: float) -> Verdict:
+    """Solve any PuLP problem that minimises a whole number. The values are left in its variables, unchecked.
+
+    `solver` is the user's, or None for CBC, which then explores at most `nodes` nodes and, if `warm`, starts from
+    the variables' initial values. `deadline` is on the clock of `time.time`.
+    """
+    if solver is None:
+        name, solver = "CBC", _default_cbc(nodes, warm)
+    else:
+        name = str(getattr(solver, "name", type(solver).__name__))
+    doubt = reason_for_doubt(solver)
+    if doubt is None and isinstance(solver, pulp.HiGHS):
+        solver.gapRel = 0  # its default of 0.01% could hide a channel of a wide span
+    seconds = min(getattr(solver, "timeLimit", None) or _LONGEST_SECONDS, deadline - time.time(), _LONGEST_SECONDS)
+    if isinstance(solver, pulp.COIN_CMD | pulp.HiGHS):
+        solver.timeLimit = max(_SHORTEST_SECONDS, seconds)
+    else:
+        solver.timeLimit = max(1, math.floor(seconds))  # GLPK, for one, refuses a fraction
+
     started = time.perf_counter()
-    outcome = program.problem.solve(solver)
+    with _own_temporary_folder(solver):
+        outcome = problem.solve(solver)
     # CBC calls a run optimal, or infeasible, when its time ends in the wrong phase.
-    timed_out = time.perf_counter() - started > 0.95 * solver.timeLimit
-    channels = [f for own in program.x for f, variable in own.items() if (variable.value() or 0) > 0.5]
-    verdict, bound = _verdict(program.problem, outcome), None
-    if not timed_out and _is_exact(solver) and (job.solver is None or job.horizon <= _LARGEST_EXACT_SPAN):
-        if verdict == "Optimal":
-            bound = round(pulp.value(program.problem.objective))
-        elif verdict == "Infeasible":
-            bound = job.horizon + 1
-    return Answer("CBC" if job.solver is None else str(solver.name), channels, bound, timed_out)
+    timed_out = time.perf_counter() - started > _NEARLY_ALL * solver.timeLimit
+    proof = None if doubt or timed_out else _proof(problem, outcome)
+    return Verdict(name, proof, timed_out, doubt)
 
 
-def _cbc(nodes: int | None, warm: bool) -> Any:
+def _default_cbc(nodes: int | None, warm: bool) -> Any:
     path = pulp.PULP_CBC_CMD.pulp_cbc_path if _IS_PULP_3 else None
     solver = pulp.COIN_CMD(path=path, msg=False, warmStart=warm, maxNodes=nodes)
     if not solver.available():
@@ -43,28 +81,49 @@ def _cbc(nodes: int | None, warm: bool) -> Any:
     return solver
 
 
-def _verdict(problem: Any, outcome: Any) -> str:
-    if not _IS_PULP_3:
-        # The newer CBC says that it stopped at a gap even when that gap is zero.
-        is_closed = outcome.status.name == "GapLimit" and (outcome.best_bound or 0) > outcome.objective - 0.5
-        return "Optimal" if is_closed else outcome.status.name
-    if outcome == pulp.LpStatusOptimal:  # PuLP 3 says so for any run that ends with a plan
-        return "Optimal" if problem.sol_status == pulp.LpSolutionOptimal else "Stopped"
-    return pulp.LpStatus[outcome]
+@contextlib.contextmanager
+def _own_temporary_folder(solver: Any) -> Iterator[None]:
+    """Have a command-line solver write its files in this process's temporary folder, which is removed with it.
+
+    PuLP splits a command at every space. So if the folder's path has one, the solver runs inside the folder.
+    """
+    if not isinstance(solver, pulp.LpSolver_CMD) or getattr(solver, "keepFiles", True):
+        yield
+        return
+    folder = solver.tmpDir = tempfile.gettempdir()
+    if not any(character.isspace() for character in folder):
+        yield
+        return
+    solver.tmpDir = os.curdir
+    if os.path.dirname(solver.path):
+        solver.path = os.path.abspath(solver.path)
+    if solver.optionsDict.get("logPath"):
+        solver.optionsDict["logPath"] = os.path.abspath(solver.optionsDict["logPath"])
+    with contextlib.chdir(folder):
+        yield
 
 
-def _is_exact(solver: Any) -> bool:
-    """A gap, a relaxation or an option that we cannot read lets a solver say optimal without proof."""
-    gaps = (getattr(solver, name, None) or solver.optionsDict.get(name) for name in ("gapRel", "gapAbs"))
-    unread = [name for name, value in solver.optionsDict.items() if name not in _HARMLESS_OPTIONS and value is not None]
-    return solver.mip and not solver.options and not unread and not any(gaps)
+def _proof(problem: Any, outcome: Any) -> str | None:
+    """What a trusted solver's answer proves."""
+    if _IS_PULP_3:
+        if outcome == pulp.LpStatusInfeasible:
+            return "Infeasible"
+        # The status is "optimal" after any run that ends with a plan. The solution's own status tells them apart.
+        is_optimal = outcome == pulp.LpStatusOptimal and problem.sol_status == pulp.LpSolutionOptimal
+        return "Optimal" if is_optimal else None
+    if outcome.status.name in ("Optimal", "Infeasible"):
+        return outcome.status.name
+    # The newer CBC says that it stopped at a gap even when that gap is zero.
+    if outcome.status.name == "GapLimit" and outcome.objective is not None:
+        return "Optimal" if (outcome.best_bound or 0) > outcome.objective - 0.5 else None
+    return None
 
 
 def _set_start(program: Program, cells: list[int], channels: list[int]) -> None:
-    """The start must use the whole horizon."""
+    """Give the variables a plan, as the cell and the channel of each call. It must use the whole horizon."""
     taken = set(zip(cells, channels, strict=True))
     for cell, own in enumerate(program.x):
-        for f, variable in own.items():
-            variable.setInitialValue(int((cell, f) in taken))
+        for channel, variable in own.items():
+            variable.setInitialValue(int((cell, channel) in taken))
     for variable in program.y:
         variable.setInitialValue(1)

@@ -41,7 +41,7 @@ def stopped() -> Iterator[None]:
     """
     global _reading
     with _stopper:
-        if _reading.stopped_at is not None:
+        if is_stopped():
             yield
             return
         seconds_lost, stopped_at = _reading.seconds_lost, time.perf_counter()
@@ -52,8 +52,12 @@ def stopped() -> Iterator[None]:
             _reading = _Reading(seconds_lost + time.perf_counter() - stopped_at, stopped_at=None)
 
 
+def is_stopped() -> bool:
+    return _reading.stopped_at is not None
+
+
 def wait_until_running() -> None:
     """Rest while another thread has stopped the clock, so that no work is done outside the time limit."""
-    if _reading.stopped_at is not None:
+    if is_stopped():
         with _stopper:
             pass

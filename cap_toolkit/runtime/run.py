@@ -17,7 +17,10 @@ from . import clock
 
 @dataclass
 class Run:
-    """Methods post what they find here at once, so an interrupt or a crash loses nothing. Safe across threads."""
+    """Methods post what they find here at once, so an interrupt or a crash loses nothing. Safe across threads.
+
+    `started` and `deadline` are readings of `clock.now`. A plan is held as `channels`, one for each free call.
+    """
 
     graph: nx.Graph
     network: Network
@@ -32,14 +35,17 @@ class Run:
     plan_source: str | None = None
     """The part that found the best plan."""
     stop_reason: str | None = None
+    """Why the run was told to stop, if it was."""
     failed: bool = False
+    """Whether an outside solver failed."""
     trace: list[Progress] = field(default_factory=list)
     run_spans: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     fewest_unplaced: int | None = None
-    """How near a method came to fitting the spectrum."""
+    """The fewest calls that an attempt to fit the spectrum has left without a channel."""
 
     def __post_init__(self) -> None:
+        # `bound` may rest on a solver's word. `checkable_bound` is the best one that `verify` can recheck.
         self.bound = self.checkable_bound = make_bound("trivial", int(self.network.demand.any()))
         self._rank = 0
         self._lock = threading.RLock()
@@ -50,6 +56,7 @@ class Run:
 
     @property
     def expired(self) -> bool:
+        """Whether the time is up, or the run was told to stop."""
         return self.stop_reason is not None or self.seconds_left <= 0
 
     @property
@@ -59,27 +66,36 @@ class Run:
 
     @property
     def proved(self) -> bool:
+        """Whether the bound rules out any improvement: the plan is optimal, or no plan fits the spectrum."""
         return self.bound.value > self.target
 
     def over(self) -> bool:
+        """Whether a method should return now."""
         return self.expired or self.proved
 
     def stop(self, reason: str) -> None:
+        """Tell every method to return. The first reason is kept."""
         with self._lock:
             self.stop_reason = self.stop_reason or reason
 
     def note(self, text: str) -> None:
+        """Add a sentence for the user to the result, once."""
         with self._lock:
             if text not in self.notes:
                 self.notes.append(text)
 
     def solver_failed(self, solver: str, error: Exception) -> None:
-        """Other methods may go on."""
+        """Note the failure of an outside solver. Other methods may go on."""
         self.failed = True
         self.note(f"{solver} failed: {error}. The result holds what was found without it.")
 
     def progress(self) -> Progress:
-        return Progress(clock.now() - self.started, self.span, self.bound.value)
+        return Progress(seconds=clock.now() - self.started, span=self.span, lower_bound=self.bound.value)
+
+    def best(self) -> tuple[Ints | None, str | None, Bound]:
+        """The plan, the part that found it and the bound, all as they were at one moment."""
+        with self._lock:
+            return self.channels, self.plan_source, self.bound
 
     def offer(self, channels: Ints, source: str, rank: int = 0) -> None:
         """Keep a plan if it is the best yet. The lower rank wins a tie, whichever thread is first."""
@@ -93,15 +109,14 @@ class Run:
                 self._record()
 
     def offer_checked(self, channels: Ints, source: str) -> bool:
-        """Offer an outside solver's plan, unless it is invalid."""
-        valid = len(channels) == self.network.free_calls and not any(
-            violations(self.graph, self.network.plan(channels))
-        )
-        if valid:
-            self.offer(channels, source)
-        return valid
+        """Offer an outside solver's plan, unless it is invalid. Returns whether it is valid."""
+        if len(channels) != self.network.free_calls or any(violations(self.graph, self.network.plan(channels))):
+            return False
+        self.offer(channels, source)
+        return True
 
     def came_near(self, unplaced: int) -> None:
+        """Report an attempt that left this many calls without a channel."""
         with self._lock:
             if unplaced:
                 self.fewest_unplaced = min(unplaced, self.fewest_unplaced or unplaced)
@@ -117,7 +132,9 @@ class Run:
                 self._record()
 
     def prove_by_solver(self, solver: str, value: int, cells: Iterable[int]) -> None:
-        self.prove(make_bound("solver", value, [self.network.labels[cell] for cell in sorted(cells)], solver=solver))
+        """Take a solver's word that some cells need a span of `value`."""
+        labels = [self.network.labels[cell] for cell in sorted(cells)]
+        self.prove(make_bound("solver", value, labels, solver=solver))
 
     def in_threads(self, jobs: list[Callable[[], object]]) -> None:
         """Run jobs side by side. If one fails, the others stop and its error is raised."""
@@ -140,6 +157,7 @@ class Run:
             raise errors[0]
 
     def _record(self) -> None:
+        """Add a point to the trace. A checked plan outranks a solver's word."""
         if self.span is not None and self.bound.kind == "solver" and self.bound.value > self.span:
             self.note(f"A valid plan contradicts {self.bound.source}, so that bound was dropped.")
             self.bound = self.checkable_bound

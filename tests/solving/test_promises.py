@@ -7,9 +7,9 @@ import subprocess
 import sys
 
 import networkx as nx
-import psutil
 import pulp
 import pytest
+from processes import descendants, is_gone
 from support import PATIENT, ROOT, hard_network, wait_for
 
 import cap_toolkit as cap
@@ -21,17 +21,6 @@ ENDLESS = {"sa": {"runs": 10**6}}
 @pytest.fixture(params=[name for name, row in METHODS.items() if not row.one_pass])
 def slow_method(request):
     return request.param
-
-
-def descendants():
-    return set(psutil.Process().children(recursive=True))
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.parametrize("seconds", [0, 1])
