@@ -11,7 +11,7 @@ from typing import Any
 
 import networkx as nx
 
-from . import channels, cycle, orders, packing, simple, walk
+from . import channels, cycle, orders, packing, simple, stable_sets, walk
 from .budget import MOST_STEPS, Budget
 from .evidence import Evidence, Refused, claimed_bound, require
 from .subnetwork import Subnetwork
@@ -27,6 +27,8 @@ KINDS: dict[str, Callable[[Subnetwork, Evidence, Budget], int]] = {
     "walk": walk.check,
     "orders": orders.check,
     "channels": channels.check,
+    "stable": stable_sets.check,
+    "window": stable_sets.check_window,
 }
 
 

@@ -1,0 +1,78 @@
+"""Choose the cells to work on. A bound for some of a network's cells holds for all of it.
+
+The *region* is the most crowded thousand cells or so. A *core* is a part of the region that is small enough for the
+linear program. The first core is the region's most crowded part, and it grows by the cells that fit in least well.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.network import Ints, Network
+from ...runtime.kernels import Floats
+from .pricing import Flags
+from .windows import end_slots, offset_conflicts
+
+_REGION_CELLS = 1024
+_SHARE_KEPT = 0.7  # of the cells, in each round of peeling a large network
+_SECONDS_PER_PAIR = 2e-8
+_CANDIDATES_PER_NEWCOMER = 8
+
+
+class Region(NamedTuple):
+    """Cells of the network, their demands, and their separations with the co-site ones on the diagonal."""
+
+    cells: Ints
+    demand: Ints
+    separations: Ints
+
+
+def crowded_region(network: Network, widest_window: int) -> Generator[float, None, Region]:
+    """Drop the cells with the least traffic around them, round by round. No separation counts past the window."""
+    arrays, demand = network.arrays, network.demand
+    one = np.repeat(np.arange(network.cells), np.diff(arrays.first_edge))
+    two = arrays.neighbour
+    gap = np.minimum(arrays.separation, widest_window)
+    cells = np.flatnonzero(demand)
+    while True:
+        inside = np.zeros(network.cells, dtype=bool)
+        inside[cells] = True
+        kept = inside[one] & inside[two]
+        one, two, gap = one[kept], two[kept], gap[kept]
+        yield _SECONDS_PER_PAIR * len(kept)
+        if len(cells) <= _REGION_CELLS:
+            break
+        load = np.bincount(one, weights=gap * demand[two], minlength=network.cells)[cells]
+        count = max(_REGION_CELLS, int(_SHARE_KEPT * len(cells)))
+        cells = np.sort(cells[np.argsort(-load, kind="stable")[:count]])
+
+    separations = np.zeros((len(cells), len(cells)), dtype=np.int64)
+    separations[np.searchsorted(cells, one), np.searchsorted(cells, two)] = gap
+    single = np.flatnonzero(demand[cells] == 1)
+    separations[single, single] = widest_window  # one call is never in a window twice
+    return Region(cells, demand[cells], separations)
+
+
+def first_core(region: Region, window: int, size: int) -> Ints:
+    """Drop the cell with the least traffic around it until `size` are left. Returns their places in the region."""
+    gaps = np.minimum(region.separations, window)
+    load = (gaps @ region.demand).astype(float)
+    for _ in range(len(load) - size):
+        lightest = load.argmin()
+        load -= gaps[lightest] * region.demand[lightest]
+        load[lightest] = np.inf
+    return np.flatnonzero(load < np.inf)
+
+
+def newcomers(region: Region, window: int, core: Ints, sets: Flags, amounts: Floats, count: int) -> Ints:
+    """The `count` cells outside the core that find least room for their calls in the core's fractional plan."""
+    outside = np.setdiff1d(np.arange(len(region.cells)), core)
+    load = region.demand[core] @ np.minimum(region.separations[np.ix_(core, outside)], window)
+    candidates = outside[np.argsort(-load, kind="stable")[: _CANDIDATES_PER_NEWCOMER * count]]
+    conflict = offset_conflicts(region.separations[np.ix_(core, candidates)], window)
+    clashes = sets[:, end_slots(window) :].astype(np.float32) @ conflict.astype(np.float32)
+    room = (amounts @ (clashes == 0)).reshape(len(candidates), window).mean(axis=1)
+    return candidates[np.argsort(np.round(room, 6) - region.demand[candidates], kind="stable")[:count]]

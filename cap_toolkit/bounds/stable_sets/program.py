@@ -1,0 +1,129 @@
+"""The linear program that covers the demands with stable sets, over the sets found so far.
+
+    minimise  Σ x_S   subject to   Σ x_S ≥ d_i  over the sets S that hold cell i,   x ≥ 0
+
+x_S is the number of channels that carry set S. The dual values are the cells' prices. A set that is worth more than
+one channel at those prices would lower the value, and becomes a new column (Mehrotra and Trick 1996).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+import highspy
+import numpy as np
+
+from ...model.network import Ints
+from ...runtime.kernels import Floats, Words
+from .pricing import Flags, improved_sets, maximal_sets
+
+SCALE = 720_720  # the price of one channel: a multiple of 1 to 16, so that simple prices are exact
+TOLERANCE = 1e-6
+WORTH_ADDING = SCALE + 5  # a set that gains less than this may owe it to HiGHS's tolerances
+
+_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1  # HiGHS's numbers for them
+_SLICE_SECONDS = 0.04
+_MOST_SLICES = 500  # a solve that needs more is going round in circles
+_MOST_SETS_PER_ROW, _SETS_KEPT_PER_ROW = 6, 3  # each pivot reads every column, so poor ones are dropped
+_STARTS_PER_ROW, _MOST_STARTS, _MOVES_PER_START = 2, 500, 20
+_SECONDS_PER_CALL = 4e-4  # what Python and HiGHS spend on the smallest piece of work
+_SECONDS_PER_VISIT = 3e-9  # a move of the tabu search visits every cell
+
+
+class Program:
+    """`sets` has a row of flags for each column. `value`, `amounts` and `prices` are those of the last `solve`.
+
+    `mirror` pairs each cell with one that plays the same part, or with itself. A pair loses nothing by having one
+    price, so it shares one row.
+    """
+
+    def __init__(self, conflict: Flags, demand: Ints, random: Words, mirror: Ints | None = None) -> None:
+        self.conflict, self.random, self.size = conflict, random, len(demand)
+        self.sets: Flags = np.zeros((0, self.size), dtype=bool)
+        self.value = math.inf
+        self.amounts: Floats = np.zeros(0)
+        self.prices: Ints = np.zeros(self.size, dtype=np.int64)
+        self.seconds = 0.0
+        """The estimated work of every `solve` so far."""
+
+        cells = np.arange(self.size)
+        lower_of_pair = cells if mirror is None else np.minimum(cells, mirror)
+        cell_of_row, self._row_of = np.unique(lower_of_pair, return_inverse=True)
+        self._rows = len(cell_of_row)
+        self._seconds_per_pivot = 1e-5 + 1.6e-9 * self._rows**2  # the inverse of the basis is dense
+        self._lp = highspy.Highs()
+        self._lp.setOptionValue("output_flag", False)
+        self._lp.setOptionValue("presolve", "off")
+        self._lp.setOptionValue("simplex_iteration_limit", int(_SLICE_SECONDS / self._seconds_per_pivot))
+        none = np.zeros(0, dtype=np.int32)
+        self._lp.addRows(self._rows, np.zeros(self._rows), np.full(self._rows, np.inf), 0, none, none, np.zeros(0))
+        self.set_demand(demand)
+        self.add(cells == cell_of_row[:, None])  # a set around each cell, so that there is a solution
+
+    @property
+    def channels(self) -> int:
+        """The value, rounded up. More sets can only lower it, so no bound from this program can pass it."""
+        return math.ceil(self.value - TOLERANCE)
+
+    def used(self) -> tuple[Flags, Floats]:
+        """The sets of the last solution, and their amounts."""
+        columns = np.flatnonzero(self.amounts > TOLERANCE)
+        return self.sets[columns], self.amounts[columns]
+
+    def add(self, sets: Flags) -> None:
+        """Add stable sets as columns. Each is made maximal first, since covering more cells costs nothing."""
+        sets = maximal_sets(self.conflict, sets, self.random)
+        count = len(sets)
+        column, cell = np.nonzero(sets)
+        entries, times = np.unique(column * self._rows + self._row_of[cell], return_counts=True)
+        column, row = np.divmod(entries, self._rows)
+        starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
+        cost, lower, upper = np.ones(count), np.zeros(count), np.full(count, np.inf)
+        self._lp.addCols(count, cost, lower, upper, len(row), starts, row.astype(np.int32), times.astype(float))
+        self.sets = np.concatenate((self.sets, sets))
+        self._lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # the last solution is still feasible
+
+    def set_demand(self, demand: Ints) -> None:
+        self.demand = demand
+        for row, calls in enumerate(np.bincount(self._row_of, weights=demand).tolist()):
+            self._lp.changeRowBounds(row, calls, np.inf)
+        self._lp.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)  # the last prices are still feasible
+
+    def solve(self) -> Generator[float, None, bool]:
+        """Solve in slices, and yield the estimated seconds of each. Returns whether HiGHS reached the optimum."""
+        for _ in range(_MOST_SLICES):
+            self._lp.run()  # this lets go of the GIL
+            seconds = _SECONDS_PER_CALL + self._seconds_per_pivot * max(0, self._lp.getInfo().simplex_iteration_count)
+            self.seconds += seconds
+            yield seconds
+            if self._lp.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                break
+        if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return False
+        solution = self._lp.getSolution()
+        self.amounts = np.array(solution.col_value)
+        self.value = float(self.amounts.sum())
+        prices = np.floor(np.clip(solution.row_dual, 0, 1) * SCALE + 1e-3).astype(np.int64)
+        self.prices = np.where(self.demand > 0, prices[self._row_of], 0)
+        if len(self.sets) > _MOST_SETS_PER_ROW * self._rows:
+            self._drop_poor_sets(np.array(solution.col_dual))
+        return True
+
+    def add_valuable_sets(self) -> Generator[float, None, bool]:
+        """Search near the sets in use, which are each worth one channel, for better ones. Returns whether any was."""
+        in_use, _ = self.used()
+        starts = np.resize(in_use, (min(_MOST_STARTS, _STARTS_PER_ROW * self.size), self.size))
+        found = improved_sets(self.conflict, self.prices, starts, _MOVES_PER_START, self.random)
+        found = found[found @ self.prices > WORTH_ADDING]
+        if len(found):
+            different = np.array(list({flags.tobytes(): flags for flags in found}.values()))
+            best_first = np.argsort(-(different @ self.prices), kind="stable")
+            self.add(different[best_first[: self._rows // 2 + 1]])
+        yield _SECONDS_PER_CALL + _SECONDS_PER_VISIT * _MOVES_PER_START * starts.size
+        return len(found) > 0
+
+    def _drop_poor_sets(self, reduced_cost: Floats) -> None:
+        poor = reduced_cost > max(TOLERANCE, np.sort(reduced_cost)[_SETS_KEPT_PER_ROW * self._rows])
+        self._lp.deleteCols(int(poor.sum()), np.flatnonzero(poor).astype(np.int32))
+        self.sets, self.amounts = self.sets[~poor], self.amounts[~poor]
