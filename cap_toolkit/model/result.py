@@ -13,9 +13,18 @@ from .bound import Bound, Certificate
 from .table import Table, Tabular
 from .version import __version__
 
+_REPORTED_PACKAGES = ("networkx", "numpy", "numba", "pulp", "pysat")
+
 
 def relative_gap(span: float | None, bound: int) -> float | None:
-    return None if span is None else (span - bound) / max(bound, 1)
+    """How far a span lies above a bound, as a share of the bound. With no span there is no gap.
+
+    >>> relative_gap(15, 12)
+    0.25
+    """
+    if span is None:
+        return None
+    return (span - bound) / max(bound, 1)  # the bound is 0 where no cell needs a channel
 
 
 class Progress(NamedTuple):
@@ -34,8 +43,18 @@ class Progress(NamedTuple):
 class Result(Tabular):
     """The outcome of `solve`. The plan, if there is one, has passed `check`.
 
-    `status` is optimal, feasible, infeasible or unknown. `stop_reason` is proved, finished, iterations,
-    time_limit, interrupted, callback or solver_failed. `run_spans` has the span of each finished run of `sa`.
+    - `method` is the method that was asked for. A method has several parts, so `plan_source` names the part that
+      found the plan, and `bound_source` the one that gave the bound. Results saved by the first release have no
+      `plan_source`.
+    - `status` is optimal (the span meets the bound), feasible (it does not), infeasible (no plan fits the
+      spectrum) or unknown (no plan was found).
+    - `stop_reason` is proved, finished, iterations, time_limit, interrupted, callback or solver_failed.
+    - `trace` has a `Progress` for each improvement, and `run_spans` the span of each finished run of `sa`.
+
+    >>> from cap_toolkit import load, solve
+    >>> result = solve(load("dias-01"), "ip")
+    >>> result.method, result.plan_source, result.bound_source
+    ('ip', 'first fit', 'cosite')
     """
 
     method: str
@@ -58,6 +77,18 @@ class Result(Tabular):
         return Bound(self.certificate)
 
     @property
+    def bound_source(self) -> str:
+        """What gave the bound: the kind of its certificate, or the solver on whose word it rests."""
+        return self.bound.source
+
+    @property
+    def credit(self) -> str:
+        """A sentence that says which part found the plan, and which the bound."""
+        if self.span is None:
+            return f"Bound by: {self.bound_source}."
+        return f"Plan by: {self.plan_source or 'not recorded'}. Bound by: {self.bound_source}."
+
+    @property
     def gap(self) -> float | None:
         """(span − bound) / bound; 0 when the plan is optimal, and None when there is no plan."""
         return relative_gap(self.span, self.lower_bound)
@@ -73,6 +104,7 @@ class Result(Tabular):
         return deviation(self.run_spans)
 
     def table(self) -> Table:
+        """A row for each cell, with its channels."""
         rows = [(cell, " ".join(map(str, channels))) for cell, channels in (self.plan or {}).items()]
         return Table(("cell", "channels"), rows, str(self))
 
@@ -88,6 +120,7 @@ class Result(Tabular):
             f"{self.status}: {found}, lower bound {self.lower_bound}{gap} "
             f"({self.method}, {self.seconds:.2f} s, stop reason: {self.stop_reason})",
             self.bound.explanation,
+            self.credit,
         ]
         if len(self.run_spans) > 1:
             lines.append(
@@ -103,11 +136,14 @@ class Result(Tabular):
 
 
 def deviation(spans: Sequence[int]) -> float:
+    """The sample standard deviation, or 0 for a single span."""
     return statistics.stdev(spans) if len(spans) > 1 else 0.0
 
 
 def versions() -> dict[str, str]:
     """The versions of Python, the toolkit, and those of its dependencies that are loaded."""
-    loaded = {name: sys.modules.get(name) for name in ("networkx", "numpy", "numba", "pulp", "pysat")}
-    found = {name: str(getattr(module, "__version__", "")) for name, module in loaded.items() if module}
-    return {"cap_toolkit": __version__, "python": platform.python_version(), **found}
+    found = {"cap_toolkit": __version__, "python": platform.python_version()}
+    for name in _REPORTED_PACKAGES:
+        if module := sys.modules.get(name):
+            found[name] = str(getattr(module, "__version__", ""))
+    return found

@@ -10,7 +10,9 @@ from .first_steps import begin
 
 
 def solve(run: Run, **options: Any) -> None:
+    """Anneal, even if first fit is optimal already: a study of the annealer needs the span of every run."""
     settings = Settings(**options)
     begin(run)
-    if run.bound.value <= run.network.width:
+    may_fit_the_spectrum = run.bound.value <= run.network.width
+    if may_fit_the_spectrum:
         solve_sa(run, settings)
