@@ -28,7 +28,7 @@ class StateGraph(NamedTuple):
 
 
 @inline
-def _slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
+def slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
     """Where the open hash table holds a state equal to this one, or else the empty slot for it."""
     cells, code = graph.cells, 0
     own = graph.wait[state * cells :]
@@ -49,7 +49,7 @@ def _slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
 def expand(graph: StateGraph, separation: Ints, slots: Int32s, first: int, last: int, known: int) -> int:
     """Add the arcs of the states `first` to `last` − 1. Returns the number of states known, or −1 if they overflow."""
     cells = graph.cells
-    slots[_slot_of(graph, slots, 0)] = 0
+    slots[slot_of(graph, slots, 0)] = 0
     for state in range(first, last):
         if state == known:
             break
@@ -60,7 +60,7 @@ def expand(graph: StateGraph, separation: Ints, slots: Int32s, first: int, last:
             there, gaps, cost = graph.wait[known * cells :], separation[i * cells :], here[i]
             for j in range(cells):
                 there[j] = max(here[j] - cost, gaps[j])
-            slot = _slot_of(graph, slots, known)
+            slot = slot_of(graph, slots, known)
             if slots[slot] < 0:
                 slots[slot] = known
                 known += 1
