@@ -2,169 +2,203 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ..checking.verification import check
 from ..formats.results import as_result
-from ..model.attributes import is_whole
+from ..model.attributes import require_simple_graph
 from ..model.errors import InputError
+from ..model.live_results import LiveResult, Replanning
 from ..model.result import Result
 from ..model.table import Table, Tabular
 from . import style
+from .plan_chart import draw_plan
+from .plan_view import view_plan
 
-_MAX_NAMED_ROWS = 60
+AnyResult = Result | LiveResult
+
+_FIRST_INSTANT = 1 / 20  # of a run's time
 _PAPER_COLUMNS = ("Chakraborty", "Kendall", "paper SA", "our SA")
+_GROUP_WIDTH = 0.8  # of a network's bars together; the next network's are 1 further on
+_MOST_NUMBERED_BARS = 20
+_MOST_LEVEL_NAMES = 5  # with more networks, their names slant
 
 
 def plot_plan(graph: nx.Graph, plan: Any, *, ax: Any = None) -> Any:
-    """Cells against channels, with each clash marked. `plan` is a plan, a result, or the path of one."""
-    held, _ = as_result(plan, graph)
-    if held is None:
+    """Cells against channels, with blocked and fixed channels and each clash marked. It returns the axes.
+
+    `plan` is a plan, a result, or the path of one. A re-plan shows its changes, and what `serve` returned shows
+    the calls left out.
+
+    >>> ax = plot_plan(nx.path_graph(3), {0: [1], 1: [2], 2: [1]})
+    >>> ax.get_legend().get_texts()[0].get_text()
+    'span 2'
+    """
+    require_simple_graph(graph)
+    channels, claims = as_result(plan, graph)
+    if channels is None:
         raise InputError("The result has no plan to draw. plot_network shows the cells behind its bound.")
-    faults = check(graph, held)
-    row = {cell: k for k, cell in enumerate(graph)}
-    calls = [
-        (int(channel), row[cell]) for cell, own in held.items() if cell in row for channel in own if is_whole(channel)
-    ]
-    ax = style.axes(ax, 8, min(8.0, 1.8 + 0.13 * len(graph)))
-    boxes = [[(x - 0.45, y - 0.4), (x + 0.45, y - 0.4), (x + 0.45, y + 0.4), (x - 0.45, y + 0.4)] for x, y in calls]
-    ax.add_collection(PolyCollection(boxes, color=style.BLUE, linewidths=0.3, rasterized=len(boxes) > 5000))
-    marks = [
-        [(channel, row[cell]) for cell, channel in zip(fault.cells, fault.channels, strict=True)]
-        for fault in faults
-        if fault.channels
-    ]
-    if marks:
-        ax.add_collection(LineCollection(marks, colors=style.VERMILION, linewidths=1))
-        ax.scatter(
-            *zip(*(point for mark in marks for point in mark), strict=True),
-            marker="X",
-            edgecolors="white",
-            linewidths=0.6,
-            s=60,
-            color=style.VERMILION,
-            zorder=3,
-        )
-    first = graph.graph.get("first_channel", 1)
-    highest = max((x for x, _ in calls), default=first - 1)
-    verdict = f"invalid: {len(faults)} violation{'s' * (len(faults) > 1)}" if faults else f"span {highest - first + 1}"
-    style.legend(ax, [Patch(color=style.VERMILION if faults else style.BLUE, label=verdict)])
-    named = list(row.items())[:: 1 if len(row) <= _MAX_NAMED_ROWS else len(row) // 20]
-    ax.set_yticks([k for _, k in named], [style.label(cell) for cell, _ in named], size=7 if len(named) > 25 else 9)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(
-        xlabel="channel",
-        ylabel="cell",
-        xlim=(min([first, *(x for x, _ in calls)]) - 1, max(first, highest) + 1),
-        ylim=(len(row) - 0.3, -0.8),
-    )
-    return ax
+    faults = check(graph, channels)
+    view = view_plan(graph, channels, claims)
+    may_leave_calls_out = claims.get("aim") == "unserved"
+    if may_leave_calls_out:
+        short = {cell.cell for cell in view.cells if cell.unserved}
+        faults = [fault for fault in faults if not (fault.kind == "demand" and fault.cells[0] in short)]
+    return draw_plan(ax, view, faults, may_leave_calls_out=may_leave_calls_out)
 
 
-def plot_progress(results: Result | list[Result] | Mapping[str, Result], *, ax: Any = None) -> Any:
-    """The best span (solid) and the bound (dashed) against time, for one result or several."""
-    listed = (
-        [results]
-        if isinstance(results, Result)
-        else list(results.values() if isinstance(results, Mapping) else results)
-    )
-    if not all(isinstance(result, Result) for result in listed):
-        raise InputError("plot_progress draws a Result from solve, or a list or dict of them.")
-    names = list(results) if isinstance(results, Mapping) else [result.method for result in listed]
+class _Curves(NamedTuple):
+    """A run's best value and its bound, each as (seconds, value) points."""
+
+    quantity: str
+    best: list[tuple[float, int]]
+    bounds: list[tuple[float, int]]
+
+
+def plot_progress(results: AnyResult | list[AnyResult] | Mapping[str, AnyResult], *, ax: Any = None) -> Any:
+    """The best span (solid) and the bound (dashed) against time, for one result or several. It returns the axes.
+
+    For `replan` and `serve`, it draws the retunes or the unserved calls. The keys of a dict name the lines.
+
+    >>> import cap_toolkit as cap
+    >>> plot_progress(cap.solve(cap.load("six-cell"), "fea")).get_ylabel()
+    'channels'
+    """
+    runs = [(name, _curves(result)) for name, result in _named_results(results)]
+    quantities = {curves.quantity for _, curves in runs}
+    if len(quantities) > 1:
+        raise InputError(f"These results minimise different things: {', '.join(sorted(quantities))}. Draw them apart.")
     ax = style.axes(ax)
     lines = []
-    for name, result, colour in zip(names, listed, cycle(style.PALETTE)):
-        # The cheapest bounds come in the first instant, and would flatten the rest.
-        settled = max((point.lower_bound for point in result.trace if point.seconds <= result.seconds / 20), default=0)
-        floor = max(settled, result.lower_bound * 2 // 3)
-        spans = [(point.seconds, point.span) for point in result.trace if point.span is not None]
-        bounds = [(point.seconds, point.lower_bound) for point in result.trace if point.lower_bound >= floor]
-        for points, what, dashes in ((spans, "span", "-"), (bounds, "bound", "--")):
+    for (name, curves), colour in zip(runs, cycle(style.PALETTE)):
+        for points, what, dashes in ((curves.best, curves.quantity, "-"), (curves.bounds, "bound", "--")):
             if points:
-                text = f"{style.label(name).lstrip('_')} {what} {points[-1][1]}"
+                seconds, values = zip(*points, strict=True)
+                text = f"{_legend_name(name)} {what} {values[-1]}"
                 lines += ax.step(
-                    *zip(*points, strict=True),
-                    dashes,
-                    where="post",
-                    color=colour,
-                    label=text,
-                    marker="o",
-                    markevery=[-1],
+                    seconds, values, dashes, where="post", color=colour, label=text, marker="o", markevery=[-1]
                 )
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel="seconds", ylabel="channels")
+    ax.set(xlabel="seconds", ylabel="channels" if quantities <= {"span"} else "calls")
     ax.set_xlim(left=0)
-    style.legend(ax, lines, min(3, len(listed)) if len(listed) > 1 else 2)
+    style.legend(ax, lines, columns=3 if len(runs) > 2 else 2)
     return ax
+
+
+def _named_results(results: Any) -> list[tuple[Any, AnyResult]]:
+    if isinstance(results, Mapping):
+        names, listed = list(results), list(results.values())
+    else:
+        names, listed = [], list(results) if isinstance(results, Iterable) else [results]
+    if not all(isinstance(result, AnyResult) for result in listed):
+        raise InputError("plot_progress draws what solve, replan or serve returned, or a list or dict of such results.")
+    return list(zip(names or map(_default_name, listed), listed, strict=True))
+
+
+def _default_name(result: AnyResult) -> str:
+    if isinstance(result, Result):
+        return result.method
+    return "replan" if isinstance(result, Replanning) else "serve"
+
+
+def _curves(result: AnyResult) -> _Curves:
+    if isinstance(result, LiveResult):
+        return _Curves(
+            quantity="retunes" if isinstance(result, Replanning) else "unserved",
+            best=[(point.seconds, point.count) for point in result.trace if point.count is not None],
+            bounds=[(point.seconds, point.lower_bound) for point in result.trace],
+        )
+    # The cheapest bounds come in the first instant, and are so low that they would flatten the rest of the chart.
+    early = [point.lower_bound for point in result.trace if point.seconds <= _FIRST_INSTANT * result.seconds]
+    lowest_drawn = max([result.lower_bound * 2 // 3, *early])
+    return _Curves(
+        quantity="span",
+        best=[(point.seconds, point.span) for point in result.trace if point.span is not None],
+        bounds=[(point.seconds, point.lower_bound) for point in result.trace if point.lower_bound >= lowest_drawn],
+    )
 
 
 def plot_comparison(comparison: Tabular | Table, *, ax: Any = None) -> Any:
     """A bar for each method on each network, and a line at the bound, as in the paper's Figure 6.
 
-    It draws what `compare`, `experiment` (its best spans) or `reproduce` returned.
+    It draws what `compare`, `experiment` (its best spans) or `reproduce` returned, and returns the axes.
+
+    >>> table = Table(("network", "method", "span", "bound"), [("town", "sa", 19, 17), ("town", "ip", 17, 17)])
+    >>> [int(bar.get_height()) for bar in plot_comparison(table).patches]
+    [19, 17]
     """
     table = comparison.table() if isinstance(comparison, Tabular) else comparison
-    if not isinstance(table, Table) or "network" not in table.columns:
+    if not isinstance(table, Table) or not _compares_methods(table):
         raise InputError("plot_comparison draws what compare, experiment or reproduce returned.")
-    spans: dict[str, dict[str, int | None]] = {}
-    bounds = {}
-    for row in table.to_dicts():
-        bounds[row["network"]] = row.get("bound", row.get("optimum"))
-        own = (
-            {f"{row['method']} {row.get('settings', '')}".strip(): row.get("span", row.get("best"))}
-            if "method" in row
-            else {name: row[name] for name in _PAPER_COLUMNS}
-        )
-        for method, span in own.items():
-            spans.setdefault(method, {})[row["network"]] = span
-    at = {network: k for k, network in enumerate(bounds)}
-    ax = style.axes(ax, min(12.0, max(6.0, 0.14 * len(at) * len(spans))))
-    width, handles = 0.8 / max(1, len(spans)), []
-    for k, ((method, own), colour) in enumerate(zip(spans.items(), cycle(style.PALETTE))):
-        drawn = {network: span for network, span in own.items() if span is not None}
-        hatch = "//" * (k // len(style.PALETTE))
-        bars = ax.bar(
-            [at[network] - 0.4 + (k + 0.5) * width for network in drawn],
-            list(drawn.values()),
-            width,
-            color=colour,
-            hatch=hatch,
-        )
-        if len(at) * len(spans) <= 20:
-            ax.bar_label(bars, padding=2, size=9)
-        for network in own.keys() - drawn.keys():
-            ax.text(
-                at[network] - 0.4 + (k + 0.5) * width,
-                0,
-                " no valid plan",
-                rotation=90,
-                ha="center",
-                va="bottom",
-                size=8,
-            )
-        handles.append(Patch(facecolor=colour, hatch=hatch, label=style.label(method).lstrip("_")))
+    spans = _spans_by_method(table)
+    bounds = {row["network"]: row.get("bound", row.get("optimum")) for row in table.to_dicts()}
+    group_at = {network: k for k, network in enumerate(bounds)}
+
+    ax = style.axes(ax, width=min(12.0, max(6.0, 0.14 * len(group_at) * len(spans))))
+    handles = _draw_bars(ax, spans, group_at)
     levels = [
-        [(at[network] - 0.45, bound), (at[network] + 0.45, bound)]
+        [(group_at[network] - 0.45, bound), (group_at[network] + 0.45, bound)]
         for network, bound in bounds.items()
         if bound is not None
     ]
-    handles.append(
-        ax.add_collection(
-            LineCollection(
-                levels, colors="black", linewidths=1.2, label="bound" if "bound" in table.columns else "proved optimum"
-            )
-        )
-    )
-    slant = {"rotation": 45, "ha": "right"} if len(at) > 5 else {}
-    ax.set_xticks(list(at.values()), [style.label(network) for network in at], **slant)
+    level_name = "bound" if "bound" in table.columns else "proved optimum"
+    handles.append(ax.add_collection(LineCollection(levels, colors="black", linewidths=1.2, label=level_name)))
+
+    slant = {"rotation": 45, "ha": "right"} if len(group_at) > _MOST_LEVEL_NAMES else {}
+    ax.set_xticks(list(group_at.values()), [style.label(network) for network in group_at], **slant)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_ylabel("span")
-    style.legend(ax, handles, 5)
+    style.legend(ax, handles, columns=5)
     return ax
+
+
+def _compares_methods(table: Table) -> bool:
+    columns = set(table.columns)
+    return "network" in columns and ("method" in columns or columns.issuperset(_PAPER_COLUMNS))
+
+
+def _spans_by_method(table: Table) -> dict[str, dict[str, int | None]]:
+    """{method: {network: span}}. The table of `reproduce` has a column for each method, and the others a row."""
+    spans: dict[str, dict[str, int | None]] = {}
+    for row in table.to_dicts():
+        if "method" in row:
+            method = f"{row['method']} {row.get('settings', '')}".strip()
+            spans.setdefault(method, {})[row["network"]] = row.get("span", row.get("best"))
+        else:
+            for method in _PAPER_COLUMNS:
+                spans.setdefault(method, {})[row["network"]] = row[method]
+    return spans
+
+
+def _draw_bars(ax: Any, spans: dict[str, dict[str, int | None]], group_at: dict[str, int]) -> list[Any]:
+    """Draw each method's bars, and return the legend's entries."""
+    bar_width = _GROUP_WIDTH / max(1, len(spans))
+    handles = []
+    for k, (method, span_on) in enumerate(spans.items()):
+        rounds_of_palette, colour_number = divmod(k, len(style.PALETTE))
+        look = {"facecolor": style.PALETTE[colour_number], "hatch": "//" * rounds_of_palette}
+        offset = (k + 0.5) * bar_width - _GROUP_WIDTH / 2
+        heights = {}
+        for network, span in span_on.items():
+            x = group_at[network] + offset
+            if span is None:
+                ax.text(x, 0, " no valid plan", rotation=90, ha="center", va="bottom", size=8)
+            else:
+                heights[x] = span
+        bars = ax.bar(list(heights), list(heights.values()), bar_width, **look)
+        if len(group_at) * len(spans) <= _MOST_NUMBERED_BARS:
+            ax.bar_label(bars, padding=2, size=9)
+        handles.append(Patch(label=_legend_name(method), **look))
+    return handles
+
+
+def _legend_name(name: object) -> str:
+    """Matplotlib leaves out of a legend any name that starts with an underscore."""
+    return style.label(name).lstrip("_")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import networkx as nx
@@ -12,112 +12,111 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..model.attributes import position
 from ..model.bound import Bound
-from ..model.errors import InputError, shown
+from ..model.errors import InputError
+from ..model.live_results import LiveResult, Replanning, Service, counted
 from ..model.network import compile_graph
 from ..model.result import Result
 from . import style
+from .layout import Layout, lay_out
 
-_MAX_LABELLED_CELLS = 130
-_MAX_SPRING_CELLS = 499  # networkx needs SciPy for more
+_MOST_CELLS_IN_SMALL_FIGURE = 60
+_MOST_NAMED_CELLS = 130
 _SHADES = colors.ListedColormap(colormaps["Blues"](np.linspace(0.08, 0.85, 128)))
+_DARK_SHADE = 0.6  # of the highest demand; above it, names are white
+_MAP_POINTS = 330  # about the map's width in typographic points, which fonts are measured in
+_LARGEST_FONT = 9.0
+_LETTER_WIDTH = 0.7  # of the font size, on the generous side
 
 
 def plot_network(
-    graph: nx.Graph, bound: Bound | Result | None = None, *, kind: str | None = None, ax: Any = None
+    graph: nx.Graph, bound: Bound | Result | LiveResult | None = None, *, kind: str | None = None, ax: Any = None
 ) -> Any:
-    """Cells shaded by demand, with the bottleneck cells of a bound or a result outlined.
+    """Cells shaded by demand, with the bottleneck cells of a bound or a result outlined. It returns the axes.
 
     `kind` is "hex" or "graph". By default, cells whose `pos` lie on a hexagonal grid are drawn as hexagons.
+
+    >>> import cap_toolkit as cap
+    >>> G = cap.load("six-cell")
+    >>> plot_network(G, cap.solve(G)).get_legend().get_texts()[0].get_text()
+    'bottleneck: needs 12 channels'
     """
-    network = compile_graph(graph)
-    if not isinstance(bound, Bound | Result | None):
-        raise InputError("The second argument is a Bound or a Result, such as lower_bound(G).")
-    bound = bound.bound if isinstance(bound, Result) else bound
-    places = _places(graph)
-    spacing = _grid_spacing(places)
-    if kind not in (None, "graph", "hex") or (kind == "hex" and not spacing):
+    demands = compile_graph(graph).demand.tolist()
+    bottleneck, consequence = _bottleneck(bound)
+    layout = lay_out(graph, hexagons=kind != "graph")
+    if kind not in (None, "graph", "hex") or (kind == "hex" and not layout.hexagonal):
         raise InputError("kind is 'graph', or 'hex' for cells whose positions lie on a hexagonal grid. Leave it out.")
-    ax = style.axes(ax, *((7, 5) if len(graph) <= 60 else (9, 7)))
-    extent = float(np.ptp(places, axis=0).max()) if len(graph) > 1 else 0.0
-    if spacing and kind != "graph":
-        radius, angles = spacing / math.sqrt(3), np.radians(np.arange(30, 390, 60))
-    else:
-        radius, angles = (extent or 1) * min(0.06, 0.22 / math.sqrt(len(graph) or 1)), np.radians(np.arange(0, 360, 15))
-        _draw_pairs(ax, graph, places)
-    shapes = places[:, None] + radius * np.column_stack((np.cos(angles), np.sin(angles)))
-    most = max(1, int(network.demand.max(initial=1)))
-    cells = PolyCollection(
-        list(shapes), array=network.demand, cmap=_SHADES, clim=(0, most), edgecolors="white", linewidths=0.5, zorder=2
-    )
-    ax.add_collection(cells)
-    ax.figure.colorbar(cells, ax=ax, label="demand", shrink=0.6, ticks=MaxNLocator(5, integer=True))
-    if bound and (marked := [k for k, cell in enumerate(graph) if cell in bound.cells]):
-        ax.add_collection(
-            PolyCollection(list(shapes[marked]), facecolors="none", edgecolors=style.VERMILION, linewidths=2, zorder=3)
-        )
-        outline = Patch(
-            facecolor="none", edgecolor=style.VERMILION, linewidth=2, label=f"bottleneck: needs {bound.value} channels"
-        )
-        style.legend(ax, [outline])
-    if len(graph) <= _MAX_LABELLED_CELLS:
-        size = min(9.0, 330 * radius / (extent + 2 * radius))
-        for cell, (x, y), demand in zip(graph, places, network.demand, strict=True):
-            name = style.label(cell)
-            words = f"{name}\nd = {demand}" if len(angles) == 6 else name
-            inside = len(name) * size < 950 * radius / (extent + 2 * radius)
-            colour = "white" if demand > 0.6 * most and inside else "black"
-            ax.text(
-                x,
-                y if inside else y + radius,
-                words,
-                ha="center",
-                va="center" if inside else "bottom",
-                size=size,
-                color=colour,
-                zorder=4,
-            )
+
+    width, height = (7, 5) if len(graph) <= _MOST_CELLS_IN_SMALL_FIGURE else (9, 7)
+    ax = style.axes(ax, width, height)
+    if not layout.hexagonal:
+        _draw_pairs(ax, graph, layout)
+    _draw_cells(ax, layout, demands)
+    _outline(ax, layout, [k for k, cell in enumerate(graph) if cell in bottleneck], f"bottleneck: {consequence}")
+    if len(graph) <= _MOST_NAMED_CELLS:
+        _name_cells(ax, layout, list(graph), demands)
     ax.set_aspect("equal")
     ax.autoscale_view()
     ax.set_axis_off()
     return ax
 
 
-def _places(graph: nx.Graph) -> Any:
-    if all(place is not None for _, place in graph.nodes(data="pos")):
-        found = {cell: position(place, f"Cell {shown(cell)}: pos") for cell, place in graph.nodes(data="pos")}
-    elif len(graph) <= _MAX_SPRING_CELLS:
-        found = nx.spring_layout(graph, weight=None, seed=0, k=2 / math.sqrt(len(graph)), iterations=200)
-    else:  # a sunflower's spiral, with neighbours near each other in its order
-        turn = math.pi * (3 - math.sqrt(5))
-        order = nx.utils.cuthill_mckee_ordering(nx.convert_node_labels_to_integers(graph))
-        names = list(graph)
-        found = {
-            names[cell]: (math.sqrt(k) * math.cos(k * turn), math.sqrt(k) * math.sin(k * turn))
-            for k, cell in enumerate(order)
-        }
-    return np.array([found[cell] for cell in graph], dtype=float).reshape(-1, 2)
+def _bottleneck(bound: object) -> tuple[set[Hashable], str]:
+    """The cells behind a bound, and what they force."""
+    if isinstance(bound, Result):
+        bound = bound.bound
+    elif isinstance(bound, Replanning) and bound.span_certificate is not None:
+        bound = Bound(bound.span_certificate)
+
+    if bound is None:
+        return set(), ""
+    if isinstance(bound, Bound):
+        return set(bound.cells), f"needs {counted(bound.value, 'channel')}"
+    if isinstance(bound, Replanning):
+        return set(bound.bottleneck), f"needs {counted(bound.retunes_bound, 'retune')}"
+    if isinstance(bound, Service):
+        return set(bound.bottleneck), f"leaves out {counted(bound.unserved_bound, 'call')}"
+    raise InputError("The second argument is a bound or a result, such as lower_bound(G) or solve(G).")
 
 
-def _grid_spacing(places: Any) -> float | None:
-    """The distance between neighbouring centres, if every cell has its own place on one grid of level rows."""
-    if len(places) < 3 or not (spacing := float(np.hypot(*(places[1:] - places[0]).T).min())):
-        return None
-    x, y = ((places - places[0]) / spacing).T
-    axial = np.column_stack((x - y / math.sqrt(3), 2 * y / math.sqrt(3)))
-    is_grid = np.allclose(axial, axial.round(), atol=0.02, rtol=0) and len(np.unique(axial.round(), axis=0)) == len(
-        places
+def _draw_pairs(ax: Any, graph: nx.Graph, layout: Layout) -> None:
+    """A line for each pair that interferes. A wider line is a larger separation."""
+    centre_of = dict(zip(graph, layout.centres, strict=True))
+    lines, separations = [], []
+    for one, two, separation in graph.edges(data="separation", default=1):
+        if separation:
+            lines.append((centre_of[one], centre_of[two]))
+            separations.append(float(separation))
+    crowding = max(1, len(lines) / 100) ** 0.35  # thins the lines of a dense network, so that it is not a grey blot
+    widths = 2 * np.array(separations) / max(separations, default=1) / crowding
+    ax.add_collection(LineCollection(lines, linewidths=widths, colors=style.GREY, alpha=0.6, zorder=1))
+
+
+def _draw_cells(ax: Any, layout: Layout, demands: list[int]) -> None:
+    shapes = list(layout.centres[:, None] + layout.corners())
+    cells = PolyCollection(
+        shapes, array=demands, cmap=_SHADES, clim=(0, max([1, *demands])), edgecolors="white", linewidths=0.5, zorder=2
     )
-    return spacing if is_grid else None
+    ax.add_collection(cells)
+    ax.figure.colorbar(cells, ax=ax, label="demand", shrink=0.6, ticks=MaxNLocator(5, integer=True))
 
 
-def _draw_pairs(ax: Any, graph: nx.Graph, places: Any) -> None:
-    """A wider line is a larger separation."""
-    at = dict(zip(graph, places, strict=True))
-    pairs = [(at[one], at[two], float(gap)) for one, two, gap in graph.edges(data="separation", default=1) if gap]
-    widest = max((gap for *_, gap in pairs), default=1) * max(1, len(pairs) / 100) ** 0.35
-    widths = [2 * gap / widest for *_, gap in pairs]
-    ax.add_collection(
-        LineCollection([pair[:2] for pair in pairs], linewidths=widths, colors=style.GREY, alpha=0.6, zorder=1)
-    )
+def _outline(ax: Any, layout: Layout, cells: list[int], meaning: str) -> None:
+    if cells:
+        shapes = list(layout.centres[cells, None] + layout.corners())
+        ax.add_collection(PolyCollection(shapes, facecolors="none", edgecolors=style.VERMILION, linewidths=2, zorder=3))
+        style.legend(ax, [Patch(facecolor="none", edgecolor=style.VERMILION, linewidth=2, label=meaning)])
+
+
+def _name_cells(ax: Any, layout: Layout, cells: Sequence[Hashable], demands: list[int]) -> None:
+    """Write each name inside its cell if it fits, and above it otherwise."""
+    radius_in_points = _MAP_POINTS * layout.radius / layout.extent
+    font_size = min(_LARGEST_FONT, radius_in_points)
+    for cell, (x, y), demand in zip(cells, layout.centres, demands, strict=True):
+        name = style.label(cell)
+        text = f"{name}\nd = {demand}" if layout.hexagonal else name
+        if len(name) * _LETTER_WIDTH * font_size < 2 * radius_in_points:
+            colour = "white" if demand > _DARK_SHADE * max(demands) else "black"
+            ax.text(x, y, text, ha="center", va="center", size=font_size, color=colour, zorder=4)
+        else:
+            ax.text(x, y + layout.radius, text, ha="center", va="bottom", size=font_size, color="black", zorder=4)
