@@ -1,0 +1,81 @@
+"""Vector instructions on blocks of 16-bit numbers, which Numba does not emit without a costly loop around them.
+
+Each works on `BLOCK` neighbouring entries at once. LLVM chooses the instructions that the processor has.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+from ..runtime.kernels import Shorts
+
+BLOCK = 32
+_SHORT = ir.IntType(16)
+_VECTOR = ir.VectorType(_SHORT, BLOCK)
+
+
+def whole_blocks(length: int) -> int:
+    """A length, rounded up to a multiple of `BLOCK`."""
+    return -(-length // BLOCK) * BLOCK
+
+
+def aligned_zeros(size: int) -> Shorts:
+    """Zeros that start on a cache line, because a block that straddles two lines is far slower to read back."""
+    padded = np.zeros(size + BLOCK, dtype=np.int16)
+    start = -padded.ctypes.data // padded.itemsize % BLOCK
+    return padded[start : start + size]
+
+
+def _block_address(context: Any, builder: Any, array_type: Any, array: Any, start: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
+
+
+def _repeated(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(_VECTOR(None), builder.trunc(number, _SHORT), ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), BLOCK)(None))
+
+
+@intrinsic
+def raise_block(_: Any, row: Any, start: Any, table: Any, offset: Any, amount: Any) -> Any:
+    """``row[start + k] = max(row[start + k], table[offset + k] + amount)`` for each k below `BLOCK`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        target = _block_address(context, builder, row, values[0], values[1])
+        source = _block_address(context, builder, table, values[2], values[3])
+        old = builder.load(target, align=2)
+        new = builder.add(builder.load(source, align=2), _repeated(builder, values[4]))
+        builder.store(builder.select(builder.icmp_signed(">", new, old), new, old), target, align=2)
+
+    return types.void(row, types.int64, table, types.int64, types.int64), generate
+
+
+@intrinsic
+def least_in_block(_: Any, row: Any, start: Any) -> Any:
+    """``min(row[start : start + BLOCK])``, for entries that are not negative."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        block = builder.load(_block_address(context, builder, row, *values), align=2)
+        least = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(_SHORT, [_VECTOR]), f"llvm.vector.reduce.umin.v{BLOCK}i16"
+        )
+        return builder.zext(builder.call(least, [block]), ir.IntType(64))
+
+    return types.int64(row, types.int64), generate
+
+
+@intrinsic
+def matches_in_block(_: Any, row: Any, start: Any, value: Any) -> Any:
+    """A number whose bit k is set where ``row[start + k] == value``, for each k below `BLOCK`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        block = builder.load(_block_address(context, builder, row, values[0], values[1]), align=2)
+        equal = builder.icmp_signed("==", block, _repeated(builder, values[2]))
+        return builder.zext(builder.bitcast(equal, ir.IntType(BLOCK)), ir.IntType(64))
+
+    return types.int64(row, types.int64, types.int64), generate
