@@ -80,9 +80,9 @@ def shared_part(network: Network, one: Ints, two: Ints, colours: int) -> float:
 
 def task(searcher: Searcher) -> Task:
     """Seek a plan with one colour fewer than the best, again and again."""
-    run, network = searcher.run, searcher.network
+    network = searcher.network
     while True:
-        open_channels = np.array(network.allowed(0, run.target), dtype=np.int64)
+        open_channels = np.array(network.allowed(0, searcher.target), dtype=np.int64)
         if len(open_channels) < network.free_demand.max():
             return
         yield from _Duet(searcher, open_channels).evolve()
@@ -156,4 +156,4 @@ class _Duet:
         return np.full(self.network.free_calls, NOBODY)
 
     def _is_overtaken(self) -> bool:
-        return self.searcher.run.target <= self.open_channels[-1]
+        return self.searcher.target <= self.open_channels[-1]

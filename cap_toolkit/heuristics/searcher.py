@@ -27,6 +27,16 @@ class Searcher:
         self.seconds = 0.0
         """The estimated time that the searches have had."""
 
+    @property
+    def target(self) -> int:
+        """The largest span that would be an improvement."""
+        return self.run.target
+
+    @property
+    def goal(self) -> int:
+        """The span below which there is no point in looking."""
+        return self.run.bound.value
+
     def take_moves(self, seconds_each: float, most: float = math.inf) -> int:
         """Take the moves for one slice from the budget."""
         seconds = min(_LONGEST_SLICE_SECONDS, _SHORTEST_SLICE_SECONDS + _SLICE_AS_SHARE_OF_TIME_SO_FAR * self.seconds)
@@ -43,5 +53,8 @@ class Searcher:
         return first_fit(self.network, starting_order(self.network)) if channels is None else channels
 
     def offer(self, channels: Ints, source: str) -> None:
-        if self.network.span(channels) <= self.run.target:
+        if self.network.span(channels) <= self.target:
             self.run.offer(channels, source)
+
+    def came_near(self, unplaced: int) -> None:
+        self.run.came_near(unplaced)

@@ -10,11 +10,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..model.network import Arrays, Ints, Network
 from ..runtime.kernels import Int32s, Shorts, Words, inline, kernel, random_below
-from .vectors import BLOCK, aligned_zeros, least_in_block, matches_in_block, whole_blocks
+from .unsigned import unsigned
+from .vectors import aligned_zeros, least_in_row, random_least_column, whole_blocks
 
 CLOSED = 1 << 14
 """Added to the table where a cell cannot take a colour. No cell may have this many neighbours."""
@@ -60,7 +60,7 @@ def make_colouring(network: Network, colours: int, random: Words) -> Colouring:
         table=aligned_zeros(network.cells * width),
         holder=np.zeros(colours * network.cells, dtype=np.int32),
         clashing=np.zeros(calls + 1, dtype=np.int64),
-        tied=np.zeros(max(calls, colours) + 1, dtype=np.int64),
+        tied=np.zeros(max(calls, width) + 1, dtype=np.int64),
         tabu_entry=np.zeros(calls + _RANDOM_TENURE + 1, dtype=np.int64),
         tabu_until=np.zeros(calls + _RANDOM_TENURE + 1, dtype=np.int64),
         status=np.zeros(5, dtype=np.int64),
@@ -70,29 +70,13 @@ def make_colouring(network: Network, colours: int, random: Words) -> Colouring:
 
 @inline
 def _clashes_of(arrays: Arrays, state: Colouring, call: int) -> int:
-    entry = arrays.cell_of[np.uint64(call)] * state.width + state.colour_of[np.uint64(call)]
-    return state.table[np.uint64(entry)] - CLOSED
-
-
-@inline
-def _least_in_row(state: Colouring, cell: int) -> int:
-    least = CLOSED
-    for start in range(cell * state.width, (cell + 1) * state.width, BLOCK):
-        least = min(least, least_in_block(state.table, start))
-    return least
+    entry = arrays.cell_of[unsigned(call)] * state.width + state.colour_of[unsigned(call)]
+    return state.table[unsigned(entry)] - CLOSED
 
 
 @inline
 def _best_colour(state: Colouring, cell: int) -> int:
-    """A colour with the least entry in the cell's row. Chance breaks a tie."""
-    least, ties = _least_in_row(state, cell), 0
-    for start in range(0, state.width, BLOCK):
-        matches = matches_in_block(state.table, cell * state.width + start, least)
-        while matches:
-            state.tied[ties] = start + trailing_zeros(matches)
-            ties += 1
-            matches &= matches - 1
-    return state.tied[random_below(state.random, ties)]
+    return random_least_column(state.table, cell * state.width, state.width, state.tied, state.random)
 
 
 @kernel
@@ -128,11 +112,11 @@ def start_from(arrays: Arrays, state: Colouring, colour_of: Ints) -> None:
 @inline
 def _reopen_expired(state: Colouring) -> None:
     kept = 0
-    for k in range(np.uint64(state.status[TABU_ENTRIES])):
+    for k in range(unsigned(state.status[TABU_ENTRIES])):
         entry, until = state.tabu_entry[k], state.tabu_until[k]
         has_expired = until <= state.status[MOVES]
-        state.table[np.uint64(entry)] -= CLOSED * has_expired
-        state.tabu_entry[np.uint64(kept)], state.tabu_until[np.uint64(kept)] = entry, until
+        state.table[unsigned(entry)] -= CLOSED * has_expired
+        state.tabu_entry[unsigned(kept)], state.tabu_until[unsigned(kept)] = entry, until
         kept += not has_expired
     state.status[TABU_ENTRIES] = kept
 
@@ -141,15 +125,15 @@ def _reopen_expired(state: Colouring) -> None:
 def _best_call(arrays: Arrays, state: Colouring) -> int:
     """A clashing call whose best open colour removes the most clashes, or `NOBODY` if none has an open colour."""
     best_change, ties = CLOSED, 0
-    for k in range(np.uint64(state.status[CLASHING_CALLS])):
+    for k in range(unsigned(state.status[CLASHING_CALLS])):
         call = state.clashing[k]
-        least = _least_in_row(state, arrays.cell_of[np.uint64(call)])
+        least = least_in_row(state.table, arrays.cell_of[unsigned(call)] * state.width, state.width)
         change = least - _clashes_of(arrays, state, call)
         if least < CLOSED:
             # Written without branches, which the processor would often guess wrongly.
             ties *= change >= best_change
             best_change = min(best_change, change)
-            state.tied[np.uint64(ties)] = call
+            state.tied[unsigned(ties)] = call
             ties += change == best_change
     return state.tied[random_below(state.random, ties)] if ties else NOBODY
 
@@ -164,16 +148,16 @@ def _recolour(arrays: Arrays, state: Colouring, call: int, new: int) -> None:
     state.colour_of[call] = new
     state.holder[old * cells + cell], state.holder[new * cells + cell] = NOBODY, call
     listed = status[CLASHING_CALLS]
-    for edge in range(np.uint64(arrays.first_edge[cell] + 1), np.uint64(arrays.first_edge[cell + 1])):
+    for edge in range(unsigned(arrays.first_edge[cell] + 1), unsigned(arrays.first_edge[cell + 1])):
         other = arrays.neighbour[edge]
-        table[np.uint64(other * width + old)] -= 1
-        table[np.uint64(other * width + new)] += 1
-        if table[np.uint64(other * width + new)] == CLOSED + 1 and state.holder[new * cells + other] != NOBODY:
+        table[unsigned(other * width + old)] -= 1
+        table[unsigned(other * width + new)] += 1
+        if table[unsigned(other * width + new)] == CLOSED + 1 and state.holder[new * cells + other] != NOBODY:
             state.clashing[listed] = state.holder[new * cells + other]  # this is that call's first clash
             listed += 1
     kept = 0
-    for k in range(np.uint64(listed)):
-        state.clashing[np.uint64(kept)] = state.clashing[k]
+    for k in range(unsigned(listed)):
+        state.clashing[unsigned(kept)] = state.clashing[k]
         kept += _clashes_of(arrays, state, state.clashing[k]) > 0
     status[CLASHING_CALLS] = kept
 
@@ -198,5 +182,5 @@ def improve(arrays: Arrays, state: Colouring, moves: int) -> None:
         _recolour(arrays, state, call, _best_colour(state, cell))
         if status[CLASHES] <= status[FEWEST_CLASHES]:
             status[FEWEST_CLASHES] = status[CLASHES]
-            for each in range(np.uint64(len(state.best))):
+            for each in range(unsigned(len(state.best))):
                 state.best[each] = state.colour_of[each]

@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from ..runtime.kernels import Shorts
+from ..model.network import Ints
+from ..runtime.kernels import Shorts, Words, inline, random_below
 
 BLOCK = 32
+HALF_BLOCK = BLOCK // 2
 _SHORT = ir.IntType(16)
 _VECTOR = ir.VectorType(_SHORT, BLOCK)
 
@@ -36,9 +39,9 @@ def _block_address(context: Any, builder: Any, array_type: Any, array: Any, star
     return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
 
 
-def _repeated(builder: Any, number: Any) -> Any:
-    first = builder.insert_element(_VECTOR(None), builder.trunc(number, _SHORT), ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), BLOCK)(None))
+def _repeated(builder: Any, number: Any, vector: Any = _VECTOR) -> Any:
+    first = builder.insert_element(vector(None), builder.trunc(number, _SHORT), ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
 
 @intrinsic
@@ -56,8 +59,22 @@ def raise_block(_: Any, row: Any, start: Any, table: Any, offset: Any, amount: A
 
 
 @intrinsic
+def add_to_first(_: Any, row: Any, start: Any, count: Any, amount: Any) -> Any:
+    """``row[start : start + count] += amount``, for a count up to `HALF_BLOCK`. It reads and writes that many."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        half = ir.VectorType(_SHORT, HALF_BLOCK)
+        target = builder.bitcast(_block_address(context, builder, row, values[0], values[1]), half.as_pointer())
+        is_counted = builder.icmp_signed("<", half(list(range(HALF_BLOCK))), _repeated(builder, values[2], half))
+        amounts = builder.select(is_counted, _repeated(builder, values[3], half), half(None))
+        builder.store(builder.add(builder.load(target, align=2), amounts), target, align=2)
+
+    return types.void(row, types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
 def least_in_block(_: Any, row: Any, start: Any) -> Any:
-    """``min(row[start : start + BLOCK])``, for entries that are not negative."""
+    """``min(row[start : start + BLOCK])``, with the entries read as unsigned."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         block = builder.load(_block_address(context, builder, row, *values), align=2)
@@ -79,3 +96,25 @@ def matches_in_block(_: Any, row: Any, start: Any, value: Any) -> Any:
         return builder.zext(builder.bitcast(equal, ir.IntType(BLOCK)), ir.IntType(64))
 
     return types.int64(row, types.int64, types.int64), generate
+
+
+@inline
+def least_in_row(table: Shorts, start: int, length: int) -> int:
+    """The least entry of a row whose length is a whole number of blocks."""
+    least = least_in_block(table, start)
+    for block in range(start + BLOCK, start + length, BLOCK):
+        least = min(least, least_in_block(table, block))
+    return least
+
+
+@inline
+def random_least_column(table: Shorts, start: int, length: int, tied: Ints, random: Words) -> int:
+    """A column where the row has its least entry. Chance breaks a tie; `tied` is working memory as long as the row."""
+    least, ties = least_in_row(table, start, length), 0
+    for block in range(0, length, BLOCK):
+        matches = matches_in_block(table, start + block, least)
+        while matches:
+            tied[ties] = block + trailing_zeros(matches)
+            ties += 1
+            matches &= matches - 1
+    return tied[random_below(random, ties)]

@@ -1,4 +1,4 @@
-"""The search kernels, against plain-Python statements of what each must do."""
+"""The two forms of repair, and rings, against plain-Python statements of what each must do."""
 
 from itertools import count
 
@@ -8,51 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import fits, fixed_calls, networks, separation
 
+import search_twins
 import cap_toolkit as cap
+from cap_toolkit.heuristics import table_repair
 from cap_toolkit.heuristics import elastic, repair, rings
 from cap_toolkit.heuristics.fea import first_fit, starting_order
 from cap_toolkit.heuristics.search import STYLES
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.kernels import random_state
-
-
-def pushed(graph, cells, start, step):
-    """Each call as near to `start` as its order allows, going up or down."""
-    placed = []
-    for cell in cells:
-        ready = [channel + step * gap for other, channel in placed if (gap := separation(graph, cell, other))]
-        nearest = step * max(step * channel for channel in [start, *ready])
-        placed.append((cell, next(f for f in count(nearest, step) if fits(graph, cell, f, fixed_calls(graph)))))
-    return [channel for _, channel in placed]
-
-
-@pytest.mark.parametrize("dense", [True, False])
-@pytest.mark.parametrize("evictions", [True, False])
-@given(
-    networks(cells=9, demand=3, narrow=False) | networks(cells=40, demand=1, narrow=False),
-    st.sampled_from(STYLES),
-    st.integers(0, 1400),
-)
-def test_elastic_windows_equal_their_definition(dense, evictions, graph, style, moves):
-    network = compile_graph(graph)
-    channels = first_fit(network, starting_order(network))
-    if (span := int(channels.max(initial=0))) <= network.fixed_span:
-        return
-    state = elastic.make_state(
-        network, channels, span, span * evictions, np.arange(len(graph)) + 10, random_state(0, 0)
-    )
-    if not dense:
-        state = state._replace(windows=state.windows._replace(dense_ready=np.zeros(0, dtype=np.int16)))
-    elastic.advance(network.arrays, state, style, moves, span, 1)
-    placed, first, windows = state.status[elastic.PLACED], network.first_channel, state.windows
-    cells = network.arrays.cell_of[windows.order[:placed]].tolist()
-    assert sorted(windows.order) == list(range(network.free_calls))
-    assert (windows.head[:placed] + first).tolist() == pushed(graph, cells, first, 1)
-    assert (windows.latest[:placed] + first).tolist() == pushed(
-        graph, cells[::-1], first + state.status[elastic.SPAN] - 1, -1
-    )[::-1]
-    assert (windows.head[:placed] <= windows.latest[:placed]).all()
-    assert state.status[elastic.BEST_SPAN] > span or cap.check(graph, network.plan(state.best)) == []
 
 
 @given(networks(cells=7, demand=3, narrow=False), st.integers(1, 20))
@@ -88,3 +51,33 @@ def test_a_repeated_ring_is_a_valid_plan(seed, repeats, period):
     if not state.status[repair.WAITING]:
         graph.graph["last_channel"] = repeats * period
         assert cap.check(graph, network.plan(rings.repeated(network, ring, state.channel, period))) == []
+
+
+@given(networks(cells=7, demand=3, narrow=False) | networks(cells=4, gap=15, narrow=False), st.integers(1, 70))
+def test_table_repair_agrees_with_its_twin(graph, span):
+    network = compile_graph(graph)
+    if not network.free_calls:
+        return
+    plan, cells = first_fit(network, starting_order(network)), network.arrays.cell_of
+    state = table_repair.make_state(network, span + 3, random_state(0, 0))
+    table_repair.adopt(network.arrays, state, plan)
+    table_repair.repair(network.arrays, state, 500)  # long enough for the weights to be halved
+    table_repair.narrow(state, span)
+    table_repair.adopt(network.arrays, state, plan)
+    assert state.channel[plan < span].tolist() == plan[plan < span].tolist()
+    table_repair.repair(network.arrays, state, 490)
+    for _ in range(15):
+        before, pool = state.channel.tolist(), state.pool[: state.status[table_repair.WAITING]].tolist()
+        assert sorted(pool) == np.flatnonzero(state.channel < 0).tolist()
+        if not pool:
+            assert cap.check(graph, network.plan(state.channel)) == []
+            break
+        chance = search_twins.Chance(state.random)
+        move = search_twins.table_repair_move(network, span, before, state.call_weight.tolist(), pool, chance)
+        table_repair.repair(network.arrays, state, 1)
+        if move:
+            call, channel = move
+            for other in search_twins.in_the_way(network, before, cells[call], channel):
+                before[other] = ~before[other]
+            before[call] = channel
+        assert state.channel.tolist() == before

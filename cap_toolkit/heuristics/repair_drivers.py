@@ -1,0 +1,100 @@
+"""Run the two forms of repair for a searcher. A move reads only a cell's neighbours, so they carry large networks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from ..model.network import Arrays
+from ..runtime.tasks import Task
+from . import pieces, repair, table_repair
+from .searcher import Searcher
+
+NAME = "repair"
+MOST_PLAIN_SPAN = 1 << 22  # plain repair keeps a cost for each channel
+_PLAIN_HALVING_PERIOD = 200
+
+# Table repair is stuck when its pool has not shrunk for this long. If few calls wait then, they mark a hot spot.
+_STUCK_SECONDS = 0.05
+_MOST_WAITING_AT_HOT_SPOTS = 6
+
+# What the work costs, for the estimates that a task yields.
+_SECONDS_PER_MOVE = 1e-7
+_SECONDS_PER_VISIT = 8e-9
+_SECONDS_PER_TABLE_COLUMN = 2e-10
+_SECONDS_PER_CALL = 1e-8
+_SECONDS_PER_SLICE = 5e-5
+
+
+def table_task(searcher: Searcher) -> Task:
+    """Take the best plan, lift the calls off its highest channel, and find them new places; again and again."""
+    network = searcher.network
+    state = table_repair.make_state(network, searcher.target, searcher.random)
+    hot_spots = pieces.HotSpots(searcher)
+    while True:
+        table_repair.narrow(state, min(searcher.target, state.status[table_repair.SPAN]))
+        table_repair.adopt(network.arrays, state, searcher.best_plan())
+        yield _SECONDS_PER_SLICE + _SECONDS_PER_CALL * network.free_calls
+        yield from _empty_the_pool(searcher, state, hot_spots)
+        if not state.status[table_repair.WAITING]:
+            searcher.offer(state.channel, NAME)
+
+
+def _empty_the_pool(searcher: Searcher, state: table_repair.TableRepair, hot_spots: pieces.HotSpots) -> Task:
+    """Work until no call waits, or until another search has found a plan for this span."""
+    arrays, status = searcher.network.arrays, state.status
+    span, neighbours = int(status[table_repair.SPAN]), len(arrays.neighbour) / searcher.network.cells
+    seconds_each = _SECONDS_PER_MOVE + _SECONDS_PER_VISIT * neighbours + _SECONDS_PER_TABLE_COLUMN * span
+    stuck_for = 0.0
+    while status[table_repair.WAITING] and searcher.target >= span:
+        moves_before, fewest_before = int(status[table_repair.MOVES]), int(status[table_repair.FEWEST_UNPLACED])
+        moves = searcher.take_moves(seconds_each)
+        table_repair.repair(arrays, state, moves)
+        made, waiting = int(status[table_repair.MOVES]) - moves_before, int(status[table_repair.WAITING])
+        searcher.return_moves(moves - made)
+        searcher.came_near(int(status[table_repair.FEWEST_UNPLACED]))
+        if not waiting:
+            return
+        yield made * seconds_each
+
+        stuck_for = stuck_for + made * seconds_each if status[table_repair.FEWEST_UNPLACED] == fewest_before else 0.0
+        is_stuck = stuck_for > _STUCK_SECONDS + hot_spots.seconds_to_rest
+        if is_stuck and waiting <= _MOST_WAITING_AT_HOT_SPOTS and pieces.suits(searcher.network):
+            stuck_for = 0.0
+            cells = arrays.cell_of[state.pool[:waiting]]
+            hottest = int(cells[np.argmax(state.cell_weight[cells])])
+            channels = yield from hot_spots.solve(state.channel, hottest, span)
+            if channels is not None:
+                table_repair.adopt(arrays, state, channels)
+
+
+def plain_task(searcher: Searcher) -> Task:
+    """The same, where the separations are too wide for the table."""
+    span = searcher.target
+    state = repair.make_repair(searcher.best_plan(), span, searcher.random)
+    while True:
+        if searcher.target < span:
+            span = searcher.target
+            state.channel[:] = searcher.best_plan()
+            repair.narrow(state, span)
+        seconds = plain_slice(searcher, searcher.network.arrays, state, span, ring=False)
+        if not state.status[repair.WAITING]:
+            searcher.offer(state.channel, NAME)
+        searcher.came_near(int(state.status[repair.FEWEST_UNPLACED]))
+        yield seconds
+
+
+def plain_slice(
+    searcher: Searcher, arrays: Arrays, state: repair.Repair, span: int, ring: bool, most: float = math.inf
+) -> float:
+    """Make some moves of plain repair, and return their estimated seconds."""
+    calls, cells = len(state.pool), searcher.network.cells
+    neighbouring_calls = calls / cells * len(arrays.neighbour) / cells
+    seconds_each = _SECONDS_PER_MOVE + _SECONDS_PER_VISIT * (neighbouring_calls + span)
+    moves_before, moves = int(state.status[repair.MOVES]), searcher.take_moves(seconds_each, most)
+    repair.repair(arrays, state, span, ring, moves, _PLAIN_HALVING_PERIOD)
+    made = int(state.status[repair.MOVES]) - moves_before
+    searcher.return_moves(moves - made)
+    return made * seconds_each + _SECONDS_PER_CALL * calls + _SECONDS_PER_SLICE

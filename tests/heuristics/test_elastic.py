@@ -1,0 +1,106 @@
+"""Elastic repair and its pieces, against plain-Python statements of what each must do."""
+
+from itertools import count
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import fits, fixed_calls, networks, separation
+
+import cap_toolkit as cap
+from cap_toolkit.heuristics import elastic, repair, rings
+from cap_toolkit.heuristics.fea import first_fit, starting_order
+from cap_toolkit.heuristics import pieces
+from cap_toolkit.heuristics.elastic.driver import STYLES
+from cap_toolkit.heuristics.elastic.moves import advance
+from cap_toolkit.heuristics.elastic.state import BEST_SPAN, PLACED, SPAN, make_state
+from cap_toolkit.model.network import compile_graph
+from cap_toolkit.runtime.kernels import random_state
+
+
+def pushed(graph, cells, start, step):
+    """Each call as near to `start` as its order allows, going up or down."""
+    placed = []
+    for cell in cells:
+        ready = [channel + step * gap for other, channel in placed if (gap := separation(graph, cell, other))]
+        nearest = step * max(step * channel for channel in [start, *ready])
+        placed.append((cell, next(f for f in count(nearest, step) if fits(graph, cell, f, fixed_calls(graph)))))
+    return [channel for _, channel in placed]
+
+
+def started(graph, by_matrix=True, by_channel=True):
+    """The search one channel below first fit, or None where there is nothing to search."""
+    network = compile_graph(graph)
+    channels = first_fit(network, starting_order(network))
+    if (span := int(channels.max(initial=0))) <= network.fixed_span:
+        return network, None
+    state = make_state(network, channels, span, np.arange(len(graph)) + 10, random_state(0, 0))
+    if not by_matrix:
+        state = state._replace(windows=state.windows._replace(ready_rows=np.zeros(0, dtype=np.int16)))
+    return network, state._replace(steps=np.zeros(span + 1 if by_channel else 0, dtype=np.int64))
+
+
+@pytest.mark.parametrize("by_matrix", [True, False])
+@pytest.mark.parametrize("by_channel", [True, False])
+@given(
+    networks(cells=9, demand=3, narrow=False) | networks(cells=40, demand=1, narrow=False),
+    st.sampled_from(STYLES),
+    st.integers(0, 1400),
+)
+def test_the_windows_equal_their_definition(by_matrix, by_channel, graph, style, moves):
+    network, state = started(graph, by_matrix, by_channel)
+    if state is None:
+        return
+    span = int(state.status[SPAN])
+    advance(network.arrays, state, style, moves, span, 1)
+    placed, first, windows = state.status[PLACED], network.first_channel, state.windows
+    cells = network.arrays.cell_of[windows.order[:placed]].tolist()
+    assert sorted(windows.order) == list(range(network.free_calls))
+    assert (windows.earliest[:placed] + first).tolist() == pushed(graph, cells, first, 1)
+    assert (windows.latest[:placed] + first).tolist() == pushed(graph, cells[::-1], first + state.status[SPAN] - 1, -1)[::-1]
+    assert (windows.earliest[:placed] <= windows.latest[:placed]).all()
+    assert state.status[BEST_SPAN] > span or cap.check(graph, network.plan(state.best)) == []
+
+
+@pytest.mark.parametrize("by_channel", [True, False])
+@given(networks(cells=7, demand=3, gap=9, narrow=False))
+def test_each_eviction_costs_the_least_weight(by_channel, graph):
+    network, state = started(graph, by_channel=by_channel)
+    if state is None:
+        return
+    span, windows, cell_of = int(state.status[SPAN]), state.windows, network.arrays.cell_of
+    style = STYLES[0]._replace(reinsertions=0, halving_period=10**6, shedding_period=10**6)
+    advance(network.arrays, state, style, 0, span, 1)
+    for _ in range(15):
+        placed, weight = windows.order[: state.status[PLACED]].tolist(), state.weight.copy()
+        ranges = list(zip(placed, windows.earliest.tolist(), windows.latest.tolist(), strict=False))
+        state.tabu_until[:] = 0
+        advance(network.arrays, state, style, 1, span, 1)
+        if state.status[SPAN] < span:
+            break
+        now = set(windows.order[: state.status[PLACED]].tolist())
+        for cell in cell_of[list(now.difference(placed))].tolist():
+            costs = [
+                sum(
+                    weight[cell_of[call]]
+                    for call, low, high in ranges
+                    if max(channel - low, high - channel) < separation(graph, cell, cell_of[call])
+                )
+                for channel in network.allowed(cell, span)
+            ]
+            assert sum(weight[cell_of[call]] for call in placed if call not in now) == min(costs)
+
+
+@given(networks(cells=9, demand=3, narrow=False), st.integers(1, 9))
+def test_any_plan_for_a_piece_fits_the_cells_that_were_held(graph, most_calls):
+    network = compile_graph(graph)
+    if not network.free_calls:
+        return
+    channels = first_fit(network, starting_order(network))
+    cells = pieces.cells_around(network, int(network.arrays.cell_of[0]), most_calls)
+    piece, calls = pieces.cut_out(network, cells, channels)
+    for cell, channel in zip(piece.arrays.cell_of.tolist(), channels[calls].tolist(), strict=True):
+        assert channel in piece.allowed(cell, channel + 1)  # nothing is barred that need not be
+    channels[calls] = first_fit(piece, starting_order(piece)[::-1].copy())
+    assert cap.check(graph, network.plan(channels)) == []
