@@ -34,7 +34,11 @@ def tabu_move(network, colours, colour_of, clashing, tabu, chance):
     cells = network.arrays.cell_of.tolist()
     closed = tabu | set(zip(cells, colour_of, strict=True))
     options = {
-        call: {c: clashes_with(network, colour_of, cells[call], c) for c in range(colours) if (cells[call], c) not in closed}
+        call: {
+            c: clashes_with(network, colour_of, cells[call], c)
+            for c in range(colours)
+            if (cells[call], c) not in closed
+        }
         for call in clashing
     }
     changes = {
@@ -54,7 +58,9 @@ def crossover(network, parents, colours, chance):
     cells, demand = network.arrays.cell_of.tolist(), network.free_demand.tolist()
     child = {cell: [] for cell in cells}
     for colour in range(colours):
-        lacking = [(cell, own) for cell, own in zip(cells, parents[colour % 2], strict=True) if len(child[cell]) < demand[cell]]
+        lacking = [
+            (cell, own) for cell, own in zip(cells, parents[colour % 2], strict=True) if len(child[cell]) < demand[cell]
+        ]
         sizes, first = Counter(own for _, own in lacking), chance.below(colours + 1)
         largest = max(((first + step) % (colours + 1) for step in range(colours + 1)), key=sizes.__getitem__)
         for cell, own in lacking:
@@ -66,7 +72,9 @@ def crossover(network, parents, colours, chance):
 def in_the_way(network, channel_of, cell, channel):
     separations = {**network.neighbours(cell), cell: network.cosite[cell]}
     cells = network.arrays.cell_of.tolist()
-    return [call for call, own in enumerate(channel_of) if own >= 0 and abs(own - channel) < separations.get(cells[call], 0)]
+    return [
+        call for call, own in enumerate(channel_of) if own >= 0 and abs(own - channel) < separations.get(cells[call], 0)
+    ]
 
 
 def table_repair_move(network, span, channel_of, weight, pool, chance):
@@ -74,7 +82,8 @@ def table_repair_move(network, span, channel_of, weight, pool, chance):
     call = pool[chance.below(len(pool))]
     cell = int(network.arrays.cell_of[call])
     costs = {
-        channel: sum(weight[other] for other in in_the_way(network, channel_of, cell, channel)) + 2000 * (channel == ~channel_of[call])
+        channel: sum(weight[other] for other in in_the_way(network, channel_of, cell, channel))
+        + 2000 * (channel == ~channel_of[call])
         for channel in network.allowed(cell, span)
     }
     return (call, chance.least(costs)) if costs else None

@@ -58,7 +58,9 @@ class TableRepair(NamedTuple):
 
 
 def suits(network: Network, span: int) -> bool:
-    return network.arrays.separation.max() <= MOST_SEPARATION and network.cells * (span + 2 * BLOCK) <= _MOST_TABLE_ENTRIES
+    return (
+        network.arrays.separation.max() <= MOST_SEPARATION and network.cells * (span + 2 * BLOCK) <= _MOST_TABLE_ENTRIES
+    )
 
 
 def make_state(network: Network, span: int, random: Words) -> TableRepair:

@@ -39,7 +39,9 @@ def test_tabu_search_agrees_with_its_twin(seed, colours):
         assert sorted(clashing) == np.flatnonzero(clashes).tolist()
         assert state.status[[tabu.CLASHES, tabu.FEWEST_CLASHES]].tolist() == [counts[-1], min(counts)]
         closed = {pair for pair, until in tabu_until.items() if until >= move}
-        expected = search_twins.tabu_move(network, colours, colour_of, clashing, closed, search_twins.Chance(state.random))
+        expected = search_twins.tabu_move(
+            network, colours, colour_of, clashing, closed, search_twins.Chance(state.random)
+        )
         tabu.improve(network.arrays, state, 1)
         if expected:
             call, colour, tenure = expected
@@ -50,11 +52,15 @@ def test_tabu_search_agrees_with_its_twin(seed, colours):
 def test_crossover_agrees_with_its_twin(seed, colours):
     network, random = with_demands(seed, cells=9, most=3), random_state(seed, 0)
     parents = [random_colouring(network, colours + 1, seed), random_colouring(network, colours, seed + 1)]
-    expected = search_twins.crossover(network, [each.tolist() for each in parents], colours, search_twins.Chance(random))
+    expected = search_twins.crossover(
+        network, [each.tolist() for each in parents], colours, search_twins.Chance(random)
+    )
     child, given, size = (np.zeros(n, dtype=np.int64) for n in (network.free_calls, network.cells, colours + 1))
     duet.crossover(network.arrays, np.concatenate(parents), child, given, size, random)
     for cell, own in expected.items():
-        assert child[network.arrays.cell_of == cell].tolist() == own + [tabu.NOBODY] * (network.free_demand[cell] - len(own))
+        assert child[network.arrays.cell_of == cell].tolist() == own + [tabu.NOBODY] * (
+            network.free_demand[cell] - len(own)
+        )
 
 
 def planted(cells, colours, seed):

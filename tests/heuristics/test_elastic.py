@@ -9,12 +9,11 @@ from hypothesis import strategies as st
 from support import fits, fixed_calls, networks, separation
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import elastic, repair, rings
-from cap_toolkit.heuristics.fea import first_fit, starting_order
 from cap_toolkit.heuristics import pieces
 from cap_toolkit.heuristics.elastic.driver import STYLES
 from cap_toolkit.heuristics.elastic.moves import advance
 from cap_toolkit.heuristics.elastic.state import BEST_SPAN, PLACED, SPAN, make_state
+from cap_toolkit.heuristics.fea import first_fit, starting_order
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.kernels import random_state
 
@@ -58,7 +57,9 @@ def test_the_windows_equal_their_definition(by_matrix, by_channel, graph, style,
     cells = network.arrays.cell_of[windows.order[:placed]].tolist()
     assert sorted(windows.order) == list(range(network.free_calls))
     assert (windows.earliest[:placed] + first).tolist() == pushed(graph, cells, first, 1)
-    assert (windows.latest[:placed] + first).tolist() == pushed(graph, cells[::-1], first + state.status[SPAN] - 1, -1)[::-1]
+    assert (windows.latest[:placed] + first).tolist() == pushed(graph, cells[::-1], first + state.status[SPAN] - 1, -1)[
+        ::-1
+    ]
     assert (windows.earliest[:placed] <= windows.latest[:placed]).all()
     assert state.status[BEST_SPAN] > span or cap.check(graph, network.plan(state.best)) == []
 

@@ -1,19 +1,14 @@
 """The two forms of repair, and rings, against plain-Python statements of what each must do."""
 
-from itertools import count
-
 import numpy as np
-import pytest
+import search_twins
 from hypothesis import given
 from hypothesis import strategies as st
 from support import fits, fixed_calls, networks, separation
 
-import search_twins
 import cap_toolkit as cap
-from cap_toolkit.heuristics import table_repair
-from cap_toolkit.heuristics import elastic, repair, rings
+from cap_toolkit.heuristics import repair, rings, table_repair
 from cap_toolkit.heuristics.fea import first_fit, starting_order
-from cap_toolkit.heuristics.search import STYLES
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.kernels import random_state
 
