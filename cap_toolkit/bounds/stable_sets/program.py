@@ -125,5 +125,6 @@ class Program:
 
     def _drop_poor_sets(self, reduced_cost: Floats) -> None:
         poor = reduced_cost > max(TOLERANCE, np.sort(reduced_cost)[_SETS_KEPT_PER_ROW * self._rows])
+        poor[: self._rows] = False  # the first sets keep a solution for every demand
         self._lp.deleteCols(int(poor.sum()), np.flatnonzero(poor).astype(np.int32))
         self.sets, self.amounts = self.sets[~poor], self.amounts[~poor]
