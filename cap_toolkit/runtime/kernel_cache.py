@@ -19,6 +19,8 @@ from typing import Any
 
 import numba
 
+from .child import lasting_temporary_folder
+
 _CHECKSUM_FILE = "checksum"
 
 
@@ -92,7 +94,7 @@ def _first_writable(folders: Iterator[Path]) -> Path:
 
 def _private_temporary_folder() -> Path:
     """The cache holds code, so nobody else may be able to write to it."""
-    folder = Path(tempfile.gettempdir(), f"cap-toolkit-kernels-{os.getuid()}")
+    folder = Path(lasting_temporary_folder(), f"cap-toolkit-kernels-{os.getuid()}")
     folder.mkdir(mode=0o700, exist_ok=True)
     status = folder.lstat()
     if status.st_uid != os.getuid() or status.st_mode & 0o077:

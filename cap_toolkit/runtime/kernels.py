@@ -24,7 +24,7 @@ from numba.extending import typeof_impl
 from numpy.typing import NDArray
 
 from ..model.network import Arrays
-from . import clock
+from . import clock, second_core
 from .fingerprint import fingerprint
 from .kernel_cache import KernelCache
 
@@ -52,12 +52,23 @@ _HELPER_OPTIONS = {**_KERNEL_OPTIONS, **_if_supported(no_cpython_wrapper=True)}
 
 def helper(function: Function) -> Function:
     """A part of a kernel, compiled into it. Python cannot call it."""
-    return numba.njit(**_HELPER_OPTIONS)(function)
+    return _ignoring_literals(numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A small helper for an inner loop."""
-    return numba.njit(forceinline=True, **_HELPER_OPTIONS)(function)
+    return _ignoring_literals(numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
+
+
+def _ignoring_literals(dispatcher: Any) -> Any:
+    """Compile a helper once for all integers. Numba would compile it, and all that it calls, anew for each constant.
+
+    This only saves time, so it is left out if Numba's hook has moved.
+    """
+    type_call = getattr(dispatcher, "get_call_template", None)
+    if type_call is not None:
+        dispatcher.get_call_template = lambda arguments, *rest: type_call(tuple(map(types.unliteral, arguments)), *rest)
+    return dispatcher
 
 
 def kernel(function: Function) -> Function:
@@ -82,6 +93,8 @@ class Kernel:
         """Numba's function, from the cache or else compiled now."""
         with clock.stopped():  # which also admits one thread at a time
             if self._dispatcher is None:
+                second_core.claim(f"{self.py_func.__module__}:{self.py_func.__name__}")
+            if self._dispatcher is None:  # unless a kernel that was compiled meanwhile calls this one
                 self._dispatcher = _load_or_compile(self.py_func)
         return self._dispatcher
 
@@ -93,6 +106,7 @@ def _type_of_kernel(called: Kernel, _: Any) -> Any:
 
 
 def _load_or_compile(function: Callable[..., Any]) -> Any:
+    """Numba's function for the one signature that the annotations give."""
     if numba.config.DISABLE_JIT:
         return function
     hints = [hint for name, hint in typing.get_type_hints(function).items() if name != "return"]
@@ -102,6 +116,7 @@ def _load_or_compile(function: Callable[..., Any]) -> Any:
     dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
     with (
         event.install_listener("numba:compile", _OnStart(_announce)),
+        event.install_listener("numba:compile", _OnStart(second_core.start)),
         event.install_listener("numba:run_pass", _OnStart(_give_up_if_exiting)),
     ):
         # A cache that cannot be used, as on a full disk, costs time and nothing else.
@@ -172,7 +187,10 @@ def random_state(seed: int, stream: int) -> Words:
 
 @inline
 def random_bits(state: Words) -> int:
-    """32 random bits, from SplitMix64 (Steele, Lea and Flood 2014)."""
+    """32 random bits, from SplitMix64 (Steele, Lea and Flood 2014).
+
+    That generator's last step is left out, since it barely touches the upper half of the word, which is all we use.
+    """
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     mixed = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -181,10 +199,11 @@ def random_bits(state: Words) -> int:
 
 @inline
 def random_below(state: Words, limit: int) -> int:
+    """A whole number from 0 to `limit` − 1, for a limit of at most 2³¹."""
     return (random_bits(state) * limit) >> 32
 
 
 @inline
 def random_fraction(state: Words) -> float:
     """Uniform on the open interval (0, 1)."""
-    return (random_bits(state) + 0.5) / 4294967296.0
+    return (random_bits(state) + 0.5) / 2.0**32

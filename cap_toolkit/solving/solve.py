@@ -14,10 +14,12 @@ from ..formats.results import as_result
 from ..model.attributes import require_simple_graph
 from ..model.bound import Bound
 from ..model.errors import InputError, shown
-from ..model.network import Plan, compile_graph
+from ..model.network import Ints, Network, Plan, compile_graph
 from ..model.result import Progress, Result
 from ..runtime.run import Run
+from ..runtime.second_core import compiling_ahead
 from ..runtime.supervision import new_run, supervise
+from .first_run import usual_kernels
 from .methods import METHODS, require_method
 from .outcome import checked_result
 from .start import adopt
@@ -66,8 +68,9 @@ def solve(
             if callback and callback(run.progress()) is True:
                 run.stop("callback")
 
-        supervise(run, lambda: work(run, **options), tick)
-    return checked_result(run, method)
+        with compiling_ahead(usual_kernels(method) if run.workers > 1 else ()):
+            supervise(run, work=lambda: work(run, **options), tick=tick)
+        return checked_result(run, method)
 
 
 def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None = None) -> Bound:
@@ -81,10 +84,12 @@ def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None
 
 
 def bound_run(graph: nx.Graph, time_limit: float, workers: int | None) -> Run:
+    """The finished run behind `lower_bound`, which also says whether it was interrupted."""
     from .methods.auto import seek_bound
 
-    run = new_run(graph, time_limit, 0, None, workers)
-    supervise(run, lambda: seek_bound(run), lambda: None)
+    run = new_run(graph, time_limit, seed=0, iterations=None, workers=workers)
+    with compiling_ahead(usual_kernels("auto") if run.workers > 1 else ()):
+        supervise(run, work=lambda: seek_bound(run), tick=lambda: None)
     return run
 
 
@@ -100,26 +105,7 @@ def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
     from ..heuristics.fea import first_fit, starting_order
 
     network = compile_graph(graph)
-    if order is None:
-        cells = starting_order(network)
-    else:
-        index = {label: cell for cell, label in enumerate(network.labels)}
-        calls = list(order)
-        if strangers := [label for label in calls if label not in graph]:
-            raise InputError(f"The order names {shown(strangers[0])}, which is not a cell of the network.")
-        surplus = Counter(calls)
-        for label, demand, free in zip(network.labels, network.demand, network.free_demand, strict=True):
-            if surplus[label] not in (demand, free):
-                raise InputError(
-                    f"The order names cell {shown(label)} {surplus[label]} times. "
-                    f"Name it once for each of its {demand} calls."
-                )
-            surplus[label] -= free
-        kept = []
-        for label in calls:  # a cell's first mentions stand for its fixed calls
-            surplus[label] -= 1
-            kept += [index[label]] * (int(surplus[label]) < 0)
-        cells = np.array(kept, dtype=np.int64)
+    cells = starting_order(network) if order is None else _order_of_free_calls(graph, network, list(order))
     channels = first_fit(network, cells)
     if network.span(channels) > network.width:
         raise InputError(
@@ -127,3 +113,27 @@ def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
             "Try another order, or solve(G)."
         )
     return network.plan(channels)
+
+
+def _order_of_free_calls(graph: nx.Graph, network: Network, order: list[Hashable]) -> Ints:
+    """The user's order, with cells by position. If it names a cell's fixed calls too, they are its first mentions."""
+    for label in order:
+        if label not in graph:
+            raise InputError(f"The order names {shown(label)}, which is not a cell of the network.")
+    mentions = Counter(order)
+    mentions_to_skip = {}
+    for label, demand, free in zip(network.labels, network.demand, network.free_demand, strict=True):
+        if mentions[label] not in (demand, free):
+            raise InputError(
+                f"The order names cell {shown(label)} {mentions[label]} times. "
+                f"Name it once for each of its {demand} calls."
+            )
+        mentions_to_skip[label] = mentions[label] - free
+    position = {label: cell for cell, label in enumerate(network.labels)}
+    cells = []
+    for label in order:
+        if mentions_to_skip[label]:
+            mentions_to_skip[label] -= 1
+        else:
+            cells.append(position[label])
+    return np.array(cells, dtype=np.int64)

@@ -1,0 +1,251 @@
+"""Kernels compile when they are first called, off the clock, and their cache looks after itself."""
+
+import importlib
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import pytest
+from processes import descendants
+from support import wait_for
+
+from cap_toolkit.model.network import Ints
+from cap_toolkit.runtime import clock, fingerprint, kernel_cache, second_core
+from cap_toolkit.runtime.kernels import Floats, Words, kernel, random_below, random_bits, random_fraction, random_state
+from cap_toolkit.solving.first_run import usual_kernels
+
+PARTS = """
+from typing import NamedTuple
+from cap_toolkit.runtime.kernels import helper
+OFFSET = 100
+SCALE = 1
+class Pair(NamedTuple):
+    left: int
+    right: int
+@helper
+def twice(number):
+    return 2 * number + OFFSET
+"""
+KERNELS = """
+from cap_toolkit.runtime.kernels import kernel
+import tiny_parts
+from tiny_parts import Pair, twice
+@kernel
+def answer(one: int, two: int) -> int:
+    return twice(Pair(one, two).left) * tiny_parts.SCALE
+@kernel
+def successor(number: int) -> int:
+    return number + 1
+"""
+
+
+class Project:
+    """Two tiny modules, which are imported afresh for each run."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        (folder / "tiny_parts.py").write_text(PARTS)
+        (folder / "tiny_kernels.py").write_text(KERNELS)
+
+    def edit(self, old, new):
+        assert old in PARTS
+        (self.folder / "tiny_parts.py").write_text(PARTS.replace(old, new))
+
+    def forget(self):
+        for name in ("tiny_parts", "tiny_kernels"):
+            sys.modules.pop(name, None)
+
+    def load(self):
+        self.forget()
+        importlib.invalidate_caches()
+        return importlib.import_module("tiny_kernels")
+
+    def run(self):
+        """The kernel's answer, and where the kernel came from."""
+        module = self.load()
+        value = module.answer(3, 5)
+        return value, origin(module.answer)
+
+    def cache_files(self):
+        return [path for path in self.folder.glob("__pycache__/*/**/*") if path.is_file()]
+
+
+def origin(function):
+    return "cache" if function.compiled().stats.cache_hits else "compiler"
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python itself can miss an edit within the same second
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    project = Project(tmp_path)
+    yield project
+    project.forget()
+
+
+def test_only_a_kernel_that_is_called_is_compiled_and_only_once(project):
+    project.load()
+    assert project.cache_files() == []
+    assert [project.run(), project.run()] == [(106, "compiler"), (106, "cache")]
+    assert not any("successor" in str(path) for path in project.cache_files())
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda _: b"", lambda data: data[: len(data) // 2], lambda data: data[:60] + bytes(len(data[60:]))],
+    ids=["emptied", "truncated", "zeroed"],
+)
+def test_each_damaged_cache_file_heals(project, damage):
+    project.run()
+    files = project.cache_files()
+    assert len(files) == 3
+    for path in files:
+        path.write_bytes(damage(path.read_bytes()))
+        assert [project.run(), project.run()] == [(106, "compiler"), (106, "cache")]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "answer"),
+    [
+        ("2 * number", "3 * number", 109),
+        ("OFFSET = 100", "OFFSET = 200", 206),
+        ("SCALE = 1", "SCALE = 2", 212),
+        ("left: int\n    right: int", "right: int\n    left: int", 110),
+    ],
+    ids=["helper", "constant", "constant of a module", "named tuple"],
+)
+def test_an_edit_in_another_file_takes_effect(project, old, new, answer):
+    project.run()
+    project.edit(old, new)
+    assert project.run() == (answer, "compiler")
+    assert len(project.cache_files()) == 3
+
+
+def test_the_fingerprint_covers_the_layout_of_an_argument():
+    one, two = (NamedTuple("Pair", [(name, int) for name in names]) for names in ("ab", "ba"))
+    assert fingerprint.fingerprint(one) == fingerprint.fingerprint(one) != fingerprint.fingerprint(two)
+
+
+def test_an_edit_after_the_import_leaves_nothing_stale(project):
+    module = project.load()
+    project.edit("2 * number", "3 * number")
+    assert module.answer(3, 5) == 106
+    assert project.run() == (109, "compiler")
+
+
+def test_an_upgrade_compiles_anew(project, monkeypatch):
+    project.run()
+    monkeypatch.setattr(fingerprint.llvmlite, "__version__", "99")
+    assert project.run() == (106, "compiler")
+
+
+def test_the_cache_works_where_a_private_part_of_numba_has_moved(project, monkeypatch):
+    project.run()
+    with monkeypatch.context() as patch:
+        patch.delattr("numba.core.runtime.rtsys")
+        assert project.run() == (106, "cache")
+
+
+def test_a_kernel_runs_with_no_cache_at_all(project, monkeypatch):
+    monkeypatch.setattr(kernel_cache, "_roots", lambda _: iter([project.folder / "tiny_parts.py"]))
+    assert [project.run(), project.run()] == [(106, "compiler"), (106, "compiler")]
+
+
+def test_threads_share_one_compilation_and_the_clock_stands_still(project):
+    module, answers, readings = project.load(), [], []
+
+    class Watcher(numba.core.event.Listener):
+        def on_start(self, _):
+            readings.append(clock.now())
+
+        on_end = on_start
+
+    threads = [threading.Thread(target=lambda: answers.append(module.successor(1))) for _ in range(4)]
+    with numba.core.event.install_listener("numba:compile", Watcher()):
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+    assert answers == [2] * 4
+    assert readings == [readings[0]] * 2
+
+
+def test_the_clock_resumes_where_it_stopped():
+    with clock.stopped():
+        lag_before = time.perf_counter() - clock.now()
+        time.sleep(0.02)
+    assert time.perf_counter() - clock.now() >= lag_before + 0.02
+    assert not clock.is_stopped()
+
+
+def test_a_child_compiles_ahead_and_is_gone_afterwards(project):
+    module, before = project.load(), descendants()
+    with second_core.compiling_ahead(["tiny_kernels:answer"]):
+        assert descendants() <= before
+        module.successor(1)
+        wait_for(lambda: descendants() - before or any("answer" in str(path) for path in project.cache_files()))
+        assert module.answer(3, 5) == 106
+    assert (origin(module.successor), origin(module.answer)) == ("compiler", "cache")
+    assert descendants() <= before
+
+
+def test_the_usual_kernels_exist(method):
+    for name in usual_kernels(method):
+        module, function = name.split(":")
+        assert hasattr(getattr(importlib.import_module(module), function), "compiled")
+
+
+def test_an_interrupt_during_compilation_ends_the_command_cleanly(tmp_path):
+    script = """
+import logging, cap_toolkit.cli
+logging.basicConfig(level=logging.INFO)
+logging.getLogger("cap_toolkit").setLevel(logging.INFO)
+cap_toolkit.cli.main()
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", script, "solve", "dias-11"],
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert "Compiling kernels" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        _, errors = process.communicate()
+    assert process.returncode == 130
+    assert "Traceback" not in errors
+
+
+def splitmix64(state):
+    """The generator as Steele, Lea and Flood give it, less its last step, in Python's own integers."""
+    while True:
+        state = (state + 0x9E3779B97F4A7C15) % 2**64
+        mixed = (state ^ (state >> 30)) * 0xBF58476D1CE4E5B9 % 2**64
+        yield (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB % 2**64
+
+
+@kernel
+def draw(state: Words, limit: int, bits: Ints, numbers: Ints, fractions: Floats) -> None:
+    for k in range(len(bits)):
+        bits[k], numbers[k], fractions[k] = random_bits(state), random_below(state, limit), random_fraction(state)
+
+
+@pytest.mark.parametrize("limit", [1, 7, 2**31])
+def test_random_numbers_equal_their_twin(limit):
+    state = random_state(seed=limit, stream=1)
+    words = [word >> 32 for word in itertools.islice(splitmix64(int(state[0])), 300)]
+    bits, numbers, fractions = np.zeros(100, np.int64), np.zeros(100, np.int64), np.zeros(100)
+    draw(state, limit, bits, numbers, fractions)
+    assert bits.tolist() == words[0::3]
+    assert numbers.tolist() == [word * limit // 2**32 for word in words[1::3]]
+    assert fractions.tolist() == [(word + 0.5) / 2**32 for word in words[2::3]]
