@@ -34,66 +34,102 @@ def integer_program(graph: nx.Graph, formulation: str = "ip", *, max_span: int |
 
     The variable ``x_i_f`` gives the f-th channel to the i-th cell of the graph, counting from 1.
     The channels go up to `max_span`, which by default is the span of a first fit.
+
+    >>> from cap_toolkit import load
+    >>> model = integer_program(load("six-cell"), "koster")
+    >>> "x_5_12" in [variable.name for variable in model.variables()]
+    True
     """
     if formulation not in FORMULATIONS:
         raise InputError(f"There is no formulation {formulation!r}. {suggestion(formulation, FORMULATIONS)}")
     network = compile_graph(graph)
     if max_span is None:
         require_buildable(network, formulation, int(network.free_demand.max(initial=0)))
-        placed: dict[int, list[int]] = {}
-        for cell in np.argsort(-network.demand, kind="stable").tolist():
-            placed[cell] = fit(network, cell, placed)
-        max_span = network.span(joined(placed))
+        max_span = _first_fit_span(network)
     horizon = min(whole(max_span, "max_span", network.fixed_span), network.width)
     require_buildable(network, formulation, horizon)
     return FORMULATIONS[formulation](network, horizon, network.fixed_span).problem
 
 
+def _first_fit_span(network: Network) -> int:
+    """The span when the cells, by falling demand, each take their lowest channels."""
+    placed: dict[int, list[int]] = {}
+    for cell in np.argsort(-network.demand, kind="stable").tolist():
+        placed[cell] = fit(network, cell, placed)
+    return network.span(joined(placed))
+
+
 def koster(network: Network, horizon: int, floor: int) -> Program:
-    """Constraints 1 to 7 as printed, less the pair of a variable with itself."""
-    problem, x, y = _with_demands("koster", network, horizon)
+    """Constraints 1 to 7 as printed, less the pair of a variable with itself. The span is from `floor` to `horizon`."""
+    problem, x, y = _with_demands("koster", network, horizon)  # (1)
     z = problem.add_variable("z", floor, None, cat="Integer")
     problem += pulp.lpSum([z])
     for cell, own in enumerate(x):
-        for other, gap in {cell: int(network.cosite[cell]), **network.neighbours(cell)}.items():
-            for f in own if other >= cell else ():
-                for g in range(f + 1 if other == cell else max(0, f - gap + 1), min(horizon, f + gap)):
-                    if g in x[other]:
-                        problem += own[f] + x[other][g] <= 1
+        for one, two in _clashing_variables(network, x, cell, horizon):
+            problem += one + two <= 1  # (2)
         for f, variable in own.items():
-            problem += variable - y[f] <= 0
+            problem += variable - y[f] <= 0  # (3)
     for f, used in enumerate(y):
-        problem += z - (f + 1) * used >= 0
+        problem += z - (f + 1) * used >= 0  # (4)
     return Program(problem, x, y)
+
+
+def _clashing_variables(
+    network: Network, x: list[dict[int, Any]], cell: int, horizon: int
+) -> Iterator[tuple[Any, Any]]:
+    """Each pair of a cell's variable with a clashing one, of its own or of a later cell."""
+    gaps = {cell: int(network.cosite[cell]), **network.neighbours(cell)}
+    for other, gap in gaps.items():
+        if other < cell:
+            continue
+        for f, variable in x[cell].items():
+            lowest = f + 1 if other == cell else max(0, f - gap + 1)
+            for other_variable in _window(x[other], lowest, min(horizon, f + gap)):
+                yield variable, other_variable
 
 
 def tight(network: Network, horizon: int, floor: int) -> Program:
     """y_f says that the span reaches f. A window of s channels holds at most one call of a clique of separation s."""
-    problem, x, y = _with_demands("ip", network, horizon)
+    program = problem, x, y = _with_demands("ip", network, horizon)
     problem += pulp.lpSum(y)
-
-    def window(cell: int, low: int, high: int) -> list[Any]:
-        return [x[cell][f] for f in range(low, min(horizon, high)) if f in x[cell]]
-
     for f in range(horizon):
         if f < floor:
             problem += y[f] >= 1
-        elif f:
+        elif f > 0:
             problem += y[f - 1] - y[f] >= 0
-    apart = np.where(network.free_demand > 1, network.cosite, UNLIMITED).tolist()
-    for (clique, gap), f in product(_clique_cover(network, apart), range(horizon)):
-        if calls := [variable for cell in clique for variable in window(cell, f, f + gap)]:
-            problem += pulp.lpSum(calls) - y[f] <= 0
-    for cell, own in enumerate(x):
+    # How far apart a cell keeps its own calls. With a single call, no window is too wide.
+    spacing = np.where(network.free_demand > 1, network.cosite, UNLIMITED).tolist()
+    for clique, gap in _clique_cover(network, spacing):
+        for f in range(horizon):
+            calls = [variable for cell in clique for variable in _window(x[cell], f, min(horizon, f + gap))]
+            if calls:
+                problem += pulp.lpSum(calls) - y[f] <= 0
+    for cell in range(network.cells):
         for other, gap in network.neighbours(cell).items():
-            if other > cell and min(apart[cell], apart[other]) < gap:  # one window could hold two calls of a cell
-                for f in own:
-                    for low in range(max(0, f - gap + 1), min(horizon, f + gap), apart[other]):
-                        problem += pulp.lpSum([own[f], *window(other, low, min(low + apart[other], f + gap))]) <= 1
-    return Program(problem, x, y)
+            if other > cell and min(spacing[cell], spacing[other]) < gap:
+                _separate_pair(program, cell, other, gap, spacing[other])
+    return program
+
+
+def _separate_pair(program: Program, cell: int, other: int, gap: int, other_spacing: int) -> None:
+    """For a pair that no clique covers, since a window as wide as their separation could hold two calls of one cell.
+
+    The channels too near f are cut into windows that can hold only one call of the other cell.
+    """
+    problem, x, y = program
+    for f, variable in x[cell].items():
+        end = min(len(y), f + gap)
+        for start in range(max(0, f - gap + 1), end, other_spacing):
+            problem += pulp.lpSum([variable, *_window(x[other], start, min(start + other_spacing, end))]) <= 1
+
+
+def _window(own: dict[int, Any], start: int, end: int) -> list[Any]:
+    """A cell's variables for the channels from `start` to `end` − 1."""
+    return [own[f] for f in range(start, end) if f in own]
 
 
 def _with_demands(name: str, network: Network, horizon: int) -> Program:
+    """What both programs share: the variables, and that each cell gets as many channels as it needs."""
     problem = pulp.LpProblem(name, pulp.LpMinimize)
     y = [problem.add_variable(f"y_{f + 1}", 0, 1, cat="Binary") for f in range(horizon)]
     x = []
@@ -107,20 +143,24 @@ def _with_demands(name: str, network: Network, horizon: int) -> Program:
     return Program(problem, x, y)
 
 
-def _clique_cover(network: Network, apart: list[int]) -> Iterator[tuple[list[int], int]]:
-    """Each cell alone, and greedy cliques that cover each pair whose cells keep their own calls as far `apart`."""
+def _clique_cover(network: Network, spacing: list[int]) -> Iterator[tuple[list[int], int]]:
+    """Sets of cells whose calls are all some separation apart, each with that separation.
+
+    They are each cell alone, and greedy cliques that cover every pair whose own `spacing` is at least its separation.
+    """
     cells = [cell for cell in np.argsort(-network.free_demand, kind="stable").tolist() if network.free_demand[cell]]
     rank = {cell: k for k, cell in enumerate(cells)}
     gaps = {cell: {other: gap for other, gap in network.neighbours(cell).items() if other in rank} for cell in cells}
     covered: set[tuple[int, int, int]] = set()
     for cell in cells:
         yield [cell], int(network.cosite[cell])
+        candidates = sorted(gaps[cell], key=rank.__getitem__)
         for other, gap in gaps[cell].items():
-            if (cell, other, gap) in covered or min(apart[cell], apart[other]) < gap:
+            if (cell, other, gap) in covered or min(spacing[cell], spacing[other]) < gap:
                 continue
             clique = [cell, other]
-            for candidate in sorted(gaps[cell], key=rank.__getitem__):
-                if apart[candidate] >= gap and all(gaps[candidate].get(member, 0) >= gap for member in clique):
+            for candidate in candidates:
+                if spacing[candidate] >= gap and all(gaps[candidate].get(member, 0) >= gap for member in clique):
                     clique.append(candidate)
             covered.update(product(clique, clique, [gap]))
             yield sorted(clique), gap

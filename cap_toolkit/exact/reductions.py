@@ -8,30 +8,39 @@ import numpy as np
 
 from ..model.network import Ints, Network
 
-_MAX_ROUNDS = 40
+_MAX_ROUNDS = 40  # each round reads the whole network, and a long chain would give up only its two ends
 
 
 def peel(network: Network, span: int) -> tuple[set[int], list[int]]:
     """The cells that matter at this span, and the others in an order in which `fit` finds room for each.
 
-    A call of a neighbour takes at most 2c − 1 channels from a cell. If enough are left even so, the cell can
-    wait until last; and without it, its neighbours may be able to wait too.
+    A neighbour's call at separation c takes at most 2c − 1 channels from a cell. If enough are left even so, the cell
+    can wait until last; and without it, its neighbours may be able to wait too. In plain graph colouring, these are
+    the vertices with fewer neighbours than there are colours.
     """
-    arrays, free = network.arrays, network.free_demand
-    barred = np.concatenate(
-        ([0], np.cumsum(np.minimum(arrays.barred_high, span) - np.minimum(arrays.barred_low, span)))
-    )
-    room = span - (barred[arrays.end_bar] - barred[arrays.first_bar]) - (network.cosite * (free - 1) + 1)
-    shadow = (2 * arrays.separation - 1) * free[arrays.neighbour]
-    shadow[arrays.first_edge[:-1]] = 0
-    kept, peeled = free > 0, []
+    arrays, demand = network.arrays, network.free_demand
+    own_need = network.cosite * (demand - 1) + 1
+    spare_channels = span - _barred_channels_below(network, span) - own_need
+    taken_over_edge = (2 * arrays.separation - 1) * demand[arrays.neighbour]
+    taken_over_edge[arrays.first_edge[:-1]] = 0  # a cell's first edge leads to itself
+    kept = demand > 0
+    peeled: list[int] = []
     for _ in range(_MAX_ROUNDS):
-        easy = kept & (np.add.reduceat(shadow * kept[arrays.neighbour], arrays.first_edge[:-1]) <= room)
-        if not easy.any():
+        taken_by_kept = np.add.reduceat(taken_over_edge * kept[arrays.neighbour], arrays.first_edge[:-1])
+        can_wait = kept & (taken_by_kept <= spare_channels)
+        if not can_wait.any():
             break
-        peeled += np.flatnonzero(easy).tolist()
-        kept &= ~easy
+        peeled += np.flatnonzero(can_wait).tolist()
+        kept &= ~can_wait
     return set(np.flatnonzero(kept).tolist()), peeled[::-1]
+
+
+def _barred_channels_below(network: Network, span: int) -> Ints:
+    """For each cell, how many channels of the span it may not use."""
+    arrays = network.arrays
+    widths = np.minimum(arrays.barred_high, span) - np.minimum(arrays.barred_low, span)
+    total_before = np.concatenate(([0], np.cumsum(widths)))
+    return total_before[arrays.end_bar] - total_before[arrays.first_bar]
 
 
 def fit(network: Network, cell: int, placed: Mapping[int, Sequence[int]]) -> list[int]:
@@ -39,11 +48,13 @@ def fit(network: Network, cell: int, placed: Mapping[int, Sequence[int]]) -> lis
     closed = network.barred(cell)
     for other, gap in network.neighbours(cell).items():
         closed += [(channel - gap + 1, channel + gap) for channel in placed.get(other, ())]
-    closed.sort(reverse=True)
-    own, channel = [], 0
+    closed.sort(reverse=True)  # so that the lowest range is popped first
+    own = []
+    channel = 0
     for _ in range(network.free_demand[cell]):
         while closed and closed[-1][0] <= channel:
-            channel = max(channel, closed.pop()[1])
+            _, end = closed.pop()
+            channel = max(channel, end)
         own.append(channel)
         channel += int(network.cosite[cell])
     return own

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..model.errors import InputError
 from ..model.network import Network
 
-_MAX_TERMS = 3_000_000
+_MAX_TERMS = 3_000_000  # PuLP builds each in Python, and no solver would finish such a model
 
 
 class TooLarge(InputError):
@@ -13,10 +13,16 @@ class TooLarge(InputError):
 
 
 def require_buildable(network: Network, formulation: str, horizon: int) -> None:
-    """Each pair of cells adds about 2c − 1 terms per channel and side; windows save `ip` about half of them."""
+    """Refuse a program with too many terms.
+
+    For each channel, a neighbour at separation c adds about 2c − 1 terms. Its windows save `ip` half of them.
+    """
     arrays = network.arrays
-    reach = (2 * arrays.separation - 1).clip(max=horizon)[network.free_demand[arrays.neighbour] > 0]
-    terms = horizon * (1 + int(reach.sum())) // (1 if formulation == "koster" else 2)
+    terms_per_edge = (2 * arrays.separation - 1).clip(max=horizon)
+    has_calls = network.free_demand[arrays.neighbour] > 0
+    terms = horizon * (1 + int(terms_per_edge[has_calls].sum()))
+    if formulation != "koster":
+        terms //= 2
     if terms > _MAX_TERMS:
         raise TooLarge(
             f"The {formulation} model of this network is too large to build: about {terms:,} terms, "

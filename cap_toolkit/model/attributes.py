@@ -18,14 +18,25 @@ from .limits import LIMITS, MAX_CHANNEL, require_within
 CELL_ATTRIBUTES = ("demand", "cosite", "blocked", "fixed", "pos")
 PAIR_ATTRIBUTES = ("separation",)
 GRAPH_ATTRIBUTES = ("first_channel", "last_channel", "blocked")
+# What people write for an attribute, where that is too unlike its name to be found as a misspelling.
 _OTHER_NAMES = {
-    "calls": "demand", "trx": "demand", "sep": "separation", "cosite_sep": "cosite", "cosite_separation": "cosite",
-    "blocked_channels": "blocked", "forbidden": "blocked", "fixed_channels": "fixed",
-    "min_channel": "first_channel", "max_channel": "last_channel",
-}  # fmt: skip
+    "calls": "demand",
+    "trx": "demand",
+    "sep": "separation",
+    "cosite_sep": "cosite",
+    "cosite_separation": "cosite",
+    "blocked_channels": "blocked",
+    "forbidden": "blocked",
+    "fixed_channels": "fixed",
+    "min_channel": "first_channel",
+    "max_channel": "last_channel",
+}
+_LIKENESS_OF_A_MISSPELLING = 0.82  # "demnad" is one, and "command" is not
+_LARGEST_REAL = 1e300  # a test against this also refuses infinity, and integers too large for a float
 
 
 def require_simple_graph(graph: object) -> None:
+    """Refuse anything but an undirected networkx graph with at most one edge for each pair."""
     if not isinstance(graph, nx.Graph):
         raise InputError(
             f"Expected a networkx Graph, not {type(graph).__name__}. "
@@ -48,35 +59,44 @@ def is_whole(value: Any) -> bool:
 
 
 def whole(value: Any, what: str, least: int = 0, most: int = MAX_CHANNEL) -> int:
+    """A whole number within limits, as an int. `what` names the value in the error.
+
+    >>> whole(3.0, "demand")
+    3
+    """
     if (type(value) is int or is_whole(value)) and least <= value <= most:
         return int(value)
     raise InputError(f"{what} is {shown(value)}. It must be a whole number from {least:,} to {most:,}.")
 
 
 def real(value: Any, what: str, *, positive: bool = False) -> float:
+    """A finite number that is 0 or more, or above 0 if `positive`, as a float."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number: Any = value
-        if (number > 0 if positive else number >= 0) and number < 1e300:
+        is_large_enough = number > 0 if positive else number >= 0
+        if is_large_enough and number < _LARGEST_REAL:
             return float(number)
-    raise InputError(f"{what} is {shown(value)}. It must be a finite number, {'above 0' if positive else '0 or more'}.")
+    least = "above 0" if positive else "0 or more"
+    raise InputError(f"{what} is {shown(value)}. It must be a finite number, {least}.")
 
 
 def channel_list(value: Any, what: str) -> list[int]:
-    """A collection of channels, sorted, with repeats kept."""
+    """A collection of channels, sorted, with repeats kept. For `blocked`, which can be wide, use `channel_set`."""
     if value is None:
         return []
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputError(f"{what} is {shown(value)}. It must be a list of channels, such as [3, 8].")
-    if isinstance(value, range):
+    if isinstance(value, range):  # too long a range is refused before it is written out
         require_within(len(value[: LIMITS["calls"] + 1]), "calls", what)
     channels = list(islice(value, LIMITS["calls"] + 1))
     require_within(len(channels), "calls", what)
     if iter(value) is value:
         raise InputError(f"{what} is an iterator, which can be read only once. Make it a list.")
-    return sorted(whole(channel, f"{what}: a channel", -MAX_CHANNEL) for channel in channels)
+    return sorted(whole(channel, f"{what}: a channel", least=-MAX_CHANNEL) for channel in channels)
 
 
 def position(value: Any, what: str) -> tuple[float, float]:
+    """Two finite coordinates."""
     try:
         x, y = (float(coordinate) for coordinate in value)
         if math.isfinite(x) and math.isfinite(y) and not isinstance(value, str):
@@ -88,12 +108,16 @@ def position(value: Any, what: str) -> tuple[float, float]:
 
 @lru_cache(maxsize=1024)
 def meant(key: object, known: tuple[str, ...]) -> str | None:
-    """The attribute that `key` looks like a misspelling of."""
+    """The attribute that `key` looks like a misspelling of, or None.
+
+    >>> meant("seperation", PAIR_ATTRIBUTES)
+    'separation'
+    """
     if key in known or key == "block" or not isinstance(key, str):  # networkx's block models set "block"
         return None
     if _OTHER_NAMES.get(key.lower()) in known:
         return _OTHER_NAMES[key.lower()]
-    near = difflib.get_close_matches(key.lower().strip(), known, n=1, cutoff=0.82)
+    near = difflib.get_close_matches(key.lower().strip(), known, n=1, cutoff=_LIKENESS_OF_A_MISSPELLING)
     return near[0] if near else None
 
 

@@ -7,6 +7,9 @@ import importlib
 from collections.abc import Iterable
 from types import ModuleType
 
+_LIKENESS_TO_SUGGEST = 0.7
+_LONGEST_SHOWN = 60
+
 
 class CapError(Exception):
     """Base of every error that the toolkit raises on purpose."""
@@ -21,10 +24,16 @@ class SolverError(CapError, RuntimeError):
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest choice, or else all of them."""
+    """The remedy for an unknown name: the nearest choice, or else all of them.
+
+    >>> suggestion("serch", ["auto", "search"])
+    "Did you mean 'search'?"
+    """
     names = list(choices)
-    near = difflib.get_close_matches(str(word).lower(), names, n=1, cutoff=0.7)
-    return f"Did you mean {near[0]!r}?" if near else f"Choose from: {', '.join(names) or '(none)'}."
+    near = difflib.get_close_matches(str(word).lower(), names, n=1, cutoff=_LIKENESS_TO_SUGGEST)
+    if near:
+        return f"Did you mean {near[0]!r}?"
+    return f"Choose from: {', '.join(names) or '(none)'}."
 
 
 def shown(value: object) -> str:
@@ -33,7 +42,9 @@ def shown(value: object) -> str:
         text = repr(value)
     except (ValueError, RecursionError):  # Python refuses to print huge integers
         return "a value too large to print"
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) <= _LONGEST_SHOWN:
+        return text
+    return text[: _LONGEST_SHOWN - len("...")] + "..."
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 
 from . import attributes
 from .attributes import channel_list, refuse_misspelt, whole
-from .channels import ChannelSet, Range, channel_set, merged
+from .channels import ChannelSet, channel_set
 from .errors import InputError, shown
 from .limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
+from .restrictions import Edges, barred_ranges, refuse_bad_fixed, refuse_clashing_fixed
 
 Ints = NDArray[np.int64]
 Plan = dict[Hashable, list[int]]
@@ -45,11 +46,15 @@ class Arrays(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A valid network. Methods answer with an array that holds a channel for each free call."""
+    """A valid network. Methods answer with an array that holds a channel for each free call.
+
+    Cells are numbered in the graph's order, and channels from 0, which stands for `first_channel`.
+    """
 
     labels: tuple[Hashable, ...]
     demand: Ints
     fixed: dict[int, list[int]]
+    """The sorted fixed channels of each cell that has any."""
     first_channel: int
     width: int
     """Channels in the spectrum, or `UNLIMITED`."""
@@ -65,6 +70,7 @@ class Network:
 
     @cached_property
     def free_demand(self) -> Ints:
+        """The calls of each cell that have no fixed channel."""
         return np.diff(self.arrays.first_call)
 
     @cached_property
@@ -73,10 +79,12 @@ class Network:
 
     @cached_property
     def fixed_span(self) -> int:
+        """The span of the fixed channels alone."""
         return max((channels[-1] + 1 for channels in self.fixed.values()), default=0)
 
     @property
     def restricted(self) -> bool:
+        """Whether any cell is barred from any channel."""
         return len(self.arrays.barred_low) > 0
 
     def neighbours(self, cell: int) -> dict[int, int]:
@@ -91,6 +99,7 @@ class Network:
         return np.array(table, dtype=np.int64).reshape(len(cells), len(cells))
 
     def barred(self, cell: int) -> list[tuple[int, int]]:
+        """The half-open ranges of channels that a free call of the cell may not use."""
         bars = slice(self.arrays.first_bar[cell], self.arrays.end_bar[cell])
         return list(zip(self.arrays.barred_low[bars].tolist(), self.arrays.barred_high[bars].tolist(), strict=True))
 
@@ -102,6 +111,7 @@ class Network:
         return np.flatnonzero(usable).tolist()
 
     def span(self, channels: Ints) -> int:
+        """The span of a plan for the free calls, together with the fixed ones."""
         return max(self.fixed_span, int(channels.max(initial=-1)) + 1)
 
     def plan(self, channels: Ints) -> Plan:
@@ -121,41 +131,50 @@ class Network:
         return np.array(free, dtype=np.int64)
 
 
+class _Cell(NamedTuple):
+    """A cell's valid attributes, under the user's channel numbers."""
+
+    demand: int
+    cosite: int
+    blocked: ChannelSet
+    fixed: list[int]
+
+
 def compile_graph(graph: nx.Graph) -> Network:
-    """Validate a graph and freeze it."""
+    """Validate a graph and freeze it.
+
+    >>> network = compile_graph(nx.path_graph("abc"))
+    >>> network.labels, network.neighbours(1)
+    (('a', 'b', 'c'), {0: 1, 2: 1})
+    """
     attributes.require_simple_graph(graph)
     require_within(len(graph), "cells", "The graph")
     labels = tuple(graph)
-    first, last = _spectrum(graph)
-    everywhere = channel_set(graph.graph.get("blocked"), "The graph's blocked")
-    demand, cosite = [], []
-    blocked: dict[int, list[Range]] = {}
-    fixed: dict[int, list[int]] = {}
-    for cell, (label, data) in enumerate(graph.nodes(data=True)):
-        place = f"Cell {shown(label)}"
-        refuse_misspelt(data, attributes.CELL_ATTRIBUTES, place)
-        demand.append(whole(data.get("demand", 1), f"{place}: demand", most=LIMITS["calls"]))
-        # A cell's channels are distinct whatever its co-site separation, so 0 says the same as 1.
-        cosite.append(max(1, whole(data.get("cosite", 1), f"{place}: cosite", most=MAX_SEPARATION)))
-        own = channel_set(data.get("blocked"), f"{place}: blocked")
-        if own:
-            blocked[cell] = _counted_from(first, own.ranges)
-        if kept := channel_list(data.get("fixed"), f"{place}: fixed"):
-            _refuse_bad_fixed(place, kept, demand[-1], cosite[-1], range(first, last + 1), [everywhere, own])
-            fixed[cell] = [channel - first for channel in kept]
-    require_within(sum(demand), "calls", "The graph's demands")
+    spectrum = _spectrum(graph)
+    first = spectrum.start
+    blocked_everywhere = channel_set(graph.graph.get("blocked"), "The graph's blocked")
+    cells = [_read_cell(label, data, spectrum, blocked_everywhere) for label, data in graph.nodes(data=True)]
+    require_within(sum(cell.demand for cell in cells), "calls", "The graph's demands")
+    edges = _read_edges(graph, labels, cosite=[cell.cosite for cell in cells])
 
-    free = np.array(demand, dtype=np.int64)
-    free[list(fixed)] -= np.array([len(kept) for kept in fixed.values()], dtype=np.int64)
-    edges = _edges(graph, labels, cosite)
-    bars = _bars(_counted_from(first, everywhere.ranges), blocked, fixed, *edges)
-    first_call = np.concatenate(([0], np.cumsum(free)))
-    arrays = Arrays(first_call, np.repeat(np.arange(len(labels)), free), *edges, *bars)
-    network = Network(
-        labels, np.array(demand, dtype=np.int64), fixed, first, min(last - first + 1, UNLIMITED), freeze(arrays)
+    blocked = {k: cell.blocked for k, cell in enumerate(cells) if cell.blocked.ranges}
+    fixed = {k: cell.fixed for k, cell in enumerate(cells) if cell.fixed}
+    refuse_clashing_fixed(fixed, edges, labels)
+    free_demand = np.array([cell.demand - len(cell.fixed) for cell in cells], dtype=np.int64)
+    arrays = Arrays(
+        first_call=np.concatenate(([0], np.cumsum(free_demand))),
+        cell_of=np.repeat(np.arange(len(cells)), free_demand),
+        **edges._asdict(),
+        **barred_ranges(first, blocked_everywhere, blocked, fixed, edges)._asdict(),
     )
-    _refuse_clashing_fixed(network)
-    return network
+    return Network(
+        labels=labels,
+        demand=np.array([cell.demand for cell in cells], dtype=np.int64),
+        fixed={cell: [channel - first for channel in channels] for cell, channels in fixed.items()},
+        first_channel=first,
+        width=spectrum.stop - first,
+        arrays=freeze(arrays),
+    )
 
 
 def freeze(arrays: Arrays) -> Arrays:
@@ -166,15 +185,32 @@ def freeze(arrays: Arrays) -> Arrays:
     return frozen
 
 
-def _spectrum(graph: nx.Graph) -> tuple[int, int]:
+def _spectrum(graph: nx.Graph) -> range:
+    """The channels from the first to the last. With no last channel, there are `UNLIMITED` many."""
     refuse_misspelt(graph.graph, attributes.GRAPH_ATTRIBUTES, "The graph")
-    first = whole(graph.graph.get("first_channel", 1), "The graph's first_channel", -MAX_CHANNEL)
+    first = whole(graph.graph.get("first_channel", 1), "The graph's first_channel", least=-MAX_CHANNEL)
     last = graph.graph.get("last_channel")
-    return first, first + UNLIMITED if last is None else whole(last, "The graph's last_channel", first)
+    if last is None:
+        return range(first, first + UNLIMITED)
+    return range(first, whole(last, "The graph's last_channel", least=first) + 1)
 
 
-def _edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]) -> tuple[Ints, Ints, Ints]:
-    index = {label: cell for cell, label in enumerate(labels)}
+def _read_cell(label: Hashable, data: Mapping[str, Any], spectrum: range, blocked_everywhere: ChannelSet) -> _Cell:
+    place = f"Cell {shown(label)}"
+    refuse_misspelt(data, attributes.CELL_ATTRIBUTES, place)
+    demand = whole(data.get("demand", 1), f"{place}: demand", most=LIMITS["calls"])
+    # A cell's channels are distinct whatever its co-site separation, so 0 says the same as 1.
+    cosite = max(1, whole(data.get("cosite", 1), f"{place}: cosite", most=MAX_SEPARATION))
+    blocked = channel_set(data.get("blocked"), f"{place}: blocked")
+    fixed = channel_list(data.get("fixed"), f"{place}: fixed")
+    if fixed:
+        refuse_bad_fixed(place, fixed, demand, cosite, spectrum, blocked=(blocked_everywhere, blocked))
+    return _Cell(demand, cosite, blocked, fixed)
+
+
+def _read_edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]) -> Edges:
+    """Each cell's edges: one to itself, then those with a separation above 0."""
+    position = {label: cell for cell, label in enumerate(labels)}
     first_edge, neighbour, separation = [0], [], []
     for cell, (label, others) in enumerate(graph.adjacency()):
         if label in others:
@@ -185,90 +221,16 @@ def _edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]) -> 
         separation.append(cosite[cell])
         for other, data in others.items():
             gap = data.get("separation")
-            if type(gap) is not int or not 0 <= gap <= MAX_SEPARATION:
-                gap = _separation(data, label, other) if data else 1
-            if gap:
-                neighbour.append(index[other])
+            if type(gap) is not int or not 0 <= gap <= MAX_SEPARATION:  # spares the usual edge the full check
+                gap = _read_separation(data, label, other) if data else 1
+            if gap > 0:
+                neighbour.append(position[other])
                 separation.append(gap)
         first_edge.append(len(neighbour))
-    return (
-        np.array(first_edge, dtype=np.int64),
-        np.array(neighbour, dtype=np.int64),
-        np.array(separation, dtype=np.int64),
-    )
+    return Edges(*(np.array(values, dtype=np.int64) for values in (first_edge, neighbour, separation)))
 
 
-def _separation(data: dict[str, Any], label: Hashable, other: Hashable) -> int:
+def _read_separation(data: Mapping[str, Any], label: Hashable, other: Hashable) -> int:
     place = f"Edge {shown(label)} – {shown(other)}"
     refuse_misspelt(data, attributes.PAIR_ATTRIBUTES, place)
     return whole(data.get("separation", 1), f"{place}: separation", most=MAX_SEPARATION)
-
-
-def _bars(
-    everywhere: list[Range],
-    blocked: dict[int, list[Range]],
-    fixed: dict[int, list[int]],
-    first_edge: Ints,
-    neighbour: Ints,
-    separation: Ints,
-) -> tuple[Ints, Ints, Ints, Ints]:
-    """The barred ranges. Cells with none of their own share one copy of the global ones."""
-    own = {cell: list(ranges) for cell, ranges in blocked.items()}
-    for cell, kept in fixed.items():
-        edges = slice(first_edge[cell], first_edge[cell + 1])
-        for other, gap in zip(neighbour[edges].tolist(), separation[edges].tolist(), strict=True):
-            own.setdefault(other, []).extend((channel - gap + 1, channel + gap) for channel in kept)
-    shared = everywhere
-    ranges = list(shared)
-    first_bar = np.zeros(len(first_edge) - 1, dtype=np.int64)
-    end_bar = first_bar + len(shared)
-    for cell, extra in own.items():
-        first_bar[cell] = len(ranges)
-        ranges += merged(_counted_from(0, chain(shared, extra)))
-        end_bar[cell] = len(ranges)
-    low, high = np.array(ranges, dtype=np.int64).reshape(-1, 2).T
-    return first_bar, end_bar, low, high
-
-
-def _counted_from(first: int, ranges: Iterable[Range]) -> list[Range]:
-    """Ranges with the channel `first` as 0, and without what lies below it."""
-    return [(max(0, start - first), end - first) for start, end in ranges if end > first]
-
-
-def _refuse_bad_fixed(
-    place: str, kept: list[int], demand: int, cosite: int, spectrum: range, blocked: list[ChannelSet]
-) -> None:
-    if len(kept) > demand:
-        raise InputError(
-            f"{place} has {len(kept)} fixed channels but a demand of {demand}. Raise the demand, or free some."
-        )
-    for channel in kept:
-        if channel not in spectrum:
-            raise InputError(
-                f"{place}: fixed channel {channel} is outside the spectrum. Free it, or widen the spectrum."
-            )
-        if any(channel in channels for channels in blocked):
-            raise InputError(f"{place}: fixed channel {channel} is also blocked. Free it, or unblock it.")
-    for low, high in pairwise(kept):
-        if high - low < cosite:
-            raise InputError(
-                f"{place}: fixed channels {low} and {high} clash; they must be {cosite} apart. Free one of them."
-            )
-
-
-def _refuse_clashing_fixed(network: Network) -> None:
-    for cell, kept in network.fixed.items():
-        for other, gap in network.neighbours(cell).items():
-            if other < cell or other not in network.fixed:
-                continue
-            merged = sorted(
-                [(channel, cell) for channel in kept] + [(channel, other) for channel in network.fixed[other]]
-            )
-            for (low, one), (high, two) in pairwise(merged):
-                if one != two and high - low < gap:
-                    raise InputError(
-                        f"Fixed channel {low + network.first_channel} of cell {shown(network.labels[one])} clashes "
-                        "with "
-                        f"fixed channel {high + network.first_channel} of cell {shown(network.labels[two])}; "
-                        f"they must be {gap} apart. Free one of them."
-                    )

@@ -10,23 +10,35 @@ from ..checking.plan import span_of, violations
 from ..model.attributes import whole
 from ..model.bound import Bound
 from ..model.errors import InputError
+from ..model.limits import MAX_PLAN_CHANNEL
 from ..model.network import Plan
 from ..runtime.run import Run
 
-_START_ARCS_PER_SECOND = 20_000
+_CHECKED_ARCS_PER_SECOND = 20_000  # of the time limit, so that the recheck takes only a small part of it
+_BEFORE_ANY_METHOD = -1  # the rank that keeps the start when another plan is merely as good
 
 
 def adopt(run: Run, plan: Plan | None, certificate: Any) -> None:
     """Take a valid plan, and its certificate if that holds for this network and is quick to recheck."""
     if plan is not None:
-        if fault := next(violations(run.graph, plan), None):
-            raise InputError(f"The start is not a valid plan for this network. {fault} Correct it, or leave it out.")
-        whole(span_of(run.graph, plan), "The start's span", most=2**50)
-        run.offer(run.network.channels(plan), "start", rank=-1)
+        _adopt_plan(run, plan)
     if isinstance(certificate, Mapping):
-        certificate = certificate.get("checkable", certificate)
-        try:
-            value = certified_bound(run.graph, certificate, int(_START_ARCS_PER_SECOND * max(1, run.seconds_left)))
-            run.prove(Bound({**certificate, "bound": value}))
-        except Refused as reason:
-            run.note(f"The start's certificate was not used: {reason}.")
+        _adopt_certificate(run, certificate.get("checkable", certificate))  # a solver's word is not taken twice
+
+
+def _adopt_plan(run: Run, plan: Plan) -> None:
+    fault = next(violations(run.graph, plan), None)
+    if fault is not None:
+        raise InputError(f"The start is not a valid plan for this network. {fault} Correct it, or leave it out.")
+    whole(span_of(run.graph, plan), "The start's span", most=MAX_PLAN_CHANNEL)
+    run.offer(run.network.channels(plan), "start", rank=_BEFORE_ANY_METHOD)
+
+
+def _adopt_certificate(run: Run, certificate: Any) -> None:
+    budget = int(_CHECKED_ARCS_PER_SECOND * max(1, run.seconds_left))
+    try:
+        value = certified_bound(run.graph, certificate, budget)
+    except Refused as reason:
+        run.note(f"The start's certificate was not used: {reason}.")
+    else:
+        run.prove(Bound({**certificate, "bound": value}))

@@ -12,9 +12,10 @@ from .search import warm_up
 
 
 def solve(run: Run, solver: Any = None, warm_start: bool = True) -> None:
+    """The program covers the spans from the quick bound to the best plan. If those meet, no solver is needed."""
     horizon = begin(run)
     if not run.proved:
-        require_buildable(run.network, "ip", horizon)
+        require_buildable(run.network, "ip", horizon)  # refuse before any time is spent
     if warm_start:
         warm_up(run)
     if not run.over():

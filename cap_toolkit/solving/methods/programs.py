@@ -9,13 +9,14 @@ from ...model.errors import InputError, SolverError
 from ...runtime.run import Run
 
 
-def run_program(run: Run, formulation: str, solver: Any, **limits: Any) -> None:
+def run_program(run: Run, formulation: str, solver: Any, *, horizon: int, floor: int, warm: bool) -> None:
+    """Solve a program as `solve_program` does, and tell the user in a note if that failed or found nothing."""
     if solver is not None and not hasattr(solver, "actualSolve"):
         raise InputError("solver must be a PuLP solver, such as pulp.HiGHS(msg=False).")
-    before = run.span
+    span_before = run.span
     try:
-        solve_program(run, formulation, solver, **limits)
+        solve_program(run, formulation, solver, horizon=horizon, floor=floor, warm=warm)
     except SolverError as error:
         run.solver_failed("The integer solver", error)
-    if before is not None and run.span == before and not run.proved:
+    if span_before is not None and run.span == span_before and not run.proved:
         run.note("The integer solver did not improve on the plan that set its range of channels.")

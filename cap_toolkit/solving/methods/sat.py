@@ -12,11 +12,14 @@ _MOST_CLAUSES = 6_000_000
 
 
 def solve(run: Run, warm_start: bool = True) -> None:
+    """One series of questions shortens the plan, and another raises the bound. A `warm_start` is a short search."""
     begin(run)
     if warm_start:
         warm_up(run)
-    questions = [Questions(run, _MOST_CLAUSES), Questions(run, _MOST_CLAUSES)]
-    tasks = [questions[0].task(climbing=False), questions[1].task(climbing=True)]
-    in_threads(run, tasks if run.workers > 1 else [interleave(run, dict.fromkeys(tasks, lambda: 1.0))])
-    if not run.proved and any(each.too_large for each in questions):
-        run.note(f"The SAT encoding would pass {_MOST_CLAUSES:,} clauses. Use the method 'auto'.")
+    from_above, from_below = Questions(run, _MOST_CLAUSES), Questions(run, _MOST_CLAUSES)
+    tasks = [from_above.task(climbing=False), from_below.task(climbing=True)]
+    if run.workers == 1:
+        tasks = [interleave(run, shares={task: lambda: 1.0 for task in tasks})]
+    in_threads(run, tasks)
+    if not run.proved and (from_above.too_large or from_below.too_large):
+        run.note(f"The SAT encoding would need more than {_MOST_CLAUSES:,} clauses. Use the method 'auto'.")
