@@ -15,7 +15,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ..model.network import Arrays, Ints, Network
 from ..runtime.kernels import Words, helper, inline, kernel
 from .bars import allowed_from
-from .unsigned import unsigned
+from .unsigned import signed, unsigned
 
 _WORD_BITS = 64
 _WORD_SHIFT = 6  # a shift by 6 divides by 64
@@ -148,7 +148,7 @@ def _lowest_open(decoder: Decoder, cell: np.uint64) -> int:
     while not open_bits:
         word += unsigned(1)
         open_bits = ~decoder.closed[word * cells + cell]
-    return np.int64(word) * _WORD_BITS + np.int64(trailing_zeros(open_bits)) - decoder.reach  # type: ignore[return-value]
+    return signed(word) * _WORD_BITS + signed(trailing_zeros(open_bits)) - decoder.reach
 
 
 @inline

@@ -34,7 +34,7 @@ def repeat_counts(network: Network) -> list[int]:
 
     def waste(count: int) -> float:
         rounded_up = -(-demands // count) * count
-        return rounded_up @ cells / network.free_calls
+        return int(rounded_up @ cells) / network.free_calls
 
     return [count for count in sorted(counts, reverse=True) if waste(count) <= _MOST_WASTE][:_MOST_CHOICES]
 

@@ -25,12 +25,13 @@ _ELASTIC_HALF_SHARE_CALLS = 1200  # its moves slow down as the calls grow, and i
 _HEAD_START_SECONDS = 0.1
 
 
-class _Kind(NamedTuple):
-    """A kind of search. `name` is the source of its plans."""
+class Kind(NamedTuple):
+    """A kind of search. `name` is the source of its plans. `interest` scales its share from moment to moment."""
 
     name: str
     start: Callable[[Searcher], Task]
     share: float
+    interest: Callable[[], float] = lambda: 1.0
 
 
 class Search(Searcher):
@@ -39,7 +40,7 @@ class Search(Searcher):
     def task(self) -> Task:
         if not self.network.free_calls or self.run.over():
             return
-        kinds = self._kinds()
+        kinds = self.kinds()
         tasks = {kind.start(self): kind for kind in kinds}
         leading_share = max(kind.share for kind in kinds)
         shares = {task: self._current_share(kind) for task, kind in tasks.items()}
@@ -54,24 +55,24 @@ class Search(Searcher):
             if self.moves_left <= 0:
                 return
 
-    def _kinds(self) -> list[_Kind]:
-        network, calls = self.network, self.network.free_calls
-        span = self.target
-        kinds = [_Kind(rings.NAME, rings.task, _RINGS_SHARE)]
+    def kinds(self) -> list[Kind]:
+        """The kinds of search that suit the network."""
+        network, calls, span = self.network, self.network.free_calls, self.target
+        kinds = [Kind(rings.NAME, rings.task, _RINGS_SHARE)]
         if calls <= elastic.MOST_CALLS:
             share = _LEADING_SHARE / (1 + (calls / _ELASTIC_HALF_SHARE_CALLS) ** 3)
-            kinds.append(_Kind(elastic.NAME, elastic.task, share))
+            kinds.append(Kind(elastic.NAME, elastic.task, share))
         if table_repair.suits(network, span):
-            kinds.append(_Kind(repair_drivers.NAME, repair_drivers.table_task, _REPAIR_SHARE))
+            kinds.append(Kind(repair_drivers.NAME, repair_drivers.table_task, _REPAIR_SHARE))
         else:
             if span <= repair_drivers.MOST_PLAIN_SPAN:
-                kinds.append(_Kind(repair_drivers.NAME, repair_drivers.plain_task, _REPAIR_SHARE))
+                kinds.append(Kind(repair_drivers.NAME, repair_drivers.plain_task, _REPAIR_SHARE))
             if pieces.suits(network):
-                kinds.append(_Kind(pieces.NAME, pieces.task, _LEADING_SHARE))
+                kinds.append(Kind(pieces.NAME, pieces.task, _LEADING_SHARE))
         if duet.suits(network, span):
             is_dense = len(network.arrays.neighbour) >= _DENSE * network.cells**2
-            kinds.append(_Kind(duet.NAME, duet.task, _LEADING_SHARE if is_dense else _SPARSE_COLOURING_SHARE))
+            kinds.append(Kind(duet.NAME, duet.task, _LEADING_SHARE if is_dense else _SPARSE_COLOURING_SHARE))
         return kinds
 
-    def _current_share(self, kind: _Kind) -> Callable[[], float]:
-        return lambda: kind.share * (_WINNERS_FACTOR if self.run.plan_source == kind.name else 1)
+    def _current_share(self, kind: Kind) -> Callable[[], float]:
+        return lambda: kind.share * kind.interest() * (_WINNERS_FACTOR if self.run.plan_source == kind.name else 1)

@@ -18,7 +18,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ..model.network import Arrays, Ints, Network
 from ..runtime.kernels import Shorts, Words, helper, inline, kernel, random_below
 from .bars import bar_holding
-from .unsigned import unsigned
+from .unsigned import signed, unsigned
 from .vectors import BLOCK, HALF_BLOCK, add_to_first, aligned_zeros, random_least_column, whole_blocks
 
 MOST_SEPARATION = HALF_BLOCK
@@ -136,7 +136,7 @@ def _held_bits(state: TableRepair, start: int, count: int) -> int:
     """Bits `start` to ``start + count − 1`` of `held`. They may straddle two words."""
     word, shift = unsigned(start >> 6), unsigned(start & 63)
     bits = (state.held[word] >> shift) | (state.held[word + unsigned(1)] << unsigned(1) << (unsigned(63) - shift))
-    return np.int64(bits) & ((1 << count) - 1)  # type: ignore[return-value]
+    return signed(bits) & ((1 << count) - 1)
 
 
 @inline
@@ -145,7 +145,7 @@ def _place(arrays: Arrays, state: TableRepair, call: int, channel: int) -> None:
     state.channel[call] = channel
     state.call_weight[call] = min(_HEAVIEST_CALL, 1 + state.cell_weight[cell])
     _flip_held(state, cell, channel)
-    _add_cost(arrays, state, cell, channel, np.int64(state.call_weight[call]))
+    _add_cost(arrays, state, cell, channel, signed(state.call_weight[call]))
 
 
 @inline
@@ -153,7 +153,7 @@ def _unplace(arrays: Arrays, state: TableRepair, call: int) -> None:
     cell, channel = arrays.cell_of[call], state.channel[call]
     state.channel[call] = ~channel
     _flip_held(state, cell, channel)
-    _add_cost(arrays, state, cell, channel, -np.int64(state.call_weight[call]))
+    _add_cost(arrays, state, cell, channel, -signed(state.call_weight[call]))
 
 
 @kernel

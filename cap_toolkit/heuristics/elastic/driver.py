@@ -55,7 +55,7 @@ def attempt(
     """Search from one start. Returns True if it stalled, and False if it met the goal or was left behind."""
     network = searcher.network
     state = make_state(network, start, span, weight, searcher.random)
-    status, seconds_each = state.status, _seconds_per_move(network, state)
+    status, seconds_each = state.status, seconds_per_move(network, state)
     improved_at = 0
     while searcher.target > status[SPAN] - _CHANNELS_BEHIND:
         moves = searcher.take_moves(seconds_each)
@@ -72,7 +72,7 @@ def attempt(
     return False
 
 
-def _seconds_per_move(network: Network, state: State) -> float:
+def seconds_per_move(network: Network, state: State) -> float:
     if len(state.windows.matrix):
         return _SECONDS_PER_MOVE + _SECONDS_PER_CALL_BY_MATRIX * network.free_calls
     return _SECONDS_PER_MOVE + _SECONDS_PER_EDGE_VISIT * float(network.free_demand @ np.diff(network.arrays.first_edge))

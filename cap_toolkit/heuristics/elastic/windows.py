@@ -14,7 +14,7 @@ import numpy as np
 from ...model.network import Arrays, Ints, Network
 from ...runtime.kernels import Shorts, helper, inline
 from ..bars import allowed_from, allowed_up_to
-from ..unsigned import Indices, unsigned
+from ..unsigned import Indices, signed, unsigned
 from ..vectors import BLOCK, aligned_zeros, raise_block, whole_blocks
 
 _NO_EDGE = -(1 << 14)  # in the matrix: so low that adding any channel to it leaves it negative
@@ -88,8 +88,8 @@ def _record(
 ) -> tuple[int, int]:
     """Push the call at `front` up and the call at `back` down past barred channels, and record where they end."""
     if len(arrays.barred_low):
-        from_bottom = min(span, allowed_from(arrays, np.int64(cell_at(windows, front)), from_bottom))
-        from_top = span - 1 - allowed_up_to(arrays, np.int64(cell_at(windows, back)), span - 1 - from_top)
+        from_bottom = min(span, allowed_from(arrays, signed(cell_at(windows, front)), from_bottom))
+        from_top = span - 1 - allowed_up_to(arrays, signed(cell_at(windows, back)), span - 1 - from_top)
     windows.earliest[unsigned(front)] = from_bottom
     windows.latest[unsigned(back)] = span - 1 - from_top
     return from_bottom, from_top
@@ -107,7 +107,7 @@ def _sweep_by_matrix(arrays: Arrays, windows: Windows, placed: int, span: int) -
     for front in range(placed):
         back = placed - 1 - front
         front_row, back_row = row_of[order[unsigned(front)]], row_of[order[unsigned(back)]]
-        from_bottom, from_top = np.int64(ready[front_row]), np.int64(ready[unsigned(width + back_row)])
+        from_bottom, from_top = signed(ready[front_row]), signed(ready[unsigned(width + back_row)])
         from_bottom, from_top = _record(arrays, windows, front, back, from_bottom, from_top, span)
         start = 0
         while start <= last_row_in_use:
