@@ -129,7 +129,7 @@ def _is_new(seen: Ints, code: int) -> bool:
 
 @inline
 def _can_go_on(guide: Guide, layer: Layer, plan: int, cells: int) -> bool:
-    """Whether some priced cell can take the next call and leave slack. The table alone does not see the others' calls."""
+    """Whether some priced cell can take the next call and leave slack. The table does not see the other cells."""
     for cell in range(len(guide.prices)):
         wait = layer.wait[plan * cells + cell]
         if layer.left[plan * cells + cell] and wait <= layer.channel[plan]:
@@ -180,7 +180,8 @@ def search(
     children = Children(step, channel, state, score=np.zeros(width * cells))
     layer.channel[0], layer.left[:cells] = span - 1, core.free_demand
     layer.owed[0] = guide.prices @ core.free_demand[: len(guide.prices)]
-    size, history = 1, []
+    size = 1
+    history: list[tuple[Int32s, Int32s]] = []
     for placed in range(1, calls + 1):
         count = list_children(core.arrays, guide, layer, size, 1 - placed / calls, evenness, children, random)
         ranked = _lowest(children.score[:count], _CANDIDATES_PER_PLACE * width)

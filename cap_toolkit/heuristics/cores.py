@@ -60,7 +60,9 @@ def task(searcher: Searcher, priced_cells: list[int], guide: beam.Guide, span: i
         cells.append(culprit)
 
 
-def _extend(searcher: Searcher, cells: list[int], calls: Ints, plan: Ints, span: int) -> Generator[float, None, int | None]:
+def _extend(
+    searcher: Searcher, cells: list[int], calls: Ints, plan: Ints, span: int
+) -> Generator[float, None, int | None]:
     """Place the other calls around a plan for the core. Offers the whole plan, or returns the cell most to blame."""
     network = searcher.network
     start, weight = np.full(network.free_calls, span), np.full(network.cells, START_WEIGHT, dtype=np.int64)

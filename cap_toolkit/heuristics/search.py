@@ -25,13 +25,12 @@ _ELASTIC_HALF_SHARE_CALLS = 1200  # its moves slow down as the calls grow, and i
 _HEAD_START_SECONDS = 0.1
 
 
-class Kind(NamedTuple):
-    """A kind of search. `name` is the source of its plans. `interest` scales its share from moment to moment."""
+class _Kind(NamedTuple):
+    """A kind of search. `name` is the source of its plans."""
 
     name: str
     start: Callable[[Searcher], Task]
     share: float
-    interest: Callable[[], float] = lambda: 1.0
 
 
 class Search(Searcher):
@@ -40,7 +39,7 @@ class Search(Searcher):
     def task(self) -> Task:
         if not self.network.free_calls or self.run.over():
             return
-        kinds = self.kinds()
+        kinds = self._kinds()
         tasks = {kind.start(self): kind for kind in kinds}
         leading_share = max(kind.share for kind in kinds)
         shares = {task: self._current_share(kind) for task, kind in tasks.items()}
@@ -55,24 +54,24 @@ class Search(Searcher):
             if self.moves_left <= 0:
                 return
 
-    def kinds(self) -> list[Kind]:
+    def _kinds(self) -> list[_Kind]:
         """The kinds of search that suit the network."""
         network, calls, span = self.network, self.network.free_calls, self.target
-        kinds = [Kind(rings.NAME, rings.task, _RINGS_SHARE)]
+        kinds = [_Kind(rings.NAME, rings.task, _RINGS_SHARE)]
         if calls <= elastic.MOST_CALLS:
             share = _LEADING_SHARE / (1 + (calls / _ELASTIC_HALF_SHARE_CALLS) ** 3)
-            kinds.append(Kind(elastic.NAME, elastic.task, share))
+            kinds.append(_Kind(elastic.NAME, elastic.task, share))
         if table_repair.suits(network, span):
-            kinds.append(Kind(repair_drivers.NAME, repair_drivers.table_task, _REPAIR_SHARE))
+            kinds.append(_Kind(repair_drivers.NAME, repair_drivers.table_task, _REPAIR_SHARE))
         else:
             if span <= repair_drivers.MOST_PLAIN_SPAN:
-                kinds.append(Kind(repair_drivers.NAME, repair_drivers.plain_task, _REPAIR_SHARE))
+                kinds.append(_Kind(repair_drivers.NAME, repair_drivers.plain_task, _REPAIR_SHARE))
             if pieces.suits(network):
-                kinds.append(Kind(pieces.NAME, pieces.task, _LEADING_SHARE))
+                kinds.append(_Kind(pieces.NAME, pieces.task, _LEADING_SHARE))
         if duet.suits(network, span):
             is_dense = len(network.arrays.neighbour) >= _DENSE * network.cells**2
-            kinds.append(Kind(duet.NAME, duet.task, _LEADING_SHARE if is_dense else _SPARSE_COLOURING_SHARE))
+            kinds.append(_Kind(duet.NAME, duet.task, _LEADING_SHARE if is_dense else _SPARSE_COLOURING_SHARE))
         return kinds
 
-    def _current_share(self, kind: Kind) -> Callable[[], float]:
-        return lambda: kind.share * kind.interest() * (_WINNERS_FACTOR if self.run.plan_source == kind.name else 1)
+    def _current_share(self, kind: _Kind) -> Callable[[], float]:
+        return lambda: kind.share * (_WINNERS_FACTOR if self.run.plan_source == kind.name else 1)

@@ -60,12 +60,16 @@ def most_earned(core, prices, calls_above, channel):
         return 0
     matrix, best = core.matrix(range(core.cells)), most_earned(core, prices, calls_above, channel - 1)
     for cell, price in enumerate(prices):
-        if channel in core.allowed(cell, channel + 1) and all(f - channel >= matrix[cell, other] for other, f in calls_above):
+        if channel in core.allowed(cell, channel + 1) and all(
+            f - channel >= matrix[cell, other] for other, f in calls_above
+        ):
             best = max(best, price + most_earned(core, prices, [*calls_above, (cell, channel)], channel))
     return best
 
 
-@given(networks(cells=3, demand=2, narrow=False), st.lists(st.integers(1, 9), min_size=1, max_size=2), st.integers(1, 7))
+@given(
+    networks(cells=3, demand=2, narrow=False), st.lists(st.integers(1, 9), min_size=1, max_size=2), st.integers(1, 7)
+)
 def test_the_first_children_score_as_their_twins(graph, prices, span):
     network = compile_graph(graph)
     if not network.free_calls:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator
 
 import numpy as np
@@ -9,11 +10,14 @@ import numpy as np
 from ...bounds import channel_pass
 from ...heuristics import cores
 from ...heuristics.beam import Guide
-from ...heuristics.search import Kind, Search
+from ...heuristics.search import Search
 from ...model.bound import Bound
+from ...runtime.run import Run
 from ...runtime.tasks import Task
 
-_SHARE = 15.0
+_FIRST_SHARE = 1.0
+_TRIES_TO_HALVE_SHARE = 4
+_SECONDS_PER_TRY = 0.02
 _PRICED_KINDS = ("walk", "orders", "channels")
 _FIRST_SECONDS = 0.5  # most networks are proved by then
 _WIDEST_GAP = 0.02  # the prices of a looser bound say little about the plan
@@ -23,58 +27,61 @@ _MOST_TABLE_ENTRIES = 20_000_000
 _MOST_STATES = 200_000
 _MOST_OWED = 1 << 24  # prices are scaled down to this, so that the table's 32 bits are ample
 
-# With nothing to work on, the task only looks at the bound now and then.
-_INTEREST_WHILE_WAITING = 1e-4
-_SECONDS_PER_LOOK = 5e-6
-
 
 class GuidedSearch(Search):
-    """Only the first thread runs the beam search."""
+    """The first thread gives part of its time to the beam search, while the bound is nearly tight."""
 
-    _interest = _INTEREST_WHILE_WAITING
+    def __init__(self, run: Run, stream: int) -> None:
+        super().__init__(run, stream)
+        self._guiding_bound: Bound | None = None
+        self._tries = 0.0
+        """How often the beam search has failed with that bound; infinite if the bound gives no guide."""
 
-    def kinds(self) -> list[Kind]:
-        network, kinds = self.network, super().kinds()
-        is_small = network.free_calls <= _MOST_CALLS and network.arrays.separation.max() <= _MOST_SEPARATION
-        if self.stream == 0 and is_small:
-            kinds.append(Kind(cores.NAME, lambda _: self._beam_searches(), _SHARE, lambda: self._interest))
-        return kinds
+    def task(self) -> Task:
+        beam_searches, seconds_due = self._beam_searches(), 0.0
+        for seconds in super().task():
+            yield seconds
+            seconds_due += seconds * self._beam_share()
+            while seconds_due > 0 and not self.run.over():
+                spent = next(beam_searches)
+                seconds_due -= spent
+                yield spent
 
-    def _beam_searches(self) -> Task:
-        """Aim at the bound and at the next better span by turns. Interest fades with each try on the same bound."""
-        tried: Bound | None = None
-        tries, is_usable = 0, True
-        while True:
-            bound = self.run.checkable_bound
-            if bound is not tried:
-                tried, tries, is_usable = bound, 0, True
-            if not (is_usable and self._is_promising(bound)):
-                self._interest = _INTEREST_WHILE_WAITING
-                yield _SECONDS_PER_LOOK
-                continue
-            self._interest = 2 / (2 + tries)
-            span = self.target if tries % 2 else self.goal
-            guided = yield from self._guide(bound, span)
-            is_usable = guided is not None
-            if guided is not None:
-                yield from cores.task(self, *guided, span)
-            tries += 1
-            yield _SECONDS_PER_LOOK
-
-    def _is_promising(self, bound: Bound) -> bool:
-        return (
-            self.seconds > _FIRST_SECONDS
+    def _beam_share(self) -> float:
+        """The beam search's time, for each second of the other searches."""
+        network, bound = self.network, self.run.checkable_bound
+        is_promising = (
+            self.stream == 0
+            and self.seconds > _FIRST_SECONDS
+            and network.free_calls <= _MOST_CALLS
             and bound.kind in _PRICED_KINDS
-            and "groups" not in bound.certificate  # its prices are for merged cells
             and self.target - bound.value <= _WIDEST_GAP * bound.value
         )
+        if not is_promising:
+            return 0.0
+        if bound is not self._guiding_bound:
+            self._guiding_bound, self._tries = bound, 0
+        return _FIRST_SHARE / (1 + self._tries / _TRIES_TO_HALVE_SHARE)
+
+    def _beam_searches(self) -> Task:
+        """Aim at the bound itself and at the next better span, by turns."""
+        while (bound := self._guiding_bound) is not None:
+            span = self.target if self._tries % 2 == 1 else self.goal
+            guided = yield from self._guide(bound, span)
+            if guided is not None:
+                yield from cores.task(self, *guided, span)
+            if bound is self._guiding_bound:
+                self._tries += math.inf if guided is None else 1
+            yield _SECONDS_PER_TRY
 
     def _guide(self, bound: Bound, span: int) -> Generator[float, None, tuple[list[int], Guide] | None]:
-        """The cells that have a price and a free call, and their table; or None if the table would be too large."""
+        """The cells that have a price and a free call, and their table; or None if there can be no table."""
         network, certificate = self.network, bound.certificate
         number = {label: cell for cell, label in enumerate(network.labels)}
-        if any(label not in number for label in bound.cells):
-            return None  # the bound came with the start, before twins were merged
+        if "groups" in certificate or any(label not in number for label in bound.cells):
+            return None  # its prices are for cells that were merged in another way
+        if network.arrays.separation.max() > _MOST_SEPARATION:
+            return None
         cells = np.array([number[label] for label in bound.cells])
         owed = sum(p * d for p, d in zip(certificate["prices"], network.free_demand[cells].tolist(), strict=True))
         prices = np.array([price * min(owed, _MOST_OWED) // max(1, owed) for price in certificate["prices"]])
@@ -96,7 +103,7 @@ class GuidedSearch(Search):
             prices=prices,
             moved_on=graph.moved_on.astype(np.int32),
             placed=placed.ravel(),
-            most=table.table,
+            most=table._table,
             per_channel=max(1, int(most[-1])) / span,
         )
         return priced, guide
