@@ -3,8 +3,9 @@ PYTHON ?= python3
 VERSION := $(shell $(PYTHON) -c 'import sys; print("%d.%d" % sys.version_info[:2])')
 RUN := .venv
 DEV := .venv-dev-$(VERSION)
+FLOORS := .venv-floors-$(VERSION)
 
-.PHONY: demo test lint models
+.PHONY: demo test floors lint models
 
 demo: $(RUN)/installed
 	$(RUN)/bin/cap-toolkit compare six-cell --methods sa,ip --require-optimal
@@ -12,8 +13,12 @@ demo: $(RUN)/installed
 	$(RUN)/bin/cap-toolkit compare dias-11 --methods sa,auto --runs 10
 
 test: $(DEV)/installed
-	$(DEV)/bin/python -c "import cap_toolkit.solving.methods.auto, cap_toolkit.solving.methods.sa"  # compile the kernels once, not in each test process
+	$(DEV)/bin/python tests/compile_kernels.py
 	$(DEV)/bin/python -m pytest --numprocesses auto --maxprocesses 4
+
+# A short test on the lowest versions that pyproject.toml allows. Those need Python 3.11.
+floors: $(FLOORS)/installed
+	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python -m pytest tests/test_dependencies.py
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .
@@ -31,4 +36,10 @@ $(RUN)/installed: pyproject.toml
 $(DEV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEV)
 	$(DEV)/bin/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
+
+$(FLOORS)/installed: pyproject.toml .ci/floors.py
+	$(PYTHON) -m venv $(FLOORS)
+	$(PYTHON) .ci/floors.py > $(FLOORS)/floors.txt
+	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/floors.txt --editable ".[tables,dask]" hypothesis pytest pytest-xdist
 	touch $@

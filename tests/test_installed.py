@@ -40,6 +40,17 @@ def installed(tmp_path_factory):
         yield folder
 
 
+def test_the_wheel_carries_every_file_of_the_package(installed):
+    """That includes the stub of the public names, and the report's templates."""
+
+    def files(folder):
+        paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+        return {path.as_posix() for path in paths if "__pycache__" not in path.parts}
+
+    assert "__init__.pyi" in files(installed / "site" / "cap_toolkit")
+    assert files(installed / "site" / "cap_toolkit") == files(ROOT / "cap_toolkit")
+
+
 def test_it_runs_where_the_install_and_the_home_are_read_only(installed):
     environment = os.environ | {"HOME": str(installed / "home")}
     first, second = (command("compare", "six-cell", "--time-limit", "600", "--json", env=environment) for _ in range(2))

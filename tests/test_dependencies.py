@@ -1,0 +1,55 @@
+"""One short use of each dependency. `make floors` runs these on the lowest versions that pyproject.toml allows."""
+
+import networkx as nx
+import pulp
+import pytest
+from distributed import Client
+from support import PATIENT, command, model_of
+
+import cap_toolkit as cap
+from cap_toolkit.cli import app
+
+
+@pytest.mark.parametrize("name", [each.name or each.callback.__name__ for each in app.registered_commands])
+def test_each_command_has_help(name, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        app([name, "--help"], prog_name="cap-toolkit")
+    assert f"Usage: cap-toolkit {name}" in capsys.readouterr().out
+
+
+def test_the_command_proves_a_network_and_refuses_a_bad_flag():
+    assert "optimal: span 427" in command("solve", "dias-11", "--time-limit", PATIENT).stdout
+    refused = command("solve", "dias-11", "--seed", "many")
+    assert (refused.returncode, "Traceback" in refused.stderr) == (2, False)
+
+
+@pytest.mark.parametrize(
+    ("method", "options"), [("koster", {}), ("koster", {"solver": pulp.HiGHS(msg=False)}), ("sat", {})]
+)
+def test_each_outside_solver_proves(method, options):
+    result = cap.solve(nx.cycle_graph(5), method, time_limit=PATIENT, **options)
+    assert (result.status, result.span) == ("optimal", 3)
+
+
+@pytest.mark.parametrize("suffix", ["json", "graphml", "xlsx", "csv"])
+def test_a_network_is_saved_and_read(six_cell, tmp_path, suffix):
+    cap.save(six_cell, tmp_path / f"network.{suffix}")
+    assert model_of(cap.load(tmp_path / f"network.{suffix}")) == model_of(six_cell)
+
+
+def test_sites_become_a_network(write):
+    sites = write("sites.csv", "cell,x,y,demand\na,0,0,1\nb,1,0,1\nc,9,0,1\n")
+    assert list(cap.load(sites, reuse_distances=[2]).edges) == [("a", "b")]
+
+
+def test_a_result_becomes_a_frame_and_a_picture(six_cell, tmp_path):
+    result = cap.solve(six_cell, "fea")
+    assert len(result.to_pandas()) == 10
+    cap.plot_network(six_cell, result).figure.savefig(tmp_path / "network.png")
+    assert (tmp_path / "network.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_experiment_runs_on_dask():
+    with Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        study = cap.experiment(["six-cell"], ["fea"], client=client)
+    assert [row["best"] for row in study.table().to_dicts()] == [13]
