@@ -1,48 +1,43 @@
-"""Time to a proved optimum, and to the bound alone, on the built-in networks."""
+"""The time to a proved optimum on the built-in networks. Give --release DIR to set another version beside it."""
 
 import statistics
-import time
+from collections import defaultdict
 
 from common import arguments, show
+from release import Release
 
 import cap_toolkit as cap
 from cap_toolkit.studies.published import OPTIMA
 
-options = arguments(__doc__, seeds=5, time_limit=60.0)
-groups = {}
-for name, optimum in list(OPTIMA.items())[1:]:
-    graph = cap.load(name)
-    started = time.perf_counter()
-    bound = cap.lower_bound(graph)
-    bound_seconds = time.perf_counter() - started
-    results = [cap.solve(graph, seed=seed, time_limit=options.time_limit) for seed in range(options.seeds)]
-    proved = sum(result.span == optimum and cap.verify(graph, result).optimal for result in results)
-    group = name if name.endswith("p6") else name.split("-")[0]
-    groups.setdefault(group, []).append(
-        (proved, [result.seconds for result in results], optimum - bound.value, bound_seconds)
-    )
 
-rows = []
-for group, entries in groups.items():
-    proved, seconds, shortfalls, bound_seconds = zip(*entries, strict=True)
-    every = [each for own in seconds for each in own]
-    solving = (
-        f"{sum(proved)} of {len(every)}",
-        statistics.median(every),
-        max(every),
-        max(map(sum, zip(*seconds, strict=True))),
-    )
-    rows.append((group, *solving, max(shortfalls), statistics.median(bound_seconds), max(bound_seconds)))
-show(
+def group_of(name):
+    """philadelphia-p6 stands alone, since it takes longer than all the others together."""
+    return name if name.endswith("p6") else name.split("-")[0]
+
+
+options = arguments(__doc__, seeds=5, time_limit=60.0, release=None)
+release = options.release and Release(options.release)
+proved, seconds, release_seconds = defaultdict(int), defaultdict(list), defaultdict(list)
+for name, optimum in OPTIMA.items():
+    if name == "six-cell":
+        continue
+    graph, group = cap.load(name), group_of(name)
+    for seed in range(options.seeds):
+        result = cap.solve(graph, seed=seed, time_limit=options.time_limit)
+        proved[group] += result.span == optimum and cap.verify(graph, result).optimal
+        seconds[group].append(result.seconds)
+        if release:
+            release_seconds[group].append(release.solve(graph, seed=seed, time_limit=options.time_limit).seconds)
+
+rows = [
     (
-        "networks",
-        "proved",
-        "median s",
-        "worst s",
-        "all, worst seed s",
-        "bound short by",
-        "bound median s",
-        "bound worst s",
-    ),
-    rows,
-)
+        group,
+        f"{proved[group]} of {len(times)}",
+        statistics.median(times),
+        max(times),
+        sum(times),
+        sum(release_seconds[group]) if release else None,
+    )
+    for group, times in seconds.items()
+]
+show(("networks", "runs proved", "median s", "worst s", "total s", "release's total s"), rows)
