@@ -8,91 +8,162 @@ A node is a state and the calls that are left. From it, any finish costs at leas
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.network import Ints
-from ..runtime.kernels import kernel
-from .states import StateGraph
+from ..runtime.kernels import inline, kernel
+from .states import HASH_FACTOR, StateGraph, lightest_walks
 
 FITS, REFUTED, GAVE_UP = range(3)
 
+_MOST_CALLS = 50_000  # the checker takes a turn for each call
+_SECONDS_PER_NODE, _SECONDS_PER_SEARCH = 2.5e-7, 1e-3
+_STRIDES_PER_SEPARATION = 20  # so the first stride is one channel, unless separations are wide
+
+
+class Limits(NamedTuple):
+    """What shows that a partial order cannot finish. ``lightest[s]`` is the lightest walk from state s."""
+
+    cosite: Ints
+    prices: Ints
+    lightest: Ints
+    scale: int
+
 
 class Stack(NamedTuple):
-    """By depth: the state, the cost so far and the next cell to try. `seen` hashes each node to its least cost."""
+    """By depth: the state, the cost so far and the next cell to try.
+
+    `left` holds the calls that each cell has left. A node's code is its state plus Σ place_value·left, and `seen` is a
+    hash table of pairs: a code plus one, and the least cost at which that node was met.
+    """
 
     state: Ints
     cost: Ints
     next_cell: Ints
+    left: Ints
+    place_value: Ints
     seen: Ints
 
 
+class Answer(NamedTuple):
+    """Whether some order FITS, all are REFUTED, or the search GAVE_UP. `span` is that of the order that fits."""
+
+    verdict: int
+    span: int
+    nodes: int
+
+
+class OrderSearch:
+    """The orders of one subset's calls, under one set of prices."""
+
+    def __init__(self, graph: StateGraph, cosite: Ints, demand: Ints, prices: Ints, scale: int) -> None:
+        self.graph, self.demand = graph, demand
+        self.all_nodes = graph.size * math.prod((demand + 1).tolist())
+        can_be_coded = self.all_nodes < 2**62 and demand.sum() <= _MOST_CALLS
+        lightest = lightest_walks(graph, prices, scale) if can_be_coded else None
+        self.limits = None if lightest is None else Limits(cosite.copy(), prices, lightest, scale)
+        self.gave_up = self.limits is None
+        """Whether the orders were too many to tell the least span that fits."""
+
+    def refute_spans(self, lowest: int, most_nodes: int) -> Iterator[tuple[float, int | None]]:
+        """Find the highest span that can be refuted, from `lowest` up: by growing strides, and then by bisection.
+
+        Yields the seconds of each search, and the span if it was refuted.
+        """
+        if self.limits is None:
+            return
+        precision = max(1, int(self.limits.cosite.max()) // _STRIDES_PER_SEPARATION)
+        span, stride, too_high = lowest, precision, math.inf
+        while True:
+            answer = self.ask(span, most_nodes)
+            yield _SECONDS_PER_SEARCH + answer.nodes * _SECONDS_PER_NODE, span if answer.verdict == REFUTED else None
+            if answer.verdict == REFUTED:
+                lowest = span + 1
+            else:
+                too_high, self.gave_up = answer.span, answer.verdict == GAVE_UP
+            # A search that gives up is costly, so the last few channels are not worth another.
+            if too_high - lowest < (precision if self.gave_up else 1):
+                return
+            span = int(min(lowest + stride - 1, (lowest + too_high - 1) / 2))
+            stride *= 2
+
+    def ask(self, span: int, most_nodes: int) -> Answer:
+        assert self.limits is not None
+        most_nodes = min(most_nodes, 4 * self.all_nodes)  # a node is met again only at a lower cost, which is rare
+        state, cost, next_cell = np.zeros((3, self.demand.sum() + 1), dtype=np.int64)
+        stack = Stack(
+            state=state,
+            cost=cost,
+            next_cell=next_cell,
+            left=self.demand.copy(),
+            place_value=self.graph.size * np.cumprod(np.concatenate(([1], self.demand[:-1] + 1))),
+            seen=np.zeros(2 << (most_nodes * 5 // 4).bit_length(), dtype=np.int64),
+        )
+        verdict, nodes = _search(self.graph, self.limits, stack, span, most_nodes)
+        return Answer(verdict, int(cost[-1]) + 1 if verdict == FITS else span, nodes)
+
+
+@inline
+def _is_cramped(graph: StateGraph, limits: Limits, left: Ints, placed: int, state: int, room: int) -> bool:
+    """Whether some cell's own calls need more than the room that is left, once a call of `placed` is placed."""
+    cramped = False
+    for cell in range(graph.cells):
+        calls = left[cell] - (cell == placed)
+        cramped |= (calls > 0) & (graph.wait[state * graph.cells + cell] + limits.cosite[cell] * (calls - 1) > room)
+    return cramped
+
+
+@inline
+def _is_cheapest_yet(seen: Ints, code: int, cost: int) -> bool:
+    """Whether a node has not been met at this cost or less. If so, the table takes note of it."""
+    key, mask = code + 1, len(seen) // 2 - 1
+    slot = ((key * HASH_FACTOR) >> 36) & mask
+    while seen[2 * slot] and seen[2 * slot] != key:
+        slot = (slot + 1) & mask
+    if seen[2 * slot] and seen[2 * slot + 1] <= cost:
+        return False
+    seen[2 * slot], seen[2 * slot + 1] = key, cost
+    return True
+
+
 @kernel
-def _search(
-    graph: StateGraph,
-    cosite: Ints,
-    prices: Ints,
-    scale: int,
-    least: Ints,
-    left: Ints,
-    radix: Ints,
-    stack: Stack,
-    span: int,
-    nodes: int,
-) -> int:
-    """Depth first. A node's code is its state plus Σ radix·left."""
-    cells, mask = graph.cells, len(stack.seen) // 2 - 1
-    depth = owed = code = 0
-    for i in range(cells):
-        owed += prices[i] * left[i]
-        code += radix[i] * left[i]
+def _search(graph: StateGraph, limits: Limits, stack: Stack, span: int, most_nodes: int) -> tuple[int, int]:
+    """Depth first. Returns the verdict and the nodes visited. `owed` is Σ price·left, and `code` Σ place_value·left."""
+    cells, left, prices = graph.cells, stack.left, limits.prices
+    depth = owed = code = nodes = 0
+    for cell in range(cells):
+        owed += prices[cell] * left[cell]
+        code += stack.place_value[cell] * left[cell]
     while depth < len(stack.state) - 1:
         cell = stack.next_cell[depth]
-        if cell == cells:
-            if not depth:
-                return REFUTED
+        if cell == cells:  # every cell was tried here, so take the last call back
+            if depth == 0:
+                return REFUTED, nodes
             depth -= 1
             cell = stack.next_cell[depth] - 1
-            left[cell], owed, code = left[cell] + 1, owed + prices[cell], code + radix[cell]
+            left[cell] += 1
+            owed += prices[cell]
+            code += stack.place_value[cell]
             continue
         stack.next_cell[depth] += 1
         arc = stack.state[depth] * cells + cell
         cost, state = stack.cost[depth] + graph.wait[arc], graph.target[arc]
         room = span - 1 - cost
-        if not left[cell] or room < 0 or owed - prices[cell] + least[state] > scale * room:
+        if left[cell] == 0 or room < 0 or owed - prices[cell] + limits.lightest[state] > limits.scale * room:
             continue
-        cramped = False
-        for i in range(cells):
-            calls = left[i] - (i == cell)
-            cramped |= (calls > 0) & (graph.wait[state * cells + i] + cosite[i] * (calls - 1) > room)
-        if cramped:
+        if _is_cramped(graph, limits, left, cell, state, room):
             continue
-        key = code - radix[cell] + state + 1
-        slot = ((key * 0x2545F4914F6CDD1D) >> 36) & mask
-        while stack.seen[2 * slot] and stack.seen[2 * slot] != key:
-            slot = (slot + 1) & mask
-        if stack.seen[2 * slot] and stack.seen[2 * slot + 1] <= cost:
+        if not _is_cheapest_yet(stack.seen, code - stack.place_value[cell] + state, cost):
             continue
-        nodes -= 1
-        if nodes < 0:
-            return GAVE_UP
-        stack.seen[2 * slot], stack.seen[2 * slot + 1] = key, cost
-        left[cell], owed, code = left[cell] - 1, owed - prices[cell], code - radix[cell]
+        nodes += 1
+        if nodes > most_nodes:
+            return GAVE_UP, nodes
+        left[cell] -= 1
+        owed -= prices[cell]
+        code -= stack.place_value[cell]
         depth += 1
         stack.state[depth], stack.cost[depth], stack.next_cell[depth] = state, cost, 0
-    return FITS
-
-
-def try_orders(
-    graph: StateGraph, cosite: Ints, demand: Ints, prices: Ints, scale: int, least: Ints, span: int, most_nodes: int
-) -> int:
-    """Whether some order FITS the span, all are REFUTED, or the search GAVE_UP. `least` holds the lightest walks."""
-    nodes = len(least) * math.prod((demand + 1).tolist())
-    if nodes >= 2**62 or demand.sum() > most_nodes:
-        return GAVE_UP
-    most_nodes = min(most_nodes, 4 * nodes)
-    radix = len(least) * np.cumprod(np.concatenate(([1], demand[:-1] + 1)))
-    state, cost, next_cell = np.zeros((3, demand.sum() + 1), dtype=np.int64)
-    stack = Stack(state, cost, next_cell, np.zeros(2 << (most_nodes * 5 // 4).bit_length(), dtype=np.int64))
-    return _search(graph, cosite.copy(), prices, scale, least, demand.copy(), radix, stack, span, most_nodes)
+    return FITS, nodes

@@ -1,23 +1,65 @@
 """The bounds that cost next to nothing: fixed channels, the co-site bound and the weighted clique bound.
 
-The last two are one argument: n channels that are all g apart span at least g·(n − 1) + 1, and more
-where channels are barred.
+The last two are one argument: n calls that are all g apart span at least g·(n − 1) + 1 channels, and more where some
+channels are closed to them all.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from ..model.bound import Bound, make_bound
+from ..model.bound import make_bound
+from ..model.channels import Range
 from ..model.network import Arrays, Ints, Network
 from ..runtime.kernels import kernel
 from ..runtime.run import Run
+from .cliques import neighbourhood_loads
+from .restrictions import restricted_bound
 
-_EDGE_VISITS = 20_000_000
+_MOST_EDGE_VISITS = 20_000_000  # for each level of separation, which takes some hundredths of a second
 _SEPARATION_LEVELS = 6
-_RESTRICTED_TRIES = 40
+_RESTRICTED_TRIES = 40  # with restrictions, the heaviest cell or clique need not be the one that reaches highest
+
+
+def prove_quick_bounds(run: Run) -> None:
+    network = run.network
+    if network.fixed:
+        highest = max(network.fixed, key=lambda cell: network.fixed[cell][-1])
+        run.prove(make_bound("fixed", network.fixed_span, [network.labels[highest]]))
+    if network.free_calls:
+        tries = _RESTRICTED_TRIES if network.restricted else 1
+        _prove_cosite_bounds(run, tries)
+        _prove_clique_bounds(run, tries)
+
+
+def _prove_cosite_bounds(run: Run, tries: int) -> None:
+    """Try the cells that need the most channels by themselves; and then those that do with all their closed ones."""
+    network, arrays, free = run.network, run.network.arrays, run.network.free_demand
+    alone = network.cosite * (free - 1) + 1
+    closed_before = np.concatenate(([0], np.cumsum(arrays.barred_high - arrays.barred_low)))
+    closed = closed_before[arrays.end_bar] - closed_before[arrays.first_bar]
+    for need in (alone, alone + closed):
+        for cell in np.argsort(np.where(free > 0, -need, 0), kind="stable")[:tries].tolist():
+            prove_packing(run, [cell])
+
+
+def _prove_clique_bounds(run: Run, tries: int) -> None:
+    """For each of the lowest separations, try the heaviest greedy cliques whose calls are all that far apart."""
+    network, arrays, free = run.network, run.network.arrays, run.network.free_demand
+    seeds = np.argsort(-neighbourhood_loads(network), kind="stable")
+    links, clique = np.zeros((2, network.cells), dtype=np.int64)
+    between_cells = np.delete(arrays.separation, arrays.first_edge[:-1])
+    for least in np.unique(between_cells)[:_SEPARATION_LEVELS].tolist():
+        weight = np.where((network.cosite >= least) | (free == 1), free, 0)
+        loads = np.zeros_like(weight)
+        clique_loads(arrays, weight, least, seeds[weight[seeds] > 0], links, clique, loads)
+        for seed in np.argsort(-loads, kind="stable")[:tries].tolist():
+            if loads[seed] and not run.expired:
+                size = greedy_clique(arrays, weight, least, seed, links, clique)
+                prove_packing(run, clique[:size].tolist())
 
 
 @kernel
@@ -51,67 +93,52 @@ def clique_loads(arrays: Arrays, weight: Ints, least: int, seeds: Ints, links: I
         for member in clique[: greedy_clique(arrays, weight, least, seed, links, clique)]:
             loads[seed] += weight[member]
             visits += 3 * (arrays.first_edge[member + 1] - arrays.first_edge[member])
-        if visits > _EDGE_VISITS:
+        if visits > _MOST_EDGE_VISITS:
             return
 
 
-def neighbourhood_loads(network: Network) -> Ints:
-    """For each cell, the channels that its own and its neighbours' calls keep from it, were they never to overlap."""
-    arrays = network.arrays
-    return np.add.reduceat(arrays.separation * network.demand[arrays.neighbour], arrays.first_edge[:-1])
-
-
-def prove_quick_bounds(run: Run) -> None:
-    network = run.network
-    if network.fixed:
-        highest = max(network.fixed, key=lambda cell: network.fixed[cell][-1])
-        run.prove(make_bound("fixed", network.fixed_span, [network.labels[highest]]))
-    if not network.free_calls:
-        return
-    free, arrays = network.free_demand, network.arrays
-    tries = _RESTRICTED_TRIES if network.restricted else 1
-    barred = np.concatenate(([0], np.cumsum(arrays.barred_high - arrays.barred_low)))
-    alone = network.cosite * (free - 1) + 1
-    for hope in (alone, alone + barred[arrays.end_bar] - barred[arrays.first_bar]):
-        for cell in np.argsort(np.where(free > 0, -hope, 0), kind="stable")[:tries].tolist():
-            run.prove(packing_bound(network, [cell]))
-
-    seeds = np.argsort(-neighbourhood_loads(network), kind="stable")
-    links, clique = np.zeros((2, network.cells), dtype=np.int64)
-    for least in np.unique(np.delete(arrays.separation, arrays.first_edge[:-1]))[:_SEPARATION_LEVELS].tolist():
-        weight = np.where((network.cosite >= least) | (free == 1), free, 0)
-        loads = np.zeros_like(weight)
-        clique_loads(arrays, weight, least, seeds[weight[seeds] > 0], links, clique, loads)
-        for seed in np.argsort(-loads, kind="stable")[:tries].tolist():
-            if loads[seed] and not run.expired:
-                size = greedy_clique(arrays, weight, least, seed, links, clique)
-                run.prove(packing_bound(network, clique[:size].tolist()))
-
-
-def packing_bound(network: Network, clique: Sequence[int]) -> Bound:
+def prove_packing(run: Run, clique: Sequence[int]) -> None:
     """Pack a clique's free calls as low as its least separation allows, on the channels open to any of its cells."""
+    network = run.network
     cells = sorted(cell for cell in clique if network.free_demand[cell])
     if not cells:
-        return make_bound("trivial", 0)
+        return
+    gap, calls = _least_separation(network, cells), int(network.free_demand[cells].sum())
+    value = _packed_span(calls, gap, _closed_to_all(network, cells))
+    if value <= run.checkable_bound.value:
+        return
+    kind = "cosite" if len(cells) == 1 else "clique"
+    if value > _packed_span(calls, gap, closed=[]):
+        run.prove(restricted_bound(run, kind, value, cells, separation=gap))
+    else:
+        run.prove(make_bound(kind, value, [network.labels[cell] for cell in cells], separation=gap))
+
+
+def _least_separation(network: Network, cells: list[int]) -> int:
     gaps = network.matrix(cells)
     single = np.flatnonzero(network.free_demand[cells] == 1)
     gaps[single, single] = gaps.max()  # one call has nothing of its own cell to keep away from
-    gap, left, channel = int(gaps.min()), int(network.free_demand[cells].sum()), 0
-    for low, high in _barred_to_all(network, cells):
-        fitting = max(0, -((channel - low) // gap))
-        if fitting >= left:
+    return int(gaps.min())
+
+
+def _packed_span(calls: int, gap: int, closed: list[Range]) -> int:
+    """Fill each open stretch in turn, from channel 0 up."""
+    channel = 0
+    for low, high in closed:
+        fitting = len(range(channel, low, gap))
+        if fitting >= calls:
             break
-        left -= fitting
+        calls -= fitting
         channel = max(channel + fitting * gap, high)
-    kind = "cosite" if len(cells) == 1 else "clique"
-    return make_bound(kind, channel + gap * (left - 1) + 1, [network.labels[cell] for cell in cells], separation=gap)
+    return channel + gap * (calls - 1) + 1
 
 
-def _barred_to_all(network: Network, cells: list[int]) -> list[tuple[int, int]]:
-    events = sorted(event for cell in cells for low, high in network.barred(cell) for event in ((low, 1), (high, -1)))
-    ranges, depth = [], 0
-    for k, (channel, change) in enumerate(events):
-        depth += change
-        if depth == len(cells):
-            ranges.append((channel, events[k + 1][0]))
+def _closed_to_all(network: Network, cells: list[int]) -> list[Range]:
+    """Sweep over the ends of the cells' barred ranges, counting how many cells are barred."""
+    ends = sorted(end for cell in cells for low, high in network.barred(cell) for end in ((low, +1), (high, -1)))
+    ranges, barred_cells = [], 0
+    for (channel, change), (next_channel, _) in pairwise(ends):
+        barred_cells += change
+        if barred_cells == len(cells):
+            ranges.append((channel, next_channel))
     return ranges

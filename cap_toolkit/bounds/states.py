@@ -1,7 +1,9 @@
 """The state graph of the walk bound, and its shortest walks.
 
-A state says how many channels each cell must still wait. Placing cell i costs s_i and leads to the
-state s'_j = max(s_j − s_i, c_ij). State 0 is the start: all zeros.
+A state says how many channels each cell must still wait. Take two cells that are 2 apart, with co-site separations
+of 5. After a call of the first the state is (5, 2). A call of the second then costs 2 channels, and leaves (3, 5).
+
+In general, placing cell i costs s_i and leads to s'_j = max(s_j − s_i, c_ij). State 0 is the start: all zeros.
 """
 
 from __future__ import annotations
@@ -12,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Ints
-from ..runtime.kernels import Int32s, inline, kernel
+from ..runtime.kernels import Int32s, helper, inline, kernel
 
 _ARCS_PER_SLICE = 200_000
 _SECONDS_PER_ARC = 4e-8
 SETTLED, UNSETTLED = 0, -1
+HASH_FACTOR = 0x2545F4914F6CDD1D  # a product with this odd number has well-mixed high bits
 
 
 class StateGraph(NamedTuple):
@@ -26,6 +29,11 @@ class StateGraph(NamedTuple):
     wait: Int32s
     target: Int32s
 
+    @property
+    def size(self) -> int:
+        """The number of states."""
+        return len(self.wait) // self.cells
+
 
 @inline
 def slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
@@ -34,7 +42,7 @@ def slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
     own = graph.wait[state * cells :]
     for j in range(cells):
         code = code * 1_000_003 + own[j]
-    slot = ((code * 0x2545F4914F6CDD1D) >> 32) & (len(slots) - 1)
+    slot = ((code * HASH_FACTOR) >> 32) & (len(slots) - 1)
     while slots[slot] >= 0:
         other, differences = graph.wait[slots[slot] * cells :], 0
         for j in range(cells):
@@ -47,7 +55,10 @@ def slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
 
 @kernel
 def expand(graph: StateGraph, separation: Ints, slots: Int32s, first: int, last: int, known: int) -> int:
-    """Add the arcs of the states `first` to `last` − 1. Returns the number of states known, or −1 if they overflow."""
+    """Add the arcs of the states `first` to `last` − 1. Returns the number of states known, or −1 if they overflow.
+
+    Each new state is written into the first free row, and stays there only if the hash table does not hold it yet.
+    """
     cells = graph.cells
     slots[slot_of(graph, slots, 0)] = 0
     for state in range(first, last):
@@ -78,11 +89,31 @@ def build(separation: Ints, most_states: int) -> Generator[float, None, StateGra
     while done < known:
         last = done + _ARCS_PER_SLICE // cells
         known = expand(graph, separation.ravel(), slots, done, last, known)
-        yield ((last if known < 0 else min(last, known)) - done) * cells * _SECONDS_PER_ARC
         if known < 0:
+            yield (min(last, most_states) - done) * cells * _SECONDS_PER_ARC
             return None
+        yield (min(last, known) - done) * cells * _SECONDS_PER_ARC
         done = min(last, known)
     return StateGraph(cells, graph.wait[: known * cells], graph.target[: known * cells])
+
+
+@helper
+def _list_cycles(graph: StateGraph, choice: Int32s, mark: Int32s, cycles: Ints) -> int:
+    """Follow the choices from each state, marking the way. To meet one's own mark is to close a cycle."""
+    for state in range(len(mark)):
+        mark[state] = -1
+    found = 0
+    for origin in range(len(mark)):
+        state = origin
+        while mark[state] < 0 and choice[state] >= 0:
+            mark[state] = origin
+            state = graph.target[state * graph.cells + choice[state]]
+        if mark[state] == origin:
+            cycles[found] = state
+            found += 1
+            if found == len(cycles):
+                break
+    return found
 
 
 @kernel
@@ -98,32 +129,23 @@ def relax(graph: StateGraph, prices: Ints, scale: int, least: Ints, choice: Int3
         wait, target = graph.wait[state * cells :], graph.target[state * cells :]
         best, pick = least[state], -1
         for i in range(cells):
-            weight = scale * wait[i] - prices[i] + least[np.uint32(target[i])]
+            after = np.uint32(target[i])  # unsigned, which spares the test for a negative index
+            weight = scale * wait[i] - prices[i] + least[after]
             if weight < best:
                 best, pick = weight, i
         if pick >= 0:
             least[state], choice[state], changed = best, pick, True
     if not changed:
         return SETTLED
-    mark[:] = -1
-    found = 0
-    for origin in range(len(least)):
-        state = origin
-        while mark[state] < 0 and choice[state] >= 0:
-            mark[state] = origin
-            state = graph.target[state * cells + choice[state]]
-        if mark[state] == origin:
-            cycles[found] = state
-            found += 1
-            if found == len(cycles):
-                break
+    found = _list_cycles(graph, choice, mark, cycles)
     return found if found else UNSETTLED
 
 
 @kernel
 def follow(graph: StateGraph, choice: Int32s, origin: int, counts: Ints) -> int:
     """The cost of the choices from a state, until they end or come back to it; `counts` gets each cell's calls."""
-    counts[:] = 0
+    for cell in range(graph.cells):
+        counts[cell] = 0
     cost, state = 0, origin
     while choice[state] >= 0:
         arc = state * graph.cells + choice[state]
@@ -137,8 +159,8 @@ def follow(graph: StateGraph, choice: Int32s, origin: int, counts: Ints) -> int:
 
 def lightest_walks(graph: StateGraph, prices: Ints, scale: int) -> Ints | None:
     """The weight of the lightest walk from each state, or None if a cycle is negative."""
-    count = len(graph.wait) // graph.cells
-    least, (choice, mark) = np.zeros(count, dtype=np.int64), np.full((2, count), -1, dtype=np.int32)
+    least = np.zeros(graph.size, dtype=np.int64)
+    choice, mark = np.full((2, graph.size), -1, dtype=np.int32)
     found = UNSETTLED
     while found == UNSETTLED:
         found = relax(graph, prices, scale, least, choice, mark, np.zeros(1, dtype=np.int64))

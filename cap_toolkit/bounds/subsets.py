@@ -1,13 +1,10 @@
-"""An anytime search for the subset of cells with the best walk bound: cliques first, then grown subsets."""
+"""An anytime search for the subset of cells with the best walk and orders bounds: cliques first, then grown ones."""
 
 from __future__ import annotations
 
-import heapq
-import itertools
 import math
-from collections import Counter
-from collections.abc import Generator, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,200 +13,195 @@ from ..model.network import Ints
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from . import orders, states
-from .cliques import cliques_around, quick_span
-from .quick import neighbourhood_loads, packing_bound
+from .cliques import cliques_around, most_loaded_first, quick_span
+from .frontier import Frontier, closest_neighbours, turn_about
+from .quick import prove_packing
+from .relaxations import full_separations, rounded_down, separations_evidence, with_lower_cosites
 from .walk import SCALE, Cut, Master, price
 
+# These limits keep every certificate within the checker's budget.
+_MOST_CELLS = 32
+_MOST_STATES = 100_000
+_MOST_ORDERS = 400_000
+
 _SEEDS_PER_BATCH = 24
+_LARGEST_CLIQUE = 81  # the clique bound costs little, so it takes larger cliques than the walk bound does
 _GROWTH_SHARE = 0.15  # small until every clique is tried, as the best one may come late
-_MAX_CELLS = 32
-_FEW_CELLS, _FEW_CELLS_STATES = 16, 20_000  # so small a network is tried whole
 _CLIQUE_STATES = 5_000
-_MAX_STATES = 100_000
-_MAX_ADDITIONS = 8
-_MAX_WAITING = 200_000
-_NEAR = 0.9
-_MAX_NODES = 400_000
-_ORDERS_REACH = 3  # orders are tried on subsets within this many channels of the best bound
+_FEW_CELLS, _FEW_CELLS_STATES = 16, 20_000  # so small a network is tried whole
+_LOAD_LIMITS = (0.5, 0.9)
+_ADDITIONS = 8
+_NEAR = 0.9  # a subset under this share of the best bound is not worth growing
+_NOTABLE_GAIN = 0.01  # of a channel
+_VALUE_WEIGHT = 40  # see `Frontier`
+_LEAST_ORDERS_REACH = 3
 
 Cells = tuple[int, ...]
 
 
 class Priced(NamedTuple):
-    """A subset whose bound is known: `value` by its prices, and `worth` once its orders are tried too.
+    """A subset whose bound is known: `by_prices` before its orders are tried, and `value` after.
 
-    `idle` counts the cells added since its worth last rose. `searchable` is false once its orders are too many.
+    `idle` counts the cells that were added since its value last rose.
     """
 
     cells: Cells
+    by_prices: float
     value: float
-    worth: float
     prices: dict[int, int]
     cuts: list[Cut]
     states: int
     idle: int = 0
-    searchable: bool = True
+    has_few_orders: bool = True
+
+
+class Walks(NamedTuple):
+    """The state graph of a subset, and the separations that it stands for. `rounded_off` is what a call has lost."""
+
+    cells: Cells
+    gaps: Ints
+    graph: states.StateGraph
+    is_exact: bool
+    rounded_off: float
 
 
 class Subsets:
-    """Subsets wait in a heap. The better and the cheaper their parent, the sooner they are tried."""
+    """`task` posts ever better bounds, and ends when no subset is left to try."""
 
     def __init__(self, run: Run) -> None:
         self.run, self.network = run, run.network
-        self._seen: set[Cells] = set()
-        self._waiting: list[tuple[float, int, Priced, Cells]] = []
-        self._count = itertools.count()
+        self._frontier: Frontier[tuple[Priced, Cells]] = Frontier(_VALUE_WEIGHT, most_waiting=50_000)
+
+    @property
+    def _best(self) -> int:
+        return self.run.checkable_bound.value
 
     def task(self) -> Task:
-        if not self.network.free_calls:
-            return
-        seeds = np.argsort(-neighbourhood_loads(self.network), kind="stable")
-        seeds = seeds[self.network.demand[seeds] > 0]
-        growth, credit = self._growth(), 0.0
+        if self.network.free_calls:
+            yield from turn_about(self._try_cliques(), self._grow, _GROWTH_SHARE)
+
+    def _try_cliques(self) -> Task:
+        seeds = most_loaded_first(self.network, self.network.demand)
         for start in range(0, len(seeds), _SEEDS_PER_BATCH):
-            for seconds in self._try_cliques(seeds[start : start + _SEEDS_PER_BATCH].tolist()):
-                credit += _GROWTH_SHARE * seconds
-                yield seconds
-            if len(seeds) <= _FEW_CELLS and self._is_new(everything := tuple(sorted(seeds.tolist()))):
-                yield from self._try(
-                    everything, Priced((), 0, self.run.checkable_bound.value, {}, [], 0), _FEW_CELLS_STATES
-                )
-            while credit > 0:
-                if (spent := next(growth, None)) is None:
-                    growth, credit = self._growth(), 0.0
-                else:
-                    credit -= spent
-                    yield spent
-        yield from growth
+            ranked = yield from self._rank_cliques(seeds[start : start + _SEEDS_PER_BATCH])
+            for greedy_span, clique in ranked:
+                if greedy_span > _NEAR * self._best:
+                    yield from self._try(clique, _no_parent(_NEAR * self._best), _CLIQUE_STATES, orders_wait=True)
+        if len(seeds) <= _FEW_CELLS and self._frontier.is_new(seeds):
+            whole = _no_parent(0)._replace(value=self._best)
+            yield from self._try(tuple(sorted(seeds)), whole, _FEW_CELLS_STATES)
 
-    def _is_new(self, cells: Cells) -> bool:
-        new = cells not in self._seen
-        self._seen.add(cells)
-        return new
-
-    def _try_cliques(self, seeds: list[int]) -> Task:
-        network, hopes = self.network, []
+    def _rank_cliques(self, seeds: list[int]) -> Generator[float, None, list[tuple[int, Cells]]]:
+        """Post the clique bounds around some cells. Returns those that may give more, longest quick plan first."""
+        network, ranked = self.network, []
         for seed in seeds:
-            for clique in filter(self._is_new, cliques_around(network, seed)):
-                gaps, demand = network.matrix(clique), network.demand[list(clique)]
-                if network.restricted or gaps.min() * demand.sum() > self.run.checkable_bound.value:
-                    self.run.prove(packing_bound(network, clique))
+            for clique in filter(self._frontier.is_new, cliques_around(network, seed, network.demand, _LARGEST_CLIQUE)):
+                demand = network.demand[list(clique)]
+                gaps = full_separations(network, clique, demand)
+                if network.restricted or gaps.min() * demand.sum() > self._best:
+                    prove_packing(self.run, clique)
                 if gaps.min() < gaps.max():  # else the clique bound says it all
-                    heaviest = np.sort(np.argsort(-(gaps @ demand) * demand, kind="stable")[:_MAX_CELLS])
-                    hopes.append((quick_span(gaps, demand), tuple(clique[k] for k in heaviest)))
+                    heaviest = np.sort(np.argsort(-(gaps @ demand) * demand, kind="stable")[:_MOST_CELLS])
+                    ranked.append((quick_span(gaps, demand), tuple(clique[k] for k in heaviest)))
                 yield 1e-4
             yield 1e-3
-        for hope, clique in sorted(hopes, reverse=True):
-            floor = _NEAR * self.run.checkable_bound.value
-            if hope > floor:
-                yield from self._try(clique, Priced((), floor, floor, {}, [], 0), _CLIQUE_STATES, hurried=True)
+        return sorted(ranked, reverse=True)
 
-    def _growth(self) -> Task:
-        while self._waiting:
-            *_, parent, added = heapq.heappop(self._waiting)
-            if self._is_new(cells := tuple(sorted(parent.cells + added))) or not added:
-                yield from self._try(cells, parent, min(_MAX_STATES, 8 * parent.states + 500))
+    def _grow(self) -> Task:
+        """Add a cell to the most promising subset, or give it a second turn as it is, until none is left."""
+        while self._frontier:
+            parent, added = self._frontier.pop()
+            cells = tuple(sorted(parent.cells + added))
+            if self._frontier.is_new(cells) or not added:
+                yield from self._try(cells, parent, min(_MOST_STATES, 8 * parent.states + 500))
+
+    def _try(self, cells: Cells, parent: Priced, most_states: int, orders_wait: bool = False) -> Task:
+        """Prove what a subset needs, and queue its growth.
+
+        Orders cost far more than prices. So a clique's `orders_wait` for a second turn, which only the best ones get.
+        """
+        walks = yield from self._build(cells, parent.by_prices, most_states)
+        if walks is None:
+            return
+        priced, has_own_prices = yield from self._price(walks, parent)
+        self._queue_finer_turn(walks, priced, most_states)
+        if not has_own_prices and not parent.cells:
+            return
+        # The parent's prices hold for this subset too, but only if no separation was lowered.
+        if self._orders_may_pay(walks, priced) and (has_own_prices or walks.is_exact):
+            if orders_wait:
+                self._frontier.push((priced._replace(idle=-1), ()), priced.value, priced.states, setbacks=-1)
+                return
+            priced = yield from self._try_orders(walks, priced)
+        self._queue_growth(priced._replace(idle=0 if priced.value > parent.value else parent.idle + 1))
+
+    def _build(self, cells: Cells, span: float, most_states: int) -> Generator[float, None, Walks | None]:
+        """The state graph for the highest separations whose states are few enough."""
+        demand = self.network.demand[list(cells)]
+        full = unrounded = full_separations(self.network, cells, demand)
+        for unrounded in with_lower_cosites(full, full.diagonal() * demand / max(span, 1e-9), _LOAD_LIMITS):
+            if graph := (yield from states.build(unrounded, most_states)):
+                return Walks(cells, unrounded, graph, is_exact=unrounded is full, rounded_off=0.0)
+        for gaps in rounded_down(unrounded):
+            if graph := (yield from states.build(gaps, most_states)):
+                return Walks(cells, gaps, graph, is_exact=False, rounded_off=float((unrounded - gaps).mean()))
+        return None
+
+    def _price(self, walks: Walks, parent: Priced) -> Generator[float, None, tuple[Priced, bool]]:
+        """Post the walk bound. Returns the subset, and whether it has prices of its own that beat its parent's."""
+        cells = walks.cells
+        master = Master(cells, self.network.demand[list(cells)], walks.gaps.diagonal(), parent.cuts)
+        pricing = yield from price(walks.graph, master, parent.by_prices + _NOTABLE_GAIN)
+        priced = parent._replace(cells=cells, cuts=master.tight_cuts(), states=walks.graph.size)
+        if pricing is None:
+            return priced, False
+        prices = dict(zip(cells, pricing.prices, strict=True))
+        # Cells with no price are left out: that keeps the bound, and shrinks the check.
+        self._prove("walk", pricing.bound, {cell: amount for cell, amount in prices.items() if amount}, walks)
+        return priced._replace(by_prices=pricing.value, value=max(pricing.value, parent.value), prices=prices), True
+
+    def _queue_finer_turn(self, walks: Walks, priced: Priced, most_states: int) -> None:
+        """If rounding may have cost the subset the lead, give it another turn with more states."""
+        unrounded_value = priced.by_prices + walks.rounded_off * self.network.demand[list(walks.cells)].sum()
+        if walks.rounded_off and most_states < _MOST_STATES and unrounded_value > self._best:
+            self._frontier.push((priced._replace(states=most_states), ()), unrounded_value, most_states, setbacks=0)
+
+    def _orders_may_pay(self, walks: Walks, priced: Priced) -> bool:
+        """Orders seldom add more to the walk bound than a third of the widest separation."""
+        reach = max(_LEAST_ORDERS_REACH, int(walks.gaps.max()) // 3)
+        return priced.has_few_orders and priced.value > self._best - reach
+
+    def _try_orders(self, walks: Walks, priced: Priced) -> Generator[float, None, Priced]:
+        """Refute the best bound as a span, and then the highest span that the orders can."""
+        prices = {cell: priced.prices.get(cell, 0) for cell in walks.cells}
+        demand = self.network.demand[list(walks.cells)]
+        search = orders.OrderSearch(walks.graph, walks.gaps.diagonal(), demand, np.array(list(prices.values())), SCALE)
+        value = priced.value
+        for seconds, refuted in search.refute_spans(self._best, _MOST_ORDERS):
+            if refuted is not None:
+                self._prove("orders", refuted + 1, prices, walks)
+                value = max(value, refuted + 1)
+            yield seconds
+        return priced._replace(prices=prices, value=value, has_few_orders=not search.gave_up)
 
     def _queue_growth(self, parent: Priced) -> None:
-        if (
-            not _NEAR * self.run.checkable_bound.value < parent.worth
-            or len(parent.cells) == _MAX_CELLS
-            or len(self._waiting) > _MAX_WAITING
-        ):
+        if parent.value > _NEAR * self._best and len(parent.cells) < _MOST_CELLS:
+            demand = self.network.demand
+            weights = demand[list(parent.cells)].tolist()
+            for rank, cell in enumerate(closest_neighbours(self.network, parent.cells, weights, demand, _ADDITIONS)):
+                self._frontier.push((parent, (cell,)), parent.value, parent.states, setbacks=rank + parent.idle)
+
+    def _prove(self, kind: str, value: int, prices: dict[int, int], walks: Walks) -> None:
+        """The certificate names the cells that have an entry in `prices`."""
+        if not prices or value <= self._best:
             return
-        pull: Counter[int] = Counter()
-        for cell in parent.cells:
-            for other, gap in self.network.neighbours(cell).items():
-                if other not in parent.cells and self.network.demand[other]:
-                    pull[other] += gap * int(self.network.demand[cell])
-        for rank, (cell, _) in enumerate(pull.most_common(_MAX_ADDITIONS)):
-            self._queue(parent, (cell,), rank)
-
-    def _queue(self, parent: Priced, added: Cells, rank: int) -> None:
-        delay = -40 * math.log(parent.worth) + math.log(parent.states + 500) + 0.7 * (rank + parent.idle)
-        heapq.heappush(self._waiting, (delay, next(self._count), parent, added))
-
-    def _try(self, cells: Cells, parent: Priced, most_states: int, hurried: bool = False) -> Task:
-        """Prove what a subset needs, and queue its growth. Its parent's prices hold for it, if no better ones do.
-
-        Orders cost far more than prices, so a `hurried` subset waits for a second turn to have them tried.
-        """
-        true_gaps, demand = self.network.matrix(cells), self.network.demand[list(cells)]
-        for gaps in relaxations(true_gaps, demand, parent.value):
-            if graph := (yield from states.build(gaps, most_states)):
-                break
-        else:
-            return
-        master = Master(cells, demand, gaps.diagonal(), parent.cuts)
-        pricing = yield from price(graph, master, parent.value + 1e-2)
-        if pricing:
-            # Cells with no price are left out: that keeps the bound, and shrinks the check.
-            self._prove(
-                "walk",
-                pricing.bound,
-                {cell: amount for cell, amount in zip(cells, pricing.prices, strict=True) if amount},
-                cells,
-                gaps,
-            )
-        elif not parent.cells:
-            return
-        value, prices = (
-            (pricing.value, dict(zip(cells, pricing.prices, strict=True))) if pricing else (parent.value, parent.prices)
-        )
-        worth, searchable = max(value, parent.worth), parent.searchable
-        cuts, size = master.tight_cuts(), len(graph.wait) // len(cells)
-        if searchable and worth > self.run.checkable_bound.value - _ORDERS_REACH and (pricing or gaps is true_gaps):
-            if hurried:
-                self._queue(Priced(cells, value, worth, prices, cuts, size, idle=-1), (), 0)
-                return
-            prices = {cell: prices.get(cell, 0) for cell in cells}
-            proved, searchable = yield from self._try_orders(graph, prices, gaps)
-            worth = max(worth, proved)
-        idle = 0 if worth > parent.worth else parent.idle + 1
-        self._queue_growth(Priced(cells, value, worth, prices, cuts, size, idle, searchable))
-
-    def _try_orders(
-        self, graph: states.StateGraph, prices: dict[int, int], gaps: Ints
-    ) -> Generator[float, None, tuple[int, bool]]:
-        """Raise the best bound in growing strides. Returns what it proved, and whether the orders were few."""
-        cells, amounts, proved = tuple(prices), np.array(list(prices.values())), 0
-        least, demand = states.lightest_walks(graph, amounts, SCALE), self.network.demand[list(cells)]
-        stride = 1
-        while least is not None:
-            span = self.run.checkable_bound.value + stride // 4
-            answer = orders.try_orders(graph, gaps.diagonal(), demand, amounts, SCALE, least, span, _MAX_NODES)
-            if answer == orders.REFUTED:
-                self._prove("orders", proved := span + 1, prices, cells, gaps)
-            yield 0.1 if answer == orders.GAVE_UP else 0.002
-            if answer != orders.REFUTED and stride < 4:
-                return proved, answer == orders.FITS
-            stride = 2 * stride if answer == orders.REFUTED else 1
-        return proved, False
-
-    def _prove(self, kind: str, value: int, prices: dict[int, int], cells: Cells, gaps: Ints) -> None:
-        """The certificate names the cells that have an entry in `prices`, and their separations if any was lowered."""
-        if prices and value > self.run.checkable_bound.value:
-            common, rows = math.gcd(SCALE, *prices.values()), [cells.index(cell) for cell in prices]
-            evidence: dict[str, Any] = {
-                "prices": [amount // common for amount in prices.values()],
-                "scale": SCALE // common,
-            }
-            if ((used := gaps[np.ix_(rows, rows)]) < self.network.matrix(list(prices))).any():
-                evidence["separations"] = used.tolist()
-            self.run.prove(make_bound(kind, value, [self.network.labels[cell] for cell in prices], **evidence))
+        cells, common = list(prices), math.gcd(SCALE, *prices.values())
+        rows = [walks.cells.index(cell) for cell in cells]
+        gaps = walks.gaps[np.ix_(rows, rows)]
+        evidence = separations_evidence(self.network, cells, gaps)
+        evidence.update(prices=[amount // common for amount in prices.values()], scale=SCALE // common)
+        self.run.prove(make_bound(kind, value, [self.network.labels[cell] for cell in cells], **evidence))
 
 
-def relaxations(gaps: Ints, demand: Ints, goal: float) -> Iterator[Ints]:
-    """The separations, then ever lower ones, which have fewer states and still give a valid bound."""
-    yield gaps
-    cosite = gaps.diagonal()
-    to_others = np.maximum(1, (gaps - np.diag(cosite)).max(axis=1))
-    for share in (0.5, 0.9):  # a lightly loaded cell is seldom held up by its own calls
-        lowered = gaps.copy()
-        np.fill_diagonal(lowered, np.where(cosite * demand < share * goal, np.minimum(cosite, to_others), cosite))
-        if (lowered < gaps).any():
-            yield (gaps := lowered)
-    for levels in (12, 6, 3):
-        step = -(-int(gaps.max()) // levels)
-        if step > 1:
-            yield gaps // step * step
+def _no_parent(to_beat: float) -> Priced:
+    return Priced(cells=(), by_prices=to_beat, value=to_beat, prices={}, cuts=[], states=0)

@@ -10,6 +10,7 @@ the next violated ones. The last pass is in exact integers, so the bound does no
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
+from operator import mul
 from typing import NamedTuple
 
 import highspy
@@ -20,7 +21,8 @@ from . import states
 
 SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
 _CYCLES_PER_ROUND = 8
-_MAX_ROUNDS = 1000
+_MOST_ROUNDS = 1000
+_TOLERANCE = 1e-3
 _LP_SECONDS = 4e-4
 _SECONDS_PER_ARC = 2.5e-9
 
@@ -52,7 +54,7 @@ class Master:
         self._lp = highspy.Highs()
         self._lp.setOptionValue("output_flag", False)
         self._lp.setOptionValue("presolve", "off")
-        size = len(cells) + 1
+        size = len(cells) + 1  # the prices, each at most its cell's co-site separation, and then m
         self._lp.addVars(size, np.append(np.zeros(size - 1), -highspy.kHighsInf), np.append(cosite, 0.0))
         self._lp.changeColsCost(size, np.arange(size, dtype=np.int32), -np.append(demand, 1.0))
         for cut in cuts:
@@ -78,39 +80,58 @@ class Master:
         return 1 + float(self.demand @ prices) + offset, prices
 
     def tight_cuts(self) -> list[Cut]:
-        """The cuts worth handing on to a larger subset."""
+        """The cuts that the last prices meet to within a channel, which are worth handing on to a larger subset."""
         rows = self._lp.getSolution().row_value
         return [cut for cut, used in zip(self._cuts, rows, strict=False) if cut.cost - used < 1]
 
 
+class _CutFinder:
+    """Bellman–Ford on one graph, which turns prices that are too high into cuts."""
+
+    def __init__(self, graph: states.StateGraph, cells: Sequence[int]) -> None:
+        self.graph, self.cells = graph, cells
+        self.lightest = np.zeros(graph.size, dtype=np.int64)
+        self._choice, self._mark = np.zeros((2, graph.size), dtype=np.int32)
+
+    def negative_cycles(self, prices: Ints) -> Generator[float, None, list[Cut]]:
+        """Some cycles that earn more than they cost. If there are none, `lightest` holds the lightest walks."""
+        self.lightest[:], self._choice[:] = 0, -1
+        cycles = np.zeros(_CYCLES_PER_ROUND, dtype=np.int64)
+        found = states.UNSETTLED
+        while found == states.UNSETTLED:
+            found = states.relax(self.graph, prices, SCALE, self.lightest, self._choice, self._mark, cycles)
+            yield len(self.graph.wait) * _SECONDS_PER_ARC
+        return [self._cut_from(state, is_cycle=True) for state in cycles[:found].tolist()]
+
+    def lightest_walk(self) -> Cut:
+        return self._cut_from(0, is_cycle=False)
+
+    def _cut_from(self, state: int, is_cycle: bool) -> Cut:
+        counts = np.zeros(len(self.cells), dtype=np.int64)
+        cost = states.follow(self.graph, self._choice, state, counts)
+        calls = {cell: count for cell, count in zip(self.cells, counts.tolist(), strict=True) if count}
+        return Cut(calls, cost, is_cycle)
+
+
 def price(graph: states.StateGraph, master: Master, floor: float) -> Generator[float, None, Pricing | None]:
     """The best prices, or None once it is clear that they cannot pass `floor`. Yields its work in seconds."""
-    count = len(graph.wait) // graph.cells
-    least, (choice, mark) = np.zeros(count, dtype=np.int64), np.zeros((2, count), dtype=np.int32)
-    cycles, counts = np.zeros(_CYCLES_PER_ROUND, dtype=np.int64), np.zeros(graph.cells, dtype=np.int64)
-
-    def cut_from(state: int, is_cycle: bool) -> Cut:
-        cost = states.follow(graph, choice, state, counts)
-        return Cut({cell: n for cell, n in zip(master.cells, counts.tolist(), strict=True) if n}, cost, is_cycle)
-
-    shrink = 0
-    for _ in range(_MAX_ROUNDS):
+    finder = _CutFinder(graph, master.cells)
+    discount = 0  # taken off every price when HiGHS meets a cut only within its tolerance
+    for _ in range(_MOST_ROUNDS):
         promise, real_prices = master.solve()
         yield _LP_SECONDS
         if not promise > floor:
             return None
-        prices = np.maximum(0, np.floor(np.array(real_prices) * SCALE + 1e-3).astype(np.int64) - shrink)
-        least[:], choice[:] = 0, -1
-        found = states.UNSETTLED
-        while found == states.UNSETTLED:
-            found = states.relax(graph, prices, SCALE, least, choice, mark, cycles)
-            yield len(graph.wait) * _SECONDS_PER_ARC
-        if found:
-            if not sum(master.add(cut_from(state, True)) for state in cycles[:found].tolist()):
-                shrink = 2 * shrink + 1  # HiGHS met these cuts only within its tolerance
+        prices = np.maximum(0, np.floor(np.array(real_prices) * SCALE + _TOLERANCE).astype(np.int64) - discount)
+        cycles = yield from finder.negative_cycles(prices)
+        if cycles:
+            are_new = [master.add(cycle) for cycle in cycles]
+            if not any(are_new):
+                discount = 2 * discount + 1
             continue
-        total = sum(p * d for p, d in zip(prices.tolist(), master.demand.tolist(), strict=True)) + int(least[0])
+        total = sum(map(mul, prices.tolist(), master.demand.tolist())) + int(finder.lightest[0])
         value = 1 + total / SCALE
-        if value > promise - 1e-3 or not master.add(cut_from(0, False)):
-            return Pricing(prices.tolist(), value, 1 - (-total // SCALE))
+        if value > promise - _TOLERANCE or not master.add(finder.lightest_walk()):
+            least_cost = -(-total // SCALE)  # rounded up, in exact integers
+            return Pricing(prices.tolist(), value, bound=1 + least_cost)
     return None

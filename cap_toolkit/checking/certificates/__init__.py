@@ -44,5 +44,6 @@ def certified_bound(graph: nx.Graph, certificate: Any, most_steps: int = MOST_ST
     if "bound" in certificate:
         claimed_bound(certificate)
     budget = Budget(min(most_steps, MOST_STEPS))
-    cells = Subnetwork(graph, certificate.get("cells"), certificate.get("groups"), budget)
+    labels, groups = certificate.get("cells"), certificate.get("groups")
+    cells = Subnetwork(graph, labels, groups, budget, certificate.get("fixed_neighbours", 0))
     return KINDS[kind](cells, certificate, budget)

@@ -83,8 +83,9 @@ def _open_channels(cells: Subnetwork, channels: int, budget: Budget) -> NDArray[
     """Whether each channel is open to the free calls of each cell."""
     budget.hold(channels * cells.size, "channels")
     is_open = np.ones((channels, cells.size), dtype=bool)
+    for low, high in cells.blocked_everywhere:
+        is_open[low:high] = False
     for cell in range(cells.size):
-        budget.spend(15 * len(cells.blocked_everywhere), "blocked channels")
-        for low, high in cells.closed([cell]):
+        for low, high in cells.closed_locally([cell]):
             is_open[low:high, cell] = False
     return is_open

@@ -14,14 +14,14 @@ from .subnetwork import Subnetwork
 
 def check(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
     gap = separation_of(evidence)
-    require(all(_keeps_apart(cells, cell, gap) for cell in range(cells.size)), f"its calls need not all be {gap} apart")
+    require(all(keeps_apart(cells, cell, gap) for cell in range(cells.size)), f"its calls need not all be {gap} apart")
     calls = sum(cells.free_demand)
     if not calls:
         return 0
     return _last_channel_packed(calls, gap, cells.closed(range(cells.size))) + 1
 
 
-def _keeps_apart(cells: Subnetwork, cell: int, gap: int) -> bool:
+def keeps_apart(cells: Subnetwork, cell: int, gap: int) -> bool:
     """Whether a cell's free calls are `gap` from each other, and from those of every other cell."""
     to_others = cells.neighbours[cell].values()
     if len(to_others) < cells.size - 1 or any(separation < gap for separation in to_others):

@@ -17,18 +17,21 @@ import networkx as nx
 
 from ...model.channels import Range, channel_set, merged
 from .budget import Budget
-from .evidence import require, whole_numbers
+from .evidence import require, whole_number, whole_numbers
 
 
 class Subnetwork:
     """Cells are numbered from 0 in the certificate's order, after merging. Channels count from 0 too."""
 
-    def __init__(self, graph: nx.Graph, labels: Any, groups: Any, budget: Budget) -> None:
+    def __init__(self, graph: nx.Graph, labels: Any, groups: Any, budget: Budget, fixed_neighbours: Any = 0) -> None:
+        """The last `fixed_neighbours` cells are named only for the explanation, and play no part in the check."""
         require(isinstance(labels, list), "its cells are not a list")
         require(all(label in graph for label in labels), "it names a cell that is not in the network")
         require(len(set(labels)) == len(labels), "it names a cell twice")
         self.graph, self._budget = graph, budget
-        self.members = _grouped(labels, groups)
+        members = _grouped(labels, groups)
+        left_out = whole_number(fixed_neighbours, "its fixed neighbours are not a count of cells", most=len(members))
+        self.members = members[: len(members) - left_out]
         self.size = len(self.members)
         self.demand = [sum(map(self._demand, group)) for group in self.members]
         self.free_demand = [sum(map(self._free_demand, group)) for group in self.members]
@@ -60,9 +63,12 @@ class Subnetwork:
 
     def closed(self, cells: Iterable[int]) -> list[Range]:
         """The channels that no free call of these cells may use, as half-open ranges that rise."""
+        return _joined([*self.blocked_everywhere, *self.closed_locally(cells)])
+
+    def closed_locally(self, cells: Iterable[int]) -> list[Range]:
+        """The same, but for the channels that are blocked everywhere."""
         labels = [label for cell in cells for label in self.members[cell] if self._free_demand(label)]
-        closed_to_each = _common([_joined(self._closed_to(label)) for label in labels])
-        return _joined([*self.blocked_everywhere, *closed_to_each])
+        return _common([_joined(self._closed_to(label)) for label in labels])
 
     @cached_property
     def blocked_everywhere(self) -> list[Range]:

@@ -1,0 +1,94 @@
+"""Networks generated afresh, of the kinds that the bounds are measured on."""
+
+import random
+from itertools import combinations, product
+
+import networkx as nx
+
+import cap_toolkit as cap
+
+BAND = 1000  # restrictions reach this far, which is past every span here
+
+
+def call_by_call(graph, seed):
+    """The same network with a cell for each call, in a shuffled order."""
+    calls = [(cell, k) for cell, demand in graph.nodes(data="demand", default=1) for k in range(demand)]
+    random.Random(seed).shuffle(calls)
+    number = {call: position for position, call in enumerate(calls)}
+    own = {cell: [number[cell, k] for k in range(demand)] for cell, demand in graph.nodes(data="demand", default=1)}
+    split = nx.empty_graph(len(calls))
+    for cell, cosite in graph.nodes(data="cosite", default=1):
+        split.add_edges_from(combinations(own[cell], 2), separation=max(1, cosite))
+    for one, two, separation in graph.edges(data="separation", default=1):
+        split.add_edges_from(product(own[one], own[two]), separation=separation)
+    return split
+
+
+def sites(seed):
+    """A hexagonal grid for an odd seed, and scattered sites for an even one."""
+    if seed % 2:
+        return cap.random_hex(5, 4 + seed // 2 % 2, max_demand=28, separations=(2, 1), seed=seed)
+    return cap.random_geometric(80, radius=0.23, max_demand=8, max_separation=5, cosite=6, seed=seed)
+
+
+def fragmented(seed):
+    """A band in pieces."""
+    graph, chance, blocked, channel = sites(seed), random.Random(seed), [], 0
+    while channel < BAND:
+        channel += chance.randint(6, 36)
+        blocked += range(channel, channel := channel + chance.randint(1, 12))
+    graph.graph["blocked"] = blocked
+    return graph
+
+
+def listed(seed):
+    """Each cell may use about half of the channels."""
+    graph, chance = sites(seed), random.Random(seed)
+    for _, data in graph.nodes(data=True):
+        data["blocked"] = [channel for channel in range(1, BAND) if chance.random() < 0.5]
+    return graph
+
+
+def shadowed(seed):
+    """Each block of eight channels belongs to another service, which closes it to the cells near its transmitters."""
+    graph, chance = sites(seed), random.Random(seed)
+    for _, data in graph.nodes(data=True):
+        data["blocked"] = []
+    for low in range(1, BAND, 8):
+        for centre in chance.sample(list(graph), 2 if seed % 2 else 4):
+            for cell in nx.ego_graph(graph, centre) if chance.random() < 0.7 else ():
+                graph.nodes[cell]["blocked"] = sorted({*graph.nodes[cell]["blocked"], *range(low, low + 8)})
+    return graph
+
+
+def pinned(seed):
+    """About 30% of the calls keep the channels of a poor plan."""
+    graph, chance = sites(seed), random.Random(seed)
+    plan = cap.fea(graph)
+    for cell, channels in plan.items():
+        graph.nodes[cell]["fixed"] = [
+            channel for channel in channels if channel < 0.8 * max(map(max, plan.values())) and chance.random() < 0.35
+        ]
+    return graph
+
+
+def transmitters(seed):
+    """A radio network written transmitter by transmitter."""
+    return call_by_call(cap.random_geometric(60, radius=0.5, max_demand=4, max_separation=2, cosite=3, seed=seed), seed)
+
+
+def multicolouring(seed):
+    """A random graph with demands, and separations of 1."""
+    chance = random.Random(seed)
+    graph = nx.gnp_random_graph(chance.choice([50, 75, 100]), chance.choice([0.1, 0.5, 0.9]), seed=seed)
+    most = chance.choice([5, 20])
+    nx.set_node_attributes(graph, {cell: chance.randint(1, most) for cell in graph}, "demand")
+    return graph
+
+
+def wide(seed):
+    """Separations in the hundreds, as when channels are counted in kHz."""
+    return cap.random_geometric(40, radius=0.4, max_demand=4, max_separation=600, cosite=700, seed=seed)
+
+
+KINDS = (fragmented, listed, shadowed, pinned, transmitters, multicolouring, wide)

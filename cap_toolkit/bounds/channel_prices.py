@@ -1,0 +1,169 @@
+"""The walk bound channel by channel, for one subset of cells: prices at which no plan within a span earns enough.
+
+Give each cell a weight w_i, with Σ w_i = 1, and let each of its d_i free calls earn w_i / d_i. A whole plan earns 1.
+The best weights make the most that can be earned within the span, z, as small as it can be:
+
+    minimise z   subject to   Σ w_i·n_i / d_i ≤ z   for each plan within the span that gives cell i n_i calls
+
+Then z is the *coverage*: the share of every cell's demand that some mixture of plans can serve. If it is under 1, the
+span is too small. HiGHS sees only the plans met so far, and the pass by channel finds the next one (cutting planes).
+The pass is in exact integers, so the bound does not depend on HiGHS.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ..model.network import Ints
+from ..runtime.kernels import Floats
+from ..runtime.run import Run
+from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags, open_channels
+from .relaxations import separations_evidence
+from .restrictions import restricted_bound
+
+_HIGHEST_PRICE = 1 << 20
+_TIDY_PRICES = (10, 100, 1000)  # a certificate is easier to read if its highest price is one of these
+_MOST_ROUNDS = 400
+_LP_SECONDS = 3e-4
+_CLOSE_ENOUGH = 0.03  # of a channel, once it is clear that the span is not refuted
+_TOLERANCE = 1e-6
+# The program's weights swing from round to round. So each pass is made part of the way back towards the best weights
+# so far (Wentges 1997), by the first of these shares, and by the next one whenever that yields no new cut.
+_STEADYING = (0.7, 0.35, 0.0)
+
+
+class Mixture(NamedTuple):
+    """Plans within `span`, and the `shares` in which they serve `coverage` times the demand of every cell.
+
+    `weights` are the best found. `binding` marks the cells that hold the coverage down.
+    """
+
+    span: int
+    coverage: float
+    plans: list[Flags]
+    shares: Floats
+    weights: Floats
+    binding: Flags
+
+    @property
+    def value(self) -> float:
+        """About the span that these cells need, with its fraction: a measure by which to compare subsets."""
+        return self.span / max(self.coverage, _TOLERANCE)
+
+
+class _Program:
+    """The linear program over the plans found so far. Its value can only rise, towards the coverage."""
+
+    def __init__(self, demand: Ints) -> None:
+        self._demand, size = demand, len(demand)
+        self._columns = np.arange(size + 1, dtype=np.int32)  # the weights, and then z
+        self.plans: list[Flags] = []
+        self._lp = highspy.Highs()
+        self._lp.setOptionValue("output_flag", False)
+        self._lp.setOptionValue("presolve", "off")
+        self._lp.addVars(size + 1, np.zeros(size + 1), np.full(size + 1, highspy.kHighsInf))
+        self._lp.changeColCost(size, 1.0)
+        self._lp.addRow(1.0, 1.0, size, self._columns[:-1], np.ones(size))
+
+    def served(self, plan: Flags) -> Floats:
+        return plan.sum(axis=0) / self._demand
+
+    def add(self, plan: Flags) -> None:
+        self.plans.append(plan)
+        self._lp.addRow(-highspy.kHighsInf, 0.0, len(self._columns), self._columns, np.append(self.served(plan), -1.0))
+
+    def solve(self) -> tuple[float, Floats]:
+        """The coverage that the plans so far reach, and the weights that hold them to it."""
+        self._lp.run()
+        *weights, coverage = self._lp.getSolution().col_value
+        return coverage, np.maximum(0.0, weights)
+
+    def mixture(self, span: int, best_weights: Floats) -> Mixture:
+        coverage, weights = self.solve()
+        shares = -np.array(self._lp.getSolution().row_dual[1:])
+        used = np.flatnonzero(shares > _TOLERANCE)
+        plans = [np.pad(self.plans[k], ((0, span - len(self.plans[k])), (0, 0))) for k in used]  # some fit less
+        return Mixture(span, coverage, plans, shares[used], best_weights, binding=weights > _TOLERANCE)
+
+
+class ChannelPricing:
+    """Refutes the run's best bound as a span, again and again, for as long as one subset of cells can."""
+
+    def __init__(self, run: Run, cells: Sequence[int], gaps: Ints, graph: ChannelGraph, channels: int) -> None:
+        self.run, self.cells, self.gaps, self.channels = run, list(cells), gaps, channels
+        self.demand = run.network.free_demand[self.cells]
+        self._pass = ChannelPass(graph, channels)
+        self._is_open = open_channels(run.network, cells, channels)
+        self._highest_price = min(_HIGHEST_PRICE, MOST_EARNED // self._is_open.size)
+
+    def task(self, plans: list[Flags], weights: Floats, to_beat: float) -> Generator[float, None, Mixture | None]:
+        """Start from some plans and weights. Stop early once it is clear that the value cannot pass `to_beat`."""
+        program = _Program(self.demand)
+        for plan in plans:
+            program.add(plan)
+        best_weights, least_earned, misses = weights / weights.sum(), np.inf, 0
+        span = self.run.checkable_bound.value
+        for _ in range(_MOST_ROUNDS):
+            if self.run.checkable_bound.value > span:  # the plans so far fit the new span too
+                span, least_earned, misses = self.run.checkable_bound.value, np.inf, 0
+            if span > min(self.channels, self.run.target):
+                return None
+            coverage, extreme = program.solve()
+            yield _LP_SECONDS
+            if misses == len(_STEADYING) or _is_settled(span, coverage, least_earned, to_beat):
+                break
+            steadying = 1.0 if least_earned == np.inf else _STEADYING[misses]
+            weights = steadying * best_weights + (1 - steadying) * extreme
+            prices = self._whole_prices(weights / self.demand, self._highest_price)
+            earned = self._pass.most_earned(self._is_open[:span] * prices)[-1] / (prices @ self.demand)
+            plan = self._pass.plan(span)
+            yield self._pass.seconds(span)
+            program.add(plan)
+            is_cut = program.served(plan) @ extreme > coverage + _TOLERANCE**2
+            misses = 0 if is_cut else misses + 1
+            if earned < least_earned:
+                least_earned, best_weights = earned, weights
+            if earned < 1:
+                yield from self._prove(prices)
+        return program.mixture(span, best_weights)
+
+    @staticmethod
+    def _whole_prices(prices: Floats | Ints, highest: int) -> Ints:
+        whole = np.rint(prices * (highest / prices.max())).astype(np.int64)
+        return whole // np.gcd.reduce(whole)
+
+    def _prove(self, prices: Ints) -> Generator[float, None, None]:
+        """Post the bound that some prices give, with rounder ones if those do as well."""
+        value, fitting = yield from self._first_span_to_earn(prices)
+        for highest in (each for each in _TIDY_PRICES if each < prices.max()):
+            tidy = self._whole_prices(prices, highest)
+            tidy_value, tidy_fitting = yield from self._first_span_to_earn(tidy)
+            if tidy_value >= value:
+                prices, value, fitting = tidy, tidy_value, tidy_fitting
+                break
+        priced = np.flatnonzero(prices)  # the other cells earn nothing, so the bound holds without them
+        cells = [self.cells[k] for k in priced]
+        evidence: dict[str, Any] = {
+            "prices": prices[priced].tolist(),
+            "earned": [fitting, int(prices @ self.demand)],
+            **separations_evidence(self.run.network, cells, self.gaps[np.ix_(priced, priced)]),
+        }
+        self.run.prove(restricted_bound(self.run, "channels", value, cells, **evidence))
+
+    def _first_span_to_earn(self, prices: Ints) -> Generator[float, None, tuple[int, int]]:
+        """The least span that can earn the price of all the free calls, and what one channel less earns at most."""
+        most = np.append(0, self._pass.most_earned(self._is_open * prices))
+        yield self._pass.seconds(self.channels)
+        span = int(np.searchsorted(most, prices @ self.demand))
+        return span, int(most[span - 1])
+
+
+def _is_settled(span: int, coverage: float, least_earned: float, to_beat: float) -> bool:
+    """The true coverage lies between the program's and the least that any weights have earned."""
+    if coverage < 1 - _TOLERANCE**2:
+        return least_earned - coverage < _TOLERANCE
+    return span / coverage <= to_beat or least_earned - coverage < _CLOSE_ENOUGH / span
