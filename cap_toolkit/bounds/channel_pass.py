@@ -121,7 +121,7 @@ class ChannelPass:
 
     def __init__(self, graph: ChannelGraph, channels: int) -> None:
         self.graph = graph
-        self._table = np.zeros((channels + 1) * graph.states, dtype=np.int32)
+        self.table = np.zeros((channels + 1) * graph.states, dtype=np.int32)
         self._earnings = np.zeros((0, 0), dtype=np.int32)
 
     def seconds(self, channels: int) -> float:
@@ -135,15 +135,15 @@ class ChannelPass:
         """
         self._earnings = np.ascontiguousarray(earnings, dtype=np.int32)
         states, channels = self.graph.states, len(earnings)
-        if (channels + 1) * states > len(self._table):
+        if (channels + 1) * states > len(self.table):
             raise ValueError("The table has too few rows for these earnings.")
-        _fill_table(self.graph, self._earnings.ravel(), channels, self._table)
-        return self._table[states : (channels + 1) * states : states].astype(np.int64)
+        _fill_table(self.graph, self._earnings.ravel(), channels, self.table)
+        return self.table[states : (channels + 1) * states : states].astype(np.int64)
 
     def plan(self, span: int) -> Flags:
         """A plan that earns the most within a span, in the last pass: whether cell i takes channel t, at [t, i]."""
         taken = np.zeros(self._earnings[:span].shape, dtype=np.bool_)
-        _trace_back(self.graph, self._earnings.ravel(), len(taken), self._table, taken.ravel())
+        _trace_back(self.graph, self._earnings.ravel(), len(taken), self.table, taken.ravel())
         return taken
 
 

@@ -14,7 +14,8 @@ import cap_toolkit as cap
 from cap_toolkit.bounds import states
 from cap_toolkit.bounds.cliques import quick_span
 from cap_toolkit.bounds.quick import prove_quick_bounds
-from cap_toolkit.bounds.subsets import Subsets, relaxations
+from cap_toolkit.bounds.relaxations import rounded_down, with_lower_cosites
+from cap_toolkit.bounds.subsets import Subsets
 from cap_toolkit.bounds.walk import SCALE, Master, price
 from cap_toolkit.checking.certificates import certified_bound
 from cap_toolkit.model.network import compile_graph
@@ -23,7 +24,8 @@ from cap_toolkit.runtime.run import Run
 
 def every_bound(graph, steps=3000):
     """Each bound that is offered, the weaker ones too."""
-    run, offered = Run(graph, compile_graph(graph), time.perf_counter(), float("inf")), []
+    run = Run(graph, compile_graph(graph), time.perf_counter(), float("inf"))
+    offered = [run.bound]
     keep = run.prove
     run.prove = lambda bound: (offered.append(bound), keep(bound))
     prove_quick_bounds(run)
@@ -52,7 +54,8 @@ def test_lowered_separations_give_valid_bounds(graph):
     network = compile_graph(graph)
     cells = [cell for cell in graph if network.demand[cell]]
     gaps, demand = network.matrix(cells), network.demand[cells]
-    for lowered in relaxations(gaps, demand, 100) if cells else ():
+    loads = gaps.diagonal() * demand / 100
+    for lowered in (*with_lower_cosites(gaps, loads, (0.1, 0.9)), *rounded_down(gaps)) if cells else ():
         pricing = outcome(price(outcome(states.build(lowered, 10**5)), Master(cells, demand, lowered.diagonal()), 0))
         evidence = {"prices": pricing.prices, "scale": SCALE, "separations": lowered.tolist()}
         assert (

@@ -103,7 +103,7 @@ class GuidedSearch(Search):
             prices=prices,
             moved_on=graph.moved_on.astype(np.int32),
             placed=placed.ravel(),
-            most=table._table,
+            most=table.table,
             per_channel=max(1, int(most[-1])) / span,
         )
         return priced, guide

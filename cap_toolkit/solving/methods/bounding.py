@@ -1,0 +1,73 @@
+"""The searches for a bound, side by side in one task. Each gets time according to whether it is paying.
+
+A search is eager while it raises the bound. After that it keeps a small share, which fades too: slowly if the best plan
+is close to the bound, so that one more channel would be a proof, and quickly if the gap is wide.
+"""
+
+from __future__ import annotations
+
+from ...bounds.channel_subsets import ChannelSubsets
+from ...bounds.cycles import cycle_bounds
+from ...bounds.stable_sets.search import stable_set_bounds
+from ...bounds.subsets import Subsets
+from ...runtime.run import Run
+from ...runtime.tasks import Task, interleave
+
+# Shares are relative to the search for plans, which has 1.
+_EAGER_SHARE, _EAGER_SECONDS = 4.0, 0.3
+_LASTING_SHARE = 1.0
+_PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the lasting share; less for a wider gap
+_CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
+_SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for
+_HEAD_START_SECONDS = 0.1  # the first choices prove most networks by then, with fewer kernels to load
+
+
+class _BoundSearch:
+    """One kind of bound. `fruitless` counts the seconds that it has worked since it last raised the best bound."""
+
+    def __init__(self, run: Run, steps: Task, is_first_choice: bool) -> None:
+        self.run, self._steps, self.is_first_choice = run, steps, is_first_choice
+        self.fruitless, self.has_ended = 0.0, False
+
+    def task(self) -> Task:
+        before = self.run.checkable_bound
+        for seconds in self._steps:
+            if self.run.checkable_bound is before:
+                self.fruitless += seconds
+            else:
+                self.fruitless, self.is_first_choice = 0.0, True
+            yield seconds
+            before = self.run.checkable_bound
+        self.has_ended = True
+
+    def share(self) -> float:
+        eager = _EAGER_SHARE / (1 + (self.fruitless / _EAGER_SECONDS) ** 2)
+        lasting = _LASTING_SHARE / (1 + (self.fruitless / self._patience()) ** 2)
+        return (eager + lasting) * (1 if self.is_first_choice else _SECOND_CHOICE)
+
+    def _patience(self) -> float:
+        run, bound = self.run, max(1, self.run.checkable_bound.value)
+        gap_in_percent = max(1.0, 100 * (run.target - bound) / bound)
+        return _PATIENCE_SECONDS_AT_ONE_PERCENT / gap_in_percent / (1 + run.network.cells / _CELLS_TO_HALVE_PATIENCE)
+
+
+class Bounding:
+    """`task` posts ever better bounds, and ends when every kind has given up. `share` is the time that it asks for."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, network = run, run.network
+        is_colouring = bool(network.arrays.separation.max(initial=1) == 1)
+        self._searches = [
+            _BoundSearch(run, cycle_bounds(run), is_first_choice=True),
+            _BoundSearch(run, Subsets(run).task(), is_first_choice=True),
+            _BoundSearch(run, ChannelSubsets(run).task(), is_first_choice=network.restricted),
+            _BoundSearch(run, stable_set_bounds(run), is_first_choice=is_colouring),
+        ]
+
+    def task(self) -> Task:
+        tasks = {search.task(): search for search in self._searches}
+        delays = {task: _HEAD_START_SECONDS / _EAGER_SHARE for task, each in tasks.items() if not each.is_first_choice}
+        return interleave(self.run, {task: search.share for task, search in tasks.items()}, delays)
+
+    def share(self) -> float:
+        return max((search.share() for search in self._searches if not search.has_ended), default=1.0)
