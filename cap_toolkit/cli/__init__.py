@@ -11,11 +11,13 @@ import typer
 
 from ..model.errors import CapError, InputError
 from ..model.version import __version__
-from . import networks, pictures, solving, studies
+from . import networks, pictures, replanning, solving, studies
 from .options import BAD_INPUT, FAILED, INTERRUPTED, say
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports make many objects and little garbage
+
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
-for subject in (solving, studies, networks, pictures):
+for subject in (solving, replanning, studies, networks, pictures):
     for command in subject.COMMANDS:
         app.command()(command)
 
@@ -36,13 +38,23 @@ def _overview(
     """
 
 
-def main() -> None:
+def _start_quickly() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses BLAS, and its threads slow the start
-    gc.set_threshold(200_000)  # imports make many objects and little garbage
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
+def _prepare_output() -> None:
+    """A label that the terminal cannot show is spelt out, and a warning is one plain line."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", error=True)
+
+
+def main() -> None:
+    """Run a command. An error that the toolkit raises on purpose becomes one line and an exit code."""
+    _start_quickly()
+    _prepare_output()
     try:
         app(prog_name="cap-toolkit")
     except CapError as error:
@@ -54,4 +66,4 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:
-        gc.freeze()  # spares the collections at exit
+        gc.freeze()  # spares Python a last, slow search for garbage at exit

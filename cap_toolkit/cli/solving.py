@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -23,11 +22,11 @@ from .options import (
     Workers,
     method_options,
     reads_networks,
-    require_writable,
     say,
     say_json,
     watching,
 )
+from .results import ResultFile, deliver, require_savable, say_rows
 
 _MOST_CALLS_PRINTED = 200
 
@@ -44,22 +43,16 @@ def solve(
     workers: Workers = None,
     settings: Settings = None,
     start: Annotated[Path | None, Option(metavar="RESULT", help="A saved result or plan to improve on.")] = None,
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help="Save the result (.json), or its plan (.csv, .tsv, .xlsx).")
-    ] = None,
+    out: ResultFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a plan of least span, and prove how good it is."""
-    from ..formats import saving
-    from ..formats.result_documents import result_document
-    from ..solving import solve as methods
+    from ..solving.solve import solve as find_plan
 
-    if out:
-        saving.result_extension(out)
-        require_writable(out)
+    require_savable(out)
     graph, options = load(network), method_options(settings, runs)
     with watching() as progress:
-        result = methods.solve(
+        result = find_plan(
             graph,
             method,
             time_limit=time_limit,
@@ -70,22 +63,16 @@ def solve(
             progress=progress,
             **options,
         )
-    try:
-        if out and (result.plan is not None or out.suffix.lower() == ".json"):
-            saving.save(result, out)
-    finally:
-        if as_json:
-            say_json(result_document(result))
+
+    def say_plan() -> None:
+        if out or not result.plan:
+            return
+        if sum(map(len, result.plan.values())) <= _MOST_CALLS_PRINTED:
+            say_rows(result.table())
         else:
-            say(result)
-            if result.plan and not out:
-                is_short = sum(map(len, result.plan.values())) <= _MOST_CALLS_PRINTED
-                say(
-                    f"\n{replace(result.table(), caption='')}"
-                    if is_short
-                    else "Save the plan with --out plan.csv or --out result.json."
-                )
-    raise Exit(INTERRUPTED if result.stop_reason == "interrupted" else FAILED * (result.plan is None))
+            say("Save the plan with --out plan.csv or --out result.json.")
+
+    deliver(result, out, as_json, say_details=say_plan)
 
 
 @reads_networks
@@ -104,8 +91,9 @@ def bound(
     else:
         say(f"lower bound {run.bound.value} ({run.bound.source})\n{run.bound}")
         if run.bound.prices:
-            say(f"\n{replace(run.bound.table(), caption='')}")
-    raise Exit(INTERRUPTED * (run.stop_reason == "interrupted"))
+            say_rows(run.bound.table())
+    if run.stop_reason == "interrupted":
+        raise Exit(INTERRUPTED)
 
 
 @reads_networks
@@ -123,13 +111,15 @@ def verify(
 
     found = verifying.verify(load(network), result)
     if as_json:
-        facts = {
-            name: getattr(found, name) for name in ("ok", "optimal", "span", "lower_bound", "problems", "unchecked")
-        }
-        say_json({"format": FORMAT, **facts, "violations": list(map(str, found.violations))})
+        names = ["ok", "optimal", "span", "lower_bound", "problems", "unchecked"]
+        if found.aim != "span":
+            names += ["aim", "count", "count_bound"]
+        facts = {name: getattr(found, name) for name in names}
+        say_json({"format": FORMAT, **facts, "violations": [str(violation) for violation in found.violations]})
     else:
         say(found)
-    raise Exit(FAILED * (not found.ok))
+    if not found.ok:
+        raise Exit(FAILED)
 
 
 COMMANDS = (solve, bound, verify)

@@ -1,4 +1,4 @@
-"""Results, bounds and plans as JSON."""
+"""Results, bounds and plans as JSON. A result of `replan` or `serve` is told from one of `solve` by its "aim"."""
 
 from __future__ import annotations
 
@@ -9,9 +9,53 @@ from typing import Any
 from ..model import labels
 from ..model.bound import Bound
 from ..model.errors import InputError, shown
+from ..model.live_results import CountProgress, LiveResult, Replanning, Service
 from ..model.result import Progress, Result
 from .documents import expect
 from .text import FORMAT, require_format
+
+AnyResult = Result | Replanning | Service
+Document = dict[str, Any]
+
+_CLASS_OF_AIM: dict[str, type[AnyResult]] = {"span": Result, Replanning.aim: Replanning, Service.aim: Service}
+_DECIMALS_OF_A_SECOND = 4
+
+
+def result_document(result: Result | LiveResult) -> Document:
+    """A key for each field of a result, and a few more for those who read the file."""
+    document = {"format": FORMAT, **fields_of(result)}
+    document["trace"] = [[round(seconds, _DECIMALS_OF_A_SECOND), *figures] for seconds, *figures in result.trace]
+    document["plan"] = plan_entries(result.plan)
+    if isinstance(result, Result):
+        return document | bound_document(result.bound)
+    document["certificate"] = with_labels(result.certificate, labels.to_json)
+    document["explanation"] = result.explanation
+    if isinstance(result, Replanning):
+        document["today"] = plan_entries(result.today)
+        document["span_certificate"] = with_labels(result.span_certificate, labels.to_json)
+        document["changes"] = [{**row, "cell": labels.to_json(row["cell"])} for row in result.changes.to_dicts()]
+    elif isinstance(result, Service):
+        document["unserved"] = [{"cell": labels.to_json(cell), "calls": n} for cell, n in result.unserved.items()]
+        document["total_unserved"] = result.total_unserved
+    return document
+
+
+def fields_of(result: Result | LiveResult) -> Document:
+    """A result's own values, under the keys that it is saved with."""
+    aim = {"aim": result.aim} if isinstance(result, LiveResult) else {}
+    return aim | {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+
+
+def bound_document(bound: Bound) -> Document:
+    certificate = with_labels(bound.certificate, labels.to_json)
+    return {"format": FORMAT, "lower_bound": bound.value, "explanation": bound.explanation, "certificate": certificate}
+
+
+def plan_entries(plan: Mapping[Any, list[int]] | None) -> list[Document] | None:
+    """A plan as a list, since the keys of a JSON object can only be text."""
+    if plan is None:
+        return None
+    return [{"cell": labels.to_json(cell), "channels": channels} for cell, channels in plan.items()]
 
 
 def with_labels(certificate: Any, convert: Callable[[Any], Any]) -> Any:
@@ -26,46 +70,54 @@ def with_labels(certificate: Any, convert: Callable[[Any], Any]) -> Any:
     return converted
 
 
-def bound_document(bound: Bound) -> dict[str, Any]:
-    certificate = with_labels(bound.certificate, labels.to_json)
-    return {"format": FORMAT, "lower_bound": bound.value, "explanation": bound.explanation, "certificate": certificate}
-
-
-def plan_entries(plan: Mapping[Any, list[int]] | None) -> list[dict[str, Any]] | None:
-    return None if plan is None else [{"cell": labels.to_json(cell), "channels": own} for cell, own in plan.items()]
-
-
-def result_document(result: Result) -> dict[str, Any]:
-    document = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-    document["trace"] = [[round(seconds, 4), span, bound] for seconds, span, bound in result.trace]
-    return {"format": FORMAT, **document, **bound_document(result.bound), "plan": plan_entries(result.plan)}
-
-
-def read_plan(entries: Any) -> dict[Any, list[Any]] | None:
-    """A list of {"cell", "channels"}, or an object from cell to channels."""
+def read_plan(entries: Any, name: str = "plan") -> dict[Any, list[Any]] | None:
+    """A list of {"cell", "channels"}, or an object from cell to channels. `name` is its key in the document."""
     if entries is None:
         return None
     if isinstance(entries, dict):
-        entries = [{"cell": cell, "channels": own} for cell, own in entries.items()]
+        entries = [{"cell": cell, "channels": channels} for cell, channels in entries.items()]
     plan: dict[Any, list[Any]] = {}
-    for k, entry in enumerate(expect(entries, list, "The plan")):
+    for k, entry in enumerate(expect(entries, list, "The plan" if name == "plan" else f"The key {name!r}")):
         if not isinstance(entry, dict) or not {"cell", "channels"} <= entry.keys():
-            raise InputError(f'plan[{k}] is {shown(entry)}. Write it as {{"cell": 1, "channels": [3, 8]}}.')
-        own = entry["channels"]
-        plan.setdefault(labels.from_json(entry["cell"]), []).extend(own if isinstance(own, list) else [own])
+            raise InputError(f'{name}[{k}] is {shown(entry)}. Write it as {{"cell": 1, "channels": [3, 8]}}.')
+        channels = entry["channels"] if isinstance(entry["channels"], list) else [entry["channels"]]
+        plan.setdefault(labels.from_json(entry["cell"]), []).extend(channels)
     return plan
 
 
-def read_result(document: Any) -> Result:
-    require_format(expect(document, dict, "The document").get("format"), "The result")
-    values = {field.name: document[field.name] for field in dataclasses.fields(Result) if field.name in document}
-    try:
+def with_python_labels(document: Mapping[str, Any]) -> Document:
+    """A document with its plans as dicts, and each cell's label as Python has it. Nothing else is checked."""
+    values = dict(document)
+    if "plan" in values:
         values["plan"] = read_plan(values["plan"])
-        values["certificate"] = with_labels(values["certificate"], labels.from_json)
-        values["trace"] = tuple(Progress(*point) for point in values.get("trace", ()))
-        values.update({name: tuple(values.get(name, ())) for name in ("run_spans", "notes")})
-        result = Result(**values)
-        str(result)
+    for key in values.keys() & {"certificate", "span_certificate"}:
+        values[key] = with_labels(values[key], labels.from_json)
+    if values.get("aim") == Replanning.aim:
+        values["today"] = read_plan(values.get("today"), "today")
+        if _is_rows(values.get("changes"), {"cell"}):
+            values["changes"] = [{**row, "cell": labels.from_json(row["cell"])} for row in values["changes"]]
+    if values.get("aim") == Service.aim and _is_rows(values.get("unserved"), {"cell", "calls"}):
+        values["unserved"] = {labels.from_json(row["cell"]): row["calls"] for row in values["unserved"]}
+    return values
+
+
+def _is_rows(value: Any, keys: set[str]) -> bool:
+    return isinstance(value, list) and all(isinstance(row, dict) and keys <= row.keys() for row in value)
+
+
+def read_result(document: Any) -> AnyResult:
+    """The inverse of `result_document`."""
+    require_format(expect(document, dict, "The document").get("format"), "The result")
+    try:
+        kind = _CLASS_OF_AIM[document.get("aim", "span")]
+        names = {field.name for field in dataclasses.fields(kind)}
+        values = {key: value for key, value in with_python_labels(document).items() if key in names}
+        point = Progress if kind is Result else CountProgress
+        values["trace"] = tuple(point(*figures) for figures in values.get("trace", ()))
+        for key in names & {"run_spans", "notes"}:
+            values[key] = tuple(values.get(key, ()))
+        result = kind(**values)
+        result.table()  # a field of the wrong type fails here, and not later in the user's hands
     except InputError:
         raise
     except (AttributeError, ArithmeticError, KeyError, TypeError, ValueError) as error:

@@ -10,63 +10,82 @@ from typing import Any
 import networkx as nx
 
 from ..checking.plan import as_lists
-from ..model import labels
 from ..model.bound import Bound
 from ..model.errors import InputError
+from ..model.live_results import LiveResult
 from ..model.result import Result
 from . import documents, result_documents, tables, text
 from .paths import TABLES, FilePath, as_path, extension, naming, read_sheets
 
-
-def load_result(path: FilePath) -> Result:
-    """A result as `save` wrote it. Nothing in it is checked: that is what `verify` is for."""
-    with naming(as_path(path)):
-        return result_documents.read_result(documents.parse(text.decode(text.read_bytes(Path(path)))))
+UncheckedPlan = dict[Any, list[Any]]
+Claims = dict[str, Any]
 
 
-def as_result(item: Any, graph: nx.Graph) -> tuple[dict[Any, list[Any]] | None, dict[str, Any]]:
-    """The plan and the claims in a result, a bound, a plan, or a file that holds one. Neither is checked."""
+def load_result(path: FilePath) -> Any:
+    """A `Result`, a `Replanning` or a `Service`, as `save` wrote it. Nothing in it is checked: `verify` does that."""
+    source = as_path(path)
+    with naming(source):
+        return result_documents.read_result(_read_json(source))
+
+
+def as_result(item: Any, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]:
+    """The plan and the claims in a result, a bound, a plan, or a file that holds one. Neither is checked.
+
+    The claims have the keys of a saved result. A bare plan has none.
+    """
     if isinstance(item, Result):
         return item.plan, {name: getattr(item, name) for name in ("status", "span", "lower_bound", "certificate")}
+    if isinstance(item, LiveResult):
+        return item.plan, result_documents.fields_of(item)
     if isinstance(item, Bound):
         return None, {"certificate": item.certificate}
-    if not isinstance(item, str | os.PathLike):
-        return _from_document(item, graph) if _is_document(item, graph) else (as_lists(item), {})
-    path = Path(item)
-    with naming(path):
-        if extension(path, (".json", *TABLES)) != ".json":
-            return _matched(tables.read_plan(next(iter(read_sheets(path, None, None)), [])), graph), {}
-        document = documents.parse(text.decode(text.read_bytes(path)))
-        if isinstance(document, dict) and {"format", "cells"} <= document.keys():
-            raise InputError("It holds a network, not a plan. Give a result or a plan here.")
-        return _from_document(document if _is_document(document, graph) else {"plan": document}, graph)
+    if isinstance(item, str | os.PathLike):
+        path = as_path(item)
+        with naming(path):
+            return _from_file(path, graph)
+    if _is_document(item, graph):
+        return _from_document(item, graph)
+    return as_lists(item), {}
+
+
+def _from_file(path: Path, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]:
+    if extension(path, (".json", *TABLES)) != ".json":
+        return _matched(tables.read_plan(next(iter(read_sheets(path, None, None)), [])), graph), {}
+    document = _read_json(path)
+    if isinstance(document, dict) and {"format", "cells"} <= document.keys():
+        raise InputError("It holds a network, not a plan. Give a result or a plan here.")
+    if not _is_document(document, graph):
+        document = {"plan": document}
+    return _from_document(document, graph)
+
+
+def _read_json(path: Path) -> Any:
+    return documents.parse(text.decode(text.read_bytes(path)))
 
 
 def _is_document(item: Any, graph: nx.Graph) -> bool:
-    return (
-        isinstance(item, Mapping)
-        and any(key in item for key in ("plan", "certificate"))
-        and any(key in item and key not in graph for key in ("format", "plan", "certificate"))
-    )
+    """Whether a mapping is a result and not a bare plan. A network could have a cell that is called "plan"."""
+    if not isinstance(item, Mapping) or not ("plan" in item or "certificate" in item):
+        return False
+    return any(key in item and key not in graph for key in ("format", "plan", "certificate"))
 
 
-def _from_document(document: Mapping[str, Any], graph: nx.Graph) -> tuple[dict[Any, list[Any]] | None, dict[str, Any]]:
+def _from_document(document: Mapping[str, Any], graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]:
     text.require_format(document.get("format", text.FORMAT), "The result")
-    plan, certificate = (
-        result_documents.read_plan(document.get("plan")),
-        result_documents.with_labels(document.get("certificate"), labels.from_json),
-    )
-    if plan is None and certificate is None:
+    claims = result_documents.with_python_labels(document)
+    plan = claims.get("plan")
+    if plan is None and claims.get("certificate") is None:
         raise InputError("It holds neither a plan nor a certificate. Give a result or a plan.")
-    return None if plan is None else _matched(plan, graph), {**document, "certificate": certificate}
+    return None if plan is None else _matched(plan, graph), claims
 
 
-def _matched(plan: dict[Any, list[Any]], graph: nx.Graph) -> dict[Any, list[Any]]:
+def _matched(plan: UncheckedPlan, graph: nx.Graph) -> UncheckedPlan:
     """Other tools write the cell 1 as "1", or the reverse. That is matched where it is not itself a cell."""
     if all(cell in graph for cell in plan):
         return plan
-    by_text = {str(cell): cell for cell in graph}
-    matched: dict[Any, list[Any]] = {}
-    for cell, own in plan.items():
-        matched.setdefault(cell if cell in graph else by_text.get(str(cell), cell), []).extend(own)
+    cell_by_text = {str(cell): cell for cell in graph}
+    matched: UncheckedPlan = {}
+    for name, channels in plan.items():
+        cell = name if name in graph else cell_by_text.get(str(name), name)
+        matched.setdefault(cell, []).extend(channels)
     return matched

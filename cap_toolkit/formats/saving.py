@@ -1,4 +1,4 @@
-"""`save`: a network, a model, a result or a plan, in the format of the extension."""
+"""`save`: a network, a model, a result, a plan or a table, in the format of the extension."""
 
 from __future__ import annotations
 
@@ -9,47 +9,89 @@ from typing import Any
 import networkx as nx
 
 from ..checking.plan import as_lists
+from ..model import labels
 from ..model.bound import Bound
 from ..model.errors import InputError
+from ..model.live_results import LiveResult
 from ..model.result import Result
+from ..model.table import Table
 from . import documents, result_documents, tables, text
 from .network_saving import PROGRAMS, network_content, program_content, table_content
 from .paths import FilePath, as_path, extension, naming
 
+_SPREADSHEETS = (".csv", ".tsv", ".xlsx")
+
 
 def save(item: Any, path: FilePath, *, layout: str | None = None) -> None:
-    """Write a network, a result, a bound, a plan or a PuLP model, in the format of the path's extension.
+    """Write a network, a result, a bound, a plan, a table or a PuLP model, in the format of the path's extension.
 
     A network goes to .json, .graphml, .col, .csv, .tsv, .txt or .xlsx, or as its integer program to .lp or .mps.
     `layout` is "tables" or "matrix" for a spreadsheet, and "ip" or "koster" for a program.
-    A result goes to .json; its plan alone goes to .csv, .tsv or .xlsx. The file is written whole or not at all.
+    A result of `solve`, `replan` or `serve` goes to .json; its plan alone goes to .csv, .tsv or .xlsx.
+    So does a `Table`, such as the changes of a re-plan. The file is written whole or not at all.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save({"North": [1, 5]}, Path(folder, "plan.csv"))
+    ...     Path(folder, "plan.csv").read_text().split()
+    ['cell,channel', 'North,1', 'North,5']
     """
     if isinstance(item, str | os.PathLike):
         raise InputError("save takes the thing to save first, and then the path: save(G, 'network.json').")
     target = as_path(path)
     with naming(target):
-        if hasattr(item, "writeLP"):
-            content: str | bytes = program_content(item, extension(target, PROGRAMS))
-        elif isinstance(item, nx.Graph):
-            content = network_content(item, target, layout)
-        elif isinstance(item, Bound):
-            extension(target, (".json",))
-            content = documents.dumps(result_documents.bound_document(item))
-        else:
-            content = _outcome(item, result_extension(target))
+        content = _content(item, target, layout)
     text.write_whole(target, content)
 
 
 def result_extension(path: Path) -> str:
-    return extension(path, (".json", ".csv", ".tsv", ".xlsx"))
+    """The extension of a path, if a result or a plan can be saved under it."""
+    return extension(path, (".json", *_SPREADSHEETS))
 
 
-def _outcome(item: Any, kind: str) -> str | bytes:
-    if isinstance(item, Result) and kind == ".json":
-        return documents.dumps(result_documents.result_document(item))
-    if isinstance(item, Result) and item.plan is None:
+def table_extension(path: Path) -> str:
+    """The extension of a path, if a table can be saved under it."""
+    return extension(path, _SPREADSHEETS)
+
+
+def _content(item: Any, target: Path, layout: str | None) -> str | bytes:
+    if hasattr(item, "writeLP"):  # a PuLP model, told without importing PuLP
+        return program_content(item, extension(target, PROGRAMS))
+    if isinstance(item, nx.Graph):
+        return network_content(item, target, layout)
+    if isinstance(item, Bound):
+        extension(target, (".json",))
+        return documents.dumps(result_documents.bound_document(item))
+    if isinstance(item, Table):
+        return table_content({"table": _table_rows(item)}, table_extension(target))
+    if isinstance(item, Result | LiveResult):
+        return _result_content(item, result_extension(target))
+    return _plan_content(item, result_extension(target))
+
+
+def _result_content(result: Result | LiveResult, suffix: str) -> str | bytes:
+    if suffix == ".json":
+        return documents.dumps(result_documents.result_document(result))
+    if result.plan is None:
         raise InputError("The result has no plan. Save it as .json to keep its bound.")
-    plan = as_lists(item.plan if isinstance(item, Result) else item)
-    if kind == ".json":
-        return documents.dumps({"format": text.FORMAT, "plan": result_documents.plan_entries(plan)})
-    return table_content({"plan": tables.plan_rows(plan)}, kind)
+    return _plan_content(result.plan, suffix)
+
+
+def _plan_content(plan: Any, suffix: str) -> str | bytes:
+    lists = as_lists(plan)
+    if suffix == ".json":
+        return documents.dumps({"format": text.FORMAT, "plan": result_documents.plan_entries(lists)})
+    return table_content({"plan": tables.plan_rows(lists)}, suffix)
+
+
+def _table_rows(table: Table) -> list[list[Any]]:
+    return [[_field(value) for value in row] for row in [table.columns, *table.rows]]
+
+
+def _field(value: Any) -> Any:
+    """Numbers stay numbers. Text that a spreadsheet would take for a formula is marked, as a cell's label is."""
+    if value is None:
+        return ""
+    if isinstance(value, int | float) or value == "":
+        return value
+    return labels.to_field(value)

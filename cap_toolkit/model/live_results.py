@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from .bound import Bound, Certificate
 from .errors import shown
@@ -24,6 +24,11 @@ class CountProgress(NamedTuple):
     count: int | None  # type: ignore[assignment]
     lower_bound: int
 
+    def describe(self, noun: str) -> str:
+        """The text of the live line."""
+        found = "no plan yet" if self.count is None else f"{noun} {self.count}"
+        return f"{found}  bound {self.lower_bound}  {self.seconds:.1f} s"
+
 
 def retunes_of(today: Iterable[int], channels: Sequence[int]) -> int:
     """The retunes of one cell: the fewer of its old and its new channels, less those that it keeps.
@@ -42,8 +47,10 @@ def retunes_of(today: Iterable[int], channels: Sequence[int]) -> int:
 class LiveResult(Tabular):
     """What a `Replanning` and a `Service` have in common. Most fields mean what they do in a `Result`.
 
-    `certificate` is the evidence for the bound on the count.
+    `aim` names the count that it minimises, and `certificate` is the evidence for the bound on that count.
     """
+
+    aim: ClassVar[str]
 
     status: str
     span: int | None
@@ -70,14 +77,12 @@ class LiveResult(Tabular):
     def _because(self, consequence: str) -> str:
         cells = self.bottleneck
         if self.certificate["kind"] == "solver":
-            return (
-                f"Any plan {consequence}. This rests on {self.certificate['solver']}'s word, and cannot be rechecked."
-            )
+            return f"{consequence}. This rests on {self.certificate['solver']}'s word, and cannot be rechecked."
         if len(cells) > _MOST_CELLS_NAMED:
-            return f"Any plan {consequence}, because of {len(cells)} cells alone."
+            return f"{consequence}, because of {len(cells)} cells alone."
         *others, last = map(shown, cells)
         names = f"cells {', '.join(others)} and {last}" if others else f"cell {last}"
-        return f"Any plan {consequence}, because of {names} alone."
+        return f"{consequence}, because of {names} alone."
 
     def _text(self, verdict: str) -> str:
         headline = f"{self.status}: {verdict} ({self.seconds:.2f} s, stop reason: {self.stop_reason})"
@@ -90,8 +95,11 @@ class Replanning(LiveResult):
 
     `status` is optimal when `retunes` meets `retunes_bound`; otherwise feasible, infeasible or unknown.
     `today` is the plan that the retunes are counted from, and `max_span` is the limit that was asked for.
-    `span_certificate` is there when no plan fits: it proves that the network needs more channels than it may use.
+    When no plan fits, either `span_certificate` proves that the network needs more channels than it may use, or
+    `retunes_bound` is more than any plan could have.
     """
+
+    aim: ClassVar[str] = "retunes"
 
     retunes: int | None
     retunes_bound: int
@@ -102,23 +110,17 @@ class Replanning(LiveResult):
     @property
     def changes(self) -> Table:
         """A row for each cell whose channels change: its retunes, and the channels that go, come and stay."""
-        rows = []
-        if self.plan is not None:
-            for cell in {**self.plan, **self.today}:
-                before, after = self.today.get(cell, []), self.plan.get(cell, [])
-                kept = sorted(set(before) & set(after))
-                removed, added = _without(before, kept), _without(after, kept)
-                if removed or added:
-                    rows.append((cell, retunes_of(before, after), _spaced(removed), _spaced(added), _spaced(kept)))
-        return Table(("cell", "retunes", "removed", "added", "kept"), rows)
+        return changes_between(self.today, self.plan)
 
     @property
     def explanation(self) -> str:
         if self.span_certificate is not None:
             return Bound(self.span_certificate).explanation
+        if self.status == "infeasible":
+            return self._because("No plan fits")
         if not self.retunes_bound:
             return ""
-        return self._because(f"needs at least {counted(self.retunes_bound, 'retune')}")
+        return self._because(f"Any plan needs at least {counted(self.retunes_bound, 'retune')}")
 
     def table(self) -> Table:
         changes = self.changes
@@ -144,6 +146,8 @@ class Service(LiveResult):
     `unserved_bound`, and otherwise feasible.
     """
 
+    aim: ClassVar[str] = "unserved"
+
     span: int
     plan: dict[Hashable, list[int]]
     unserved: dict[Hashable, int]
@@ -157,7 +161,7 @@ class Service(LiveResult):
     def explanation(self) -> str:
         if not self.unserved_bound:
             return ""
-        return self._because(f"leaves out at least {counted(self.unserved_bound, 'call')}")
+        return self._because(f"Any plan leaves out at least {counted(self.unserved_bound, 'call')}")
 
     def table(self) -> Table:
         """A row for each cell that has calls left out."""
@@ -180,6 +184,19 @@ class Service(LiveResult):
         )
 
 
+def changes_between(today: Mapping[Any, Sequence[int]], plan: Mapping[Any, Sequence[int]] | None) -> Table:
+    """The table of `Replanning.changes`. With no plan, nothing changes."""
+    rows = []
+    if plan is not None:
+        for cell in {**plan, **today}:
+            before, after = today.get(cell, []), plan.get(cell, [])
+            kept = sorted(set(before) & set(after))
+            removed, added = _without(before, kept), _without(after, kept)
+            if removed or added:
+                rows.append((cell, retunes_of(before, after), _spaced(removed), _spaced(added), _spaced(kept)))
+    return Table(("cell", "retunes", "removed", "added", "kept"), rows)
+
+
 def total_retunes(today: Mapping[Any, Sequence[int]], plan: Mapping[Any, Sequence[int]]) -> int:
     """The retunes of a whole plan. A cell that has come or gone has none."""
     return sum(retunes_of(today.get(cell, ()), channels) for cell, channels in plan.items())
@@ -199,4 +216,4 @@ def _without(channels: Sequence[int], kept: Sequence[int]) -> list[int]:
 
 
 def _spaced(channels: Sequence[int]) -> str:
-    return " ".join(map(str, channels))
+    return " ".join(str(int(channel)) for channel in channels)

@@ -1,0 +1,97 @@
+"""How overloaded a subset of cells is, and the prices that show it, by cutting planes on the pass by channel.
+
+    maximise  Σ served_i·p_i   subject to   Σ n_i·p_i ≤ 1  for each plan of the subset, with n_i calls in cell i
+
+The value is the subset's *load*. Above 1, no mixture of its plans serves that many calls. HiGHS sees only the plans
+that matter: one pass finds the plan that earns most at the present prices, and that is the next row.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from operator import mul
+
+import highspy
+import numpy as np
+
+from ..checking.counts.unserved import Shortfall
+from ..model.network import Ints, Network
+from .channel_pass import ChannelGraph, ChannelPass, open_channels
+from .shortfalls import Cut, Shortfalls
+
+_LARGEST_PRICE = 5040  # a multiple of 1 to 10, so that most ratios of prices are exact
+_MOST_ROUNDS = 120
+_NEARLY = 0.998  # prices that prove this share of what the program promises will do
+_LEAST_LOAD = 0.9  # a subset with less would need too many more cells to be overloaded
+_LP_SECONDS = 4e-4
+
+Calls = Mapping[int, int]
+"""A plan, as the number of calls in each cell. It stays a plan when cells are added or taken away."""
+
+
+class Subset:
+    """Some cells, with their pass. After `tighten`, `load` and `prices` say how nearly it is overloaded, and where."""
+
+    def __init__(self, network: Network, cells: Sequence[int], separation: Ints, graph: ChannelGraph) -> None:
+        self.network, self.cells, self.separation = network, list(cells), separation
+        self.load = 0.0
+        self.prices = np.zeros(len(cells), dtype=np.int64)
+        self.plans: list[Calls] = []
+        self._pass = ChannelPass(graph, network.width)
+        self._is_open = open_channels(network, cells, network.width)
+        self._program = highspy.Highs()
+        self._program.setOptionValue("output_flag", False)
+        self._program.setOptionValue("presolve", "off")
+        self._program.addVars(len(cells), np.zeros(len(cells)), np.ones(len(cells)))
+
+    def tighten(self, shortfalls: Shortfalls, known: Iterable[Calls]) -> Generator[float, None, None]:
+        """Add inequalities until the subset can serve what `shortfalls` leaves to it. Yields its work in seconds."""
+        for plan in known:
+            self._add_plan(plan)
+        for _ in range(_MOST_ROUNDS):
+            served = (self.network.free_demand - shortfalls.left_out)[self.cells]
+            promise = self._choose_prices(served)
+            if promise < _LEAST_LOAD:
+                self.load = promise
+                break
+            most = int(self._pass.most_earned(self._is_open * self.prices)[-1])
+            calls = self._pass.plan(self.network.width).sum(axis=0)
+            self._add_plan(dict(zip(self.cells, calls.tolist(), strict=True)))
+            yield _LP_SECONDS + self._pass.seconds(self.network.width)
+            self.load = float(served @ self.prices) / max(1, most)
+            if self.load >= _NEARLY * promise or not most:
+                if not shortfalls.add(self._cut(most)):
+                    break
+                yield shortfalls.seconds
+        self._keep_tight_plans()
+
+    def _choose_prices(self, served: np.ndarray) -> float:
+        """Solve the program, and return the load that it promises at most."""
+        self._program.changeColsCost(len(self.cells), np.arange(len(self.cells), dtype=np.int32), -served)
+        self._program.run()
+        prices = np.maximum(0, self._program.getSolution().col_value)
+        self.prices = np.round(prices / max(prices.max(), 1e-9) * _LARGEST_PRICE).astype(np.int64)
+        return float(served @ prices)
+
+    def _add_plan(self, plan: Calls) -> None:
+        calls = np.array([plan.get(cell, 0) for cell in self.cells], dtype=np.float64)
+        self._program.addRow(-highspy.kHighsInf, 1, len(calls), np.arange(len(calls), dtype=np.int32), calls)
+        self.plans.append(plan)
+
+    def _keep_tight_plans(self) -> None:
+        """Only those are worth handing on to the next subset."""
+        earned = self._program.getSolution().row_value
+        self.plans = [plan for plan, value in zip(self.plans, earned, strict=False) if value > 0.97]
+
+    def _cut(self, most: int) -> Cut:
+        """A cell without a price earns nothing, so the evidence leaves it out."""
+        priced = np.flatnonzero(self.prices)
+        cells, prices = [self.cells[k] for k in priced], self.prices[priced].tolist()
+        least = sum(map(mul, prices, self.network.free_demand[cells].tolist())) - most
+        evidence = {"prices": prices}
+        separation = self.separation[np.ix_(priced, priced)]
+        if (separation != self.network.matrix(cells)).any():
+            evidence["separations"] = separation.tolist()
+        graph, width = self._pass.graph, self.network.width
+        steps = graph.arcs * (6 + len(cells) + width // 8) + 50 * width * (len(cells) + 1) + 2000 * len(cells)
+        return Cut(Shortfall(cells, prices, least), evidence, steps)

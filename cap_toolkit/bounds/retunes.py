@@ -1,0 +1,118 @@
+"""The linear program behind the bound on retunes.
+
+    maximise  Σ x over the slots that are homes   subject to   Σ x ≤ 1       over each clique of slots
+                                                               Σ x = demand  over each active cell
+                                                               Σ x ≤ demand  over each other cell
+
+An *active* cell has a slot for each of its open channels. Any other cell has only its homes, and a call that loses
+its home there simply vanishes. That only admits more plans, and keeps the program small.
+Cliques that the solution overfills are added until none is found. Their dual prices are the certificate, and the
+bound is whatever the checker makes of them, so it does not depend on HiGHS.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from itertools import chain
+
+import highspy
+import numpy as np
+
+from ..model.homes import Homes, homes_of
+from ..model.network import Network
+from .pieces import Piece
+from .slots import Slots, as_set
+
+SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
+_MOST_ROUNDS = 25
+_LEAST_EXCESS = 0.01  # a clique that is overfilled by less would hardly move the bound
+_TOLERANCE = 1e-6
+_PIVOTS_PER_SLICE = 300
+_SECONDS_PER_PIVOT_AND_ROW = 3e-8
+
+
+class RetuneProgram:
+    """The program of one piece. After `solve`, `level` has the value of each slot."""
+
+    def __init__(self, network: Network, homes: Homes, piece: Piece, width: int) -> None:
+        self.network, self.piece = network, piece
+        own_homes = {cell: homes_of(homes, cell) for cell in piece.cells}
+        self.slots = Slots(
+            {cell: network.allowed(cell, width) if cell in piece.active else own_homes[cell] for cell in piece.cells}
+        )
+        pairs = zip(self.slots.cell, self.slots.channel, strict=True)
+        self.home_slots = [slot for slot, (cell, channel) in enumerate(pairs) if channel in own_homes[cell]]
+        self.level = np.zeros(len(self.slots))
+        self.prices: dict[int, int] = {}
+        """The price of each clique that has one, by its place in `slots.cliques`, in units of 1 / `SCALE`."""
+        self.is_feasible = True
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the solution uses each slot wholly or not at all."""
+        return self.is_feasible and bool((abs(self.level - self.level.round()) < _TOLERANCE).all())
+
+    def solve(self, missing_call_cost: int) -> Generator[float, None, None]:
+        """Yields its work in seconds. An active cell may fall short at a cost, so that there are always prices."""
+        yield from self.slots.build(self.network, self.home_slots)
+        program = self._without_cliques(missing_call_cost)
+        cliques = self.slots.cliques
+        for round_number in range(_MOST_ROUNDS):
+            _add_rows(program, cliques[program.getNumRow() - len(self.piece.cells) :], least=0, most=1)
+            yield from _run_in_slices(program)
+            solution = program.getSolution()
+            self.level = np.array(solution.col_value[: len(self.slots)])
+            self.is_feasible = sum(solution.col_value[len(self.slots) :]) < _TOLERANCE
+            duals = np.round(-np.array(solution.row_dual[len(self.piece.cells) :]) * SCALE)
+            self.prices = {row: int(duals[row]) for row in np.flatnonzero(duals > 0).tolist()}
+            overfilled = self._overfilled_cliques() if round_number + 1 < _MOST_ROUNDS else []
+            yield 2e-6 * len(self.slots)
+            if not overfilled:
+                return
+            cliques += overfilled
+
+    def _without_cliques(self, missing_call_cost: int) -> highspy.Highs:
+        """A column for each slot and for the missing calls of each active cell, and a row for each cell."""
+        program = highspy.Highs()
+        program.setOptionValue("output_flag", False)
+        program.setOptionValue("presolve", "off")
+        program.setOptionValue("simplex_iteration_limit", _PIVOTS_PER_SLICE)
+        missing = {cell: len(self.slots) + k for k, cell in enumerate(sorted(self.piece.active))}
+        columns = len(self.slots) + len(missing)
+        cost, most = np.zeros(columns), np.ones(columns)
+        cost[self.home_slots] = -1
+        cost[len(self.slots) :], most[len(self.slots) :] = missing_call_cost, highspy.kHighsInf
+        program.addVars(columns, np.zeros(columns), most)
+        program.changeColsCost(columns, np.arange(columns, dtype=np.int32), cost)
+        for cell in self.piece.cells:
+            demand = int(self.network.free_demand[cell])
+            if cell in missing:
+                _add_rows(program, [[*self.slots.of(cell), missing[cell]]], least=demand, most=demand)
+            else:
+                _add_rows(program, [self.slots.of(cell)], least=0, most=demand)
+        return program
+
+    def _overfilled_cliques(self) -> list[list[int]]:
+        level = self.level.tolist()
+        used = np.flatnonzero(self.level > _TOLERANCE).tolist()
+        weighty = as_set(used)
+        found = {tuple(self.slots.heavy_clique(slot, level, weighty)) for slot in used if level[slot] < 1 - _TOLERANCE}
+        return [list(clique) for clique in sorted(found) if sum(level[slot] for slot in clique) > 1 + _LEAST_EXCESS]
+
+
+def _add_rows(program: highspy.Highs, rows: Sequence[Sequence[int]], least: int, most: int) -> None:
+    """Each row says that the sum of some columns lies in a range. No sum is negative, so a `least` of 0 is left out."""
+    starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+    columns = np.fromiter(chain.from_iterable(rows), dtype=np.int32)
+    lower, upper = np.full(len(rows), float(least) if least else -highspy.kHighsInf), np.full(len(rows), float(most))
+    program.addRows(len(rows), lower, upper, len(columns), starts[:-1], columns, np.ones(len(columns)))
+
+
+def _run_in_slices(program: highspy.Highs) -> Generator[float, None, None]:
+    """The simplex method goes on from where it stopped, so the run stays prompt however large the program is."""
+    while True:
+        program.run()
+        pivots = max(0, program.getInfo().simplex_iteration_count)
+        yield 5e-4 + (pivots + 50) * program.getNumRow() * _SECONDS_PER_PIVOT_AND_ROW
+        if program.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+            return

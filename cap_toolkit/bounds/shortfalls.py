@@ -1,0 +1,116 @@
+"""What the calls left out must add up to: a linear program over inequalities that subsets of cells have proved.
+
+    minimise  Σ u_i   subject to   Σ price_i·u_i ≥ least  for each inequality,  and  0 ≤ u_i ≤ free calls of cell i
+
+Its dual values are the weights of the certificate. The bound is worked out from them in exact integers.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ..checking.certificates.budget import MOST_STEPS
+from ..checking.counts.unserved import Shortfall, unserved_by_group
+from ..model.bound import Certificate
+from ..model.network import Network
+from ..runtime.counting import count_certificate
+
+_SCALE = 1 << 36  # leaves a weight exact enough beside the largest price
+_LEAST_VIOLATION = 0.005  # in calls
+_MOST_STEPS = MOST_STEPS // 2  # for the recheck, with room for an estimate that is too low
+
+
+class Cut(NamedTuple):
+    """An inequality, the evidence for it, and an estimate of the checker's steps."""
+
+    shortfall: Shortfall
+    evidence: dict[str, Any]
+    steps: int
+
+
+class Shortfalls:
+    """The inequalities so far. `left_out` is the program's solution: the fewest calls that would satisfy them all."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.left_out = np.zeros(network.cells)
+        self._cuts: list[Cut] = []
+        self._column: dict[int, int] = {}
+        self._program = highspy.Highs()
+        self._program.setOptionValue("output_flag", False)
+        self._program.setOptionValue("presolve", "off")
+
+    @property
+    def value(self) -> float:
+        return float(self.left_out.sum())
+
+    @property
+    def seconds(self) -> float:
+        """An estimate of the work of one `add`."""
+        return 3e-4 + 2e-6 * len(self._cuts)
+
+    def add(self, cut: Cut) -> bool:
+        """Add an inequality and its most useful rounding, if the solution breaks them. Returns whether it did."""
+        divisors = sorted({price for price in cut.shortfall.prices if price > 1})
+        roundings = [
+            Cut(cut.shortfall.divided(divisor), {**cut.evidence, "divisor": divisor}, cut.steps) for divisor in divisors
+        ]
+        best_rounding = sorted(roundings, key=self._violation)[-1:]
+        broken = [each for each in (cut, *best_rounding) if self._violation(each) > _LEAST_VIOLATION]
+        for each in broken:
+            self._add_row(each)
+        if broken:
+            self._program.run()
+            self.left_out[list(self._column)] = self._program.getSolution().col_value
+        return bool(broken)
+
+    def certificate(self) -> Certificate:
+        """The best bound that the inequalities prove together, within what the checker will recheck."""
+        weighted = self._affordable()
+        shortfalls = [(weight, cut.shortfall) for weight, cut in weighted]
+        groups = list(unserved_by_group(shortfalls, _SCALE, self.network.free_demand.tolist()))
+        cells = sorted(cell for group, calls in groups if calls for cell in group)
+        position = {cell: k for k, cell in enumerate(cells)}
+        subsets = [
+            {"members": [position[cell] for cell in cut.shortfall.cells], "weight": weight, **cut.evidence}
+            for weight, cut in weighted
+            if cut.shortfall.cells[0] in position
+        ]
+        labels = [self.network.labels[cell] for cell in cells]
+        return count_certificate("subsets", sum(calls for _, calls in groups), labels, scale=_SCALE, subsets=subsets)
+
+    def _violation(self, cut: Cut) -> float:
+        """How many more calls of its dearest cell the solution would have to leave out."""
+        cells, prices, least = cut.shortfall
+        return float(least - self.left_out[list(cells)] @ prices) / max(prices)
+
+    def _add_row(self, cut: Cut) -> None:
+        """Rows are divided by their largest price, so that HiGHS sees numbers near 1."""
+        cells, prices, least = cut.shortfall
+        for cell in cells:
+            if cell not in self._column:
+                self._column[cell] = len(self._column)
+                self._program.addVar(0, float(self.network.free_demand[cell]))
+                self._program.changeColCost(self._column[cell], 1)
+        columns = np.array([self._column[cell] for cell in cells], dtype=np.int32)
+        self._program.addRow(
+            least / max(prices), highspy.kHighsInf, len(cells), columns, np.array(prices) / max(prices)
+        )
+        self._cuts.append(cut)
+
+    def _affordable(self) -> list[tuple[int, Cut]]:
+        """The inequalities that have a weight, those that prove most for their cost first, while the steps last."""
+        duals = self._program.getSolution().row_dual if self._cuts else []
+        weighted = [
+            (int(dual * _SCALE / max(cut.shortfall.prices)), cut) for dual, cut in zip(duals, self._cuts, strict=True)
+        ]
+        weighted.sort(key=lambda pair: -pair[0] * pair[1].shortfall.least / pair[1].steps)
+        kept, steps = [], 0
+        for weight, cut in weighted:
+            if weight > 0 and steps + cut.steps <= _MOST_STEPS:
+                kept.append((weight, cut))
+                steps += cut.steps
+        return kept

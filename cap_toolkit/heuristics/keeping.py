@@ -1,0 +1,119 @@
+"""A first re-plan: keep what can be kept of today's plan, and fit the other calls around it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ..model.homes import NO_CHANNEL, Homes
+from ..model.network import Arrays, Ints, Network
+from ..runtime.kernels import inline, kernel
+from .fea import first_fit, starting_order
+
+ChannelLists = list[list[int]]
+"""The channels of each cell's free calls."""
+
+
+def first_plan(network: Network, homes: Homes) -> Ints:
+    """The channel of each free call. One that finds no room in the spectrum has NO_CHANNEL."""
+    if not len(homes.channel):
+        channels = first_fit(network, starting_order(network))
+        return np.where(channels < network.width, channels, NO_CHANNEL)
+    kept = np.full(network.free_calls, NO_CHANNEL, dtype=np.int64)
+    _keep_homes(network.arrays, homes, kept)
+    placed = as_lists(network, kept)
+    missing = {cell: demand - len(placed[cell]) for cell, demand in enumerate(network.free_demand.tolist())}
+    fill(network, placed, missing, network.width)
+    return as_channels(network, placed)
+
+
+def fill(network: Network, placed: ChannelLists, missing: Mapping[int, int], width: int) -> list[int]:
+    """Give each cell its `missing` calls on the lowest channels that fit. Returns the cells that lack room.
+
+    The cells that miss most go first.
+    """
+    stuck = []
+    for cell in sorted((cell for cell in missing if missing[cell] > 0), key=lambda cell: -missing[cell]):
+        found = _lowest_channels(network, placed, cell, missing[cell], width)
+        placed[cell] = placed[cell] + found
+        if len(found) < missing[cell]:
+            stuck.append(cell)
+    return stuck
+
+
+def roomy_width(network: Network, homes: Homes) -> int:
+    """A width that no search for fewer retunes need pass: any calls that are kept leave room in it for the rest.
+
+    A call closes at most 2c − 1 channels to a cell at separation c. So this counts those, and the barred ones.
+    """
+    arrays = network.arrays
+    closed_by_calls = (2 * arrays.separation - 1) * network.free_demand[arrays.neighbour]
+    closed = np.add.reduceat(closed_by_calls, arrays.first_edge[:-1]) if network.cells else closed_by_calls
+    barred_before = np.concatenate(([0], np.cumsum(arrays.barred_high - arrays.barred_low)))
+    closed = closed + barred_before[arrays.end_bar] - barred_before[arrays.first_bar]
+    highest = max(int(closed.max(initial=0)), int(homes.channel.max(initial=0)), network.fixed_span)
+    return min(network.width, highest + 1)
+
+
+def as_lists(network: Network, channels: Ints) -> ChannelLists:
+    values = channels.tolist()
+    return [
+        [channel for channel in values[start:end] if channel != NO_CHANNEL]
+        for start, end in pairwise(network.arrays.first_call.tolist())
+    ]
+
+
+def as_channels(network: Network, placed: Sequence[Sequence[int]]) -> Ints:
+    """The inverse of `as_lists`."""
+    channels: list[int] = []
+    for own, demand in zip(placed, network.free_demand.tolist(), strict=True):
+        channels += own
+        channels += [NO_CHANNEL] * (demand - len(own))
+    return np.array(channels, dtype=np.int64)
+
+
+def _lowest_channels(network: Network, placed: ChannelLists, cell: int, count: int, width: int) -> list[int]:
+    cosite = int(network.cosite[cell])
+    closed = network.barred(cell)
+    for other, gap in {cell: cosite, **network.neighbours(cell)}.items():
+        closed += [(channel - gap + 1, channel + gap) for channel in placed[other]]
+    found: list[int] = []
+    channel = 0
+    for low, high in [*sorted(closed), (width, width)]:
+        while channel < min(low, width) and len(found) < count:
+            found.append(channel)
+            channel += cosite
+        if len(found) == count:
+            break
+        channel = max(channel, high)
+    return found
+
+
+@inline
+def _fits(arrays: Arrays, channels: Ints, cell: int, channel: int) -> bool:
+    """The placed calls of each cell come first, and rise."""
+    for edge in range(arrays.first_edge[cell], arrays.first_edge[cell + 1]):
+        other, gap = arrays.neighbour[edge], arrays.separation[edge]
+        low, high = arrays.first_call[other], arrays.first_call[other + 1]
+        while low < high:
+            middle = (low + high) >> 1
+            if channels[middle] == NO_CHANNEL or channels[middle] >= channel + gap:
+                high = middle
+            elif channels[middle] <= channel - gap:
+                low = middle + 1
+            else:
+                return False
+    return True
+
+
+@kernel
+def _keep_homes(arrays: Arrays, homes: Homes, channels: Ints) -> None:
+    """Each cell in turn keeps its lowest homes that clash with none kept so far."""
+    for cell in range(len(homes.at_stake)):
+        call = arrays.first_call[cell]
+        for home in range(homes.first[cell], homes.first[cell + 1]):
+            if call < arrays.first_call[cell + 1] and _fits(arrays, channels, cell, homes.channel[home]):
+                channels[call] = homes.channel[home]
+                call += 1

@@ -1,0 +1,85 @@
+"""What `replan` and `serve` share: the sharing of threads, and the use of `solve`'s own method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from ...heuristics.patching import PatchSearch
+from ...model.bound import Bound
+from ...model.network import Ints
+from ...runtime import clock
+from ...runtime.counting import CountRun
+from ...runtime.run import Run
+from ...runtime.tasks import Task, interleave
+from ..methods import METHODS
+
+_FIRST_TURN_SECONDS = 0.1
+_ITERATIONS_PER_SECOND = 100_000  # of `solve`, about
+
+
+def sharing(
+    run: CountRun, search: PatchSearch, shares: Mapping[Task, float], delays: Mapping[Task, float] | None = None
+) -> Task:
+    """One thread's tasks. Under an iteration budget, they all end when the search has made its moves."""
+    for seconds in interleave(run, {task: _constant(share) for task, share in shares.items()}, delays):
+        if search.moves_left <= 0:
+            return
+        yield seconds
+
+
+def _constant(share: float) -> Callable[[], float]:
+    return lambda: share
+
+
+def solver_seconds(run: Run) -> float:
+    """The time for one call of the integer solver. It holds up its thread, so it leaves some if there is no other."""
+    return run.seconds_left if run.workers > 1 else run.seconds_left / 2
+
+
+def seek_least_span(run: CountRun, is_wanted: Callable[[], bool]) -> Task:
+    """Run `solve`'s default method in ever longer turns, for as long as that is wanted.
+
+    It knows nothing of the count. But it is the best way to fit all calls into a tight spectrum, or to prove that
+    they do not fit, and its bound on the span holds for every plan.
+    """
+    seconds, best, turn = _FIRST_TURN_SECONDS, None, 0
+    while is_wanted():
+        with clock.stopped():
+            solve = METHODS["auto"].load()
+        inner = _SpanRun(run, is_wanted, seconds, turn)
+        if best is not None:
+            inner.offer(best, "start")
+        solve(inner)
+        yield seconds
+        if inner.proved:
+            return
+        seconds, best, turn = 2 * seconds, inner.channels, turn + 1
+
+
+class _SpanRun(Run):
+    """One turn of `solve`'s method. It passes each plan and bound on to the outer run."""
+
+    def __init__(self, outer: CountRun, is_wanted: Callable[[], bool], seconds: float, turn: int) -> None:
+        is_timed = outer.iterations is None
+        super().__init__(
+            graph=outer.graph,
+            network=outer.network,
+            started=outer.started,
+            deadline=min(outer.deadline, clock.now() + seconds) if is_timed else outer.deadline,
+            seed=outer.seed + turn,
+            iterations=None if is_timed else int(seconds * _ITERATIONS_PER_SECOND),
+        )
+        self._outer, self._is_wanted = outer, is_wanted
+        self.bound, self.checkable_bound = outer.bound, outer.checkable_bound
+
+    @property
+    def expired(self) -> bool:
+        return super().expired or self._outer.over() or not self._is_wanted()
+
+    def offer(self, channels: Ints, source: str, rank: int = 0) -> None:
+        super().offer(channels, source, rank)
+        self._outer.offer(channels, source)
+
+    def prove(self, bound: Bound) -> None:
+        super().prove(bound)
+        self._outer.prove(bound)

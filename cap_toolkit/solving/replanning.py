@@ -1,0 +1,154 @@
+"""`replan`: a plan for a network that has changed, with the fewest retunes from today's."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import networkx as nx
+
+from ..checking.plan import violations
+from ..formats.results import as_result
+from ..model.attributes import require_simple_graph, whole
+from ..model.errors import InputError, shown
+from ..model.homes import homes_in
+from ..model.limits import MAX_PLAN_CHANNEL
+from ..model.live_results import Replanning, counted, total_retunes
+from ..model.network import Network, Plan
+from ..runtime.counting import RetuneRun
+from ..runtime.supervision import new_run, uninterrupted
+from .live.fewest_retunes import find_fewest_retunes
+from .live.outcome import Callback, common_fields, require_options, require_sound, watch
+from .solve import DEFAULT_SECONDS
+
+_TRY_SERVE = "To leave out as few calls as possible, use serve(G) or the command cap-toolkit serve."
+
+
+def replan(
+    graph: nx.Graph,
+    today: Any,
+    max_span: int | None = None,
+    *,
+    time_limit: float = DEFAULT_SECONDS,
+    method: str = "auto",
+    solver: Any = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    workers: int | None = None,
+    callback: Callback | None = None,
+    progress: bool = False,
+) -> Replanning:
+    """Find the plan with the fewest retunes from `today`, and then the least span.
+
+    `today` is a plan, a result, or the path of one. It need not fit the graph: cells may have come or gone, and any
+    rule may have changed. The new plan stays within the spectrum and `max_span`. With neither, new calls go above
+    today's channels if they must, and only what today's plan breaks is retuned.
+
+    `method` is auto, or ip for the integer program without the search. `solver` is a PuLP solver to use in place of
+    CBC. The other arguments are those of `solve`, except that `callback` gets the count of retunes and its bound.
+
+    The middle one of three cells in a row gets a second call. Within three channels, one of the others must move:
+
+    >>> graph = nx.path_graph("ABC")
+    >>> graph.nodes["B"]["demand"] = 2
+    >>> new = replan(graph, {"A": [1], "B": [2], "C": [3]}, max_span=3)
+    >>> new.status, new.retunes, new.span
+    ('optimal', 1, 3)
+    """
+    require_simple_graph(graph)
+    require_options(method, solver, callback)
+    limits = new_run(graph, time_limit, seed, iterations, workers)
+    today = _read_today(today, graph)
+    if max_span is not None:
+        max_span = whole(max_span, "max_span", most=MAX_PLAN_CHANNEL)
+    network = _within(limits.network, max_span)
+    run = RetuneRun(limits, network, homes_in(network, today))
+    _note_strangers(run, today)
+    watch(run, lambda: find_fewest_retunes(run, today, method, solver), "retunes", callback, progress)
+    with uninterrupted(run):
+        return _checked_result(run, today, max_span)
+
+
+def _read_today(source: Any, graph: nx.Graph) -> Plan:
+    """Today's plan, which may break any rule. But it must be a plan in whole channels, and for this network."""
+    plan, _ = as_result(source, graph)
+    if plan is None:
+        raise InputError("What was given as today's plan holds no plan. Give a result that has one, or a plan.")
+    if plan and len(graph) and not any(cell in graph for cell in plan):
+        raise InputError(
+            f"Today's plan is for another network: none of its cells is in this. It names {shown(next(iter(plan)))}, "
+            f"and the network names {shown(next(iter(graph)))}. Check the two, or use solve to plan afresh."
+        )
+    return {cell: sorted(_channel(cell, channel) for channel in channels) for cell, channels in plan.items()}
+
+
+def _channel(cell: Any, value: Any) -> int:
+    if type(value) is int and abs(value) <= MAX_PLAN_CHANNEL:  # only for speed
+        return value
+    return whole(value, f"In today's plan, a channel of cell {shown(cell)}", -MAX_PLAN_CHANNEL, MAX_PLAN_CHANNEL)
+
+
+def _within(network: Network, max_span: int | None) -> Network:
+    if max_span is None:
+        return network
+    if max_span < network.fixed_span:
+        cell = max(network.fixed, key=lambda cell: network.fixed[cell][-1])
+        channel = network.fixed[cell][-1] + network.first_channel
+        raise InputError(
+            f"A max_span of {max_span} cannot hold fixed channel {channel} of cell {shown(network.labels[cell])}. "
+            f"Raise max_span to {network.fixed_span}, or free that channel."
+        )
+    return dataclasses.replace(network, width=min(network.width, max_span))
+
+
+def _note_strangers(run: RetuneRun, today: Plan) -> None:
+    """Cells come and go, so this is no error. But if most of them have, the wrong plan may have been given."""
+    shared = sum(cell in run.graph for cell in today)
+    if today and 2 * shared < max(len(today), len(run.graph)):
+        run.note(
+            f"Today's plan has {counted(len(today), 'cell')} and the network has {len(run.graph)}, "
+            f"with only {shared} in common. Check that the plan is for this network."
+        )
+
+
+def _checked_result(run: RetuneRun, today: Plan, max_span: int | None) -> Replanning:
+    channels, plan_source, certificate = run.best_with_certificate()
+    bound, span_certificate = certificate["bound"], None
+    if channels is None:
+        plan = span = retunes = None
+        status = _explain_missing_plan(run, bound)
+        if run.bound.value > run.network.width and (run.bound.kind != "solver" or bound < run.too_many_retunes):
+            span_certificate = run.bound.certificate
+    else:
+        plan, span = run.network.plan(channels), run.network.span(channels)
+        retunes = total_retunes(today, plan)
+        too_wide = [f"Its span is over {run.network.width}."] if span > run.network.width else []
+        require_sound(too_wide or violations(run.graph, plan), retunes, bound)
+        status = "optimal" if retunes == bound else "feasible"
+        if status == "optimal" and not run.span_proved:
+            run.shortening = True  # so the run does not count as proved
+            run.note("No plan has fewer retunes, but one with as few may have a shorter span.")
+    return Replanning(
+        status=status,
+        plan=plan,
+        retunes=retunes,
+        retunes_bound=bound,
+        today=today,
+        max_span=max_span,
+        certificate=certificate,
+        span_certificate=span_certificate,
+        plan_source=plan_source,
+        **common_fields(run, span, retunes, bound),
+    )
+
+
+def _explain_missing_plan(run: RetuneRun, bound: int) -> str:
+    """Add a note for the user, and return the status."""
+    room = counted(run.network.width, "channel")
+    if run.bound.value > run.network.width or bound >= run.too_many_retunes:
+        run.note(f"A plan may use only {room}. Allow more, or lower the demands of those cells. {_TRY_SERVE}")
+        return "infeasible"
+    if run.fewest_unplaced:
+        run.note(f"The nearest attempt left {counted(run.fewest_unplaced, 'call')} without a channel.")
+    run.note(f"No plan was found within {room}, which may be too few. {_TRY_SERVE}")
+    return "unknown"
