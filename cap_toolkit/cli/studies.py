@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 from ..model.errors import InputError
 from .options import (
@@ -15,7 +17,6 @@ from .options import (
     AsJson,
     Iterations,
     Loader,
-    Methods,
     NetworksArgument,
     Runs,
     Seed,
@@ -24,6 +25,7 @@ from .options import (
     Workers,
     method_options,
     reads_networks,
+    require_writable,
     say,
     say_json,
     value_lists,
@@ -31,12 +33,88 @@ from .options import (
 )
 from .pictures import draw_without_a_screen
 
+_METHODS_HELP = f"{METHOD_NAMES} Or a function of yours, as FILE.py:FUNCTION."
+_PROGRAM_HELP = 'A heuristic in any language, such as "./ga {network} {plan} --seed {seed}".'
+OwnMethods = Annotated[str | None, Option(metavar="A,B", help=_METHODS_HELP)]
+Programs = Annotated[list[str] | None, Option("--program", metavar="COMMAND", help=_PROGRAM_HELP)]
+Timeout = Annotated[float | None, Option(metavar="S", help="Kill a function or program of yours after this long.")]
+
+
+@reads_networks
+def validate(
+    load: Loader,
+    method: Annotated[str | None, Argument(metavar="METHOD", help=_METHODS_HELP)] = None,
+    program: Annotated[str | None, Option(metavar="COMMAND", help=_PROGRAM_HELP)] = None,
+    count: Annotated[int, Option(metavar="N", help="How many networks to generate.")] = 200,
+    seed: Seed = 0,
+    timeout: Annotated[float, Option(metavar="S", help="A call that takes longer is a hang.")] = 5,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="The time limit that the method is told. Default: 1.")
+    ] = None,
+    restrictions: Annotated[
+        bool, Option("--restrictions", help="Add blocked and fixed channels, and a spectrum.")
+    ] = False,
+    odd_labels: Annotated[bool, Option("--odd-labels", help="Use labels other than 1 to n.")] = False,
+    networks: Annotated[
+        list[str] | None, Option("--network", metavar="NETWORK", help="Use this network, and generate none.")
+    ] = None,
+    settings: Settings = None,
+    shrink: Annotated[bool, Option(help="Look for the smallest network with the worst verdict.")] = True,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save that network, as .json for instance.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Judge your heuristic on many small networks. Exits with 1 on an invalid plan, a crash or a hang."""
+    from ..formats.documents import network_document
+    from ..formats.saving import save
+    from ..formats.text import FORMAT
+    from ..studies import validation
+
+    if (method is None) == (program is None):
+        raise InputError('Give one method: FILE.py:FUNCTION, the name of one of ours, or --program "./ga ...".')
+    if out:
+        _require_network_file(out)
+    options = _one_value_each(settings)
+    with watching() as progress:
+        found = validation.validate(
+            method if program is None else _programs([program])[0],
+            count=count,
+            seed=seed,
+            timeout=timeout,
+            networks=list(map(load, networks)) if networks else None,
+            restrictions=restrictions,
+            odd_labels=odd_labels,
+            time_limit=time_limit,
+            shrink=shrink,
+            progress=progress,
+            **options,
+        )
+    how_to_repeat = "To keep this network for another run, add --out case.json"
+    if out:
+        again = ["cap-toolkit", "validate", *([method] if method else ["--program", str(program)])]
+        again += ["--network", str(out), "--seed", str(seed), "--timeout", f"{timeout:g}"]
+        if time_limit is not None:
+            again += ["--time-limit", f"{time_limit:g}"]
+        for setting in settings or ():
+            again += ["--set", setting]
+        how_to_repeat = f"To run this case again: {shlex.join(again)}"
+    report, smallest = found.report(how_to_repeat), found.counterexample
+    if as_json:
+        counterexample = None if smallest is None else network_document(smallest)
+        verdicts = {"ok": found.ok, "counts": found.counts, "counterexample": counterexample, "report": report}
+        say_json({"format": FORMAT, "method": found.method, **verdicts, "rows": found.table().to_dicts()})
+    else:
+        say(report)
+    if out and smallest is not None:
+        save(smallest, out)
+    raise Exit(_exit_code(passed=found.ok, interrupted=found.interrupted))
+
 
 @reads_networks
 def compare(
     load: Loader,
     networks: NetworksArgument,
-    methods: Annotated[str | None, Option(metavar="A,B", help=METHOD_NAMES)] = None,
+    methods: OwnMethods = None,
+    programs: Programs = None,
     plans: Annotated[
         list[Path] | None, Option("--plan", metavar="FILE", help="Another tool's plan to judge (.json, .csv).")
     ] = None,
@@ -45,6 +123,7 @@ def compare(
         bool, Option("--require-optimal", help="Exit with 1 unless every row is proved optimal.")
     ] = False,
     time_limit: TimeLimit = 10,
+    timeout: Timeout = None,
     seed: Seed = 0,
     runs: Runs = None,
     iterations: Iterations = None,
@@ -58,22 +137,28 @@ def compare(
     from ..studies import comparison
 
     if methods is None:
-        methods = "" if plans or claim is not None else "sa,ip"
-    contenders = [*filter(None, map(str.strip, methods.split(","))), *(plans or ())]
+        methods = "" if plans or programs or claim is not None else "sa,ip"
     with watching() as progress:
         outcome = comparison.compare(
-            list(map(load, networks)), contenders, claim=claim, time_limit=time_limit, seed=seed, iterations=iterations,
-            workers=workers, progress=progress, **method_options(settings, runs),
-        )  # fmt: skip
-    if as_json:
-        bounds = {name: bound_document(bound) for name, bound in outcome.bounds.items()}
-        say_json(
-            {"format": FORMAT, "ok": outcome.ok, "rows": [row._asdict() for row in outcome.rows], "bounds": bounds}
+            list(map(load, networks)),
+            [*_split(methods), *_programs(programs), *(plans or ())],
+            claim=claim,
+            time_limit=time_limit,
+            timeout=math.inf if timeout is None else timeout,  # so that a function's prints and errors are contained
+            seed=seed,
+            iterations=iterations,
+            workers=workers,
+            progress=progress,
+            **method_options(settings, runs),
         )
+    if as_json:
+        rows = [row._asdict() for row in outcome.rows]
+        bounds = {name: bound_document(bound) for name, bound in outcome.bounds.items()}
+        say_json({"format": FORMAT, "ok": outcome.ok, "rows": rows, "bounds": bounds})
     else:
         say(outcome)
     passed = outcome.all_optimal if require_optimal else outcome.ok
-    raise Exit(INTERRUPTED if outcome.interrupted else FAILED * (not passed))
+    raise Exit(_exit_code(passed=passed, interrupted=outcome.interrupted))
 
 
 @reads_networks
@@ -83,31 +168,87 @@ def experiment(
     out: Annotated[
         Path, Option(metavar="DIR", help="The folder for runs.jsonl and the summaries. The same command resumes.")
     ],
-    methods: Methods = "sa,search",
+    methods: Annotated[str, Option(metavar="A,B", help=f'{_METHODS_HELP} Give "" for programs alone.')] = "sa,search",
+    programs: Programs = None,
     seeds: Annotated[int, Option(metavar="N", help="Use the seeds 0 to N - 1.")] = 10,
     grid: Annotated[
         list[str] | None, Option(metavar="NAME=A,B", help="Values of a setting to try, such as cooling=0.5,1.")
     ] = None,
     time_limit: TimeLimit = 30,
+    timeout: Timeout = None,
     iterations: Iterations = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Runs at a time. Default: one for each core.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    worker_wait: Annotated[float, Option(metavar="S", help="How long to wait for a cluster with no workers.")] = 20,
     as_json: AsJson = False,
 ) -> None:
     """Run methods on networks over many seeds, and summarise them."""
     from ..formats.text import FORMAT
-    from ..studies import experiments as runner
+    from ..studies import experiments
+    from ..studies.samples import FAULTS
 
+    contenders = [*_split(methods), *_programs(programs)]
+    if not contenders:
+        raise InputError("There is no method to run. Give --methods or --program.")
     with watching() as progress:
-        outcome = runner.experiment(
-            list(map(load, networks)), methods, seeds=seeds, out=out, grid=value_lists(grid), time_limit=time_limit,
-            iterations=iterations, jobs=jobs, client=scheduler, progress=progress,
-        )  # fmt: skip
+        outcome = experiments.experiment(
+            list(map(load, networks)),
+            contenders,
+            seeds=seeds,
+            out=out,
+            grid=value_lists(grid),
+            time_limit=time_limit,
+            timeout=timeout,
+            iterations=iterations,
+            jobs=jobs,
+            client=scheduler,
+            worker_wait=worker_wait,
+            progress=progress,
+        )
     if as_json:
         say_json({"format": FORMAT, "summary": outcome.table().to_dicts()})
     else:
         say(outcome)
-    raise Exit(INTERRUPTED if outcome.interrupted else FAILED * any(run["status"] == "failed" for run in outcome.runs))
+    passed = not any(run["status"] in FAULTS for run in outcome.runs)
+    raise Exit(_exit_code(passed=passed, interrupted=outcome.interrupted))
+
+
+def statistics(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of an experiment.")],
+    alpha: Annotated[float, Option(metavar="P", help="The level of the rank tests.")] = 0.05,
+    confidence: Annotated[float, Option(metavar="P", help="The level of the intervals.")] = 0.95,
+    within: Annotated[
+        float, Option(metavar="X", help="For time to target: accept a span this share above the best, such as 0.02.")
+    ] = 0.0,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Save the tables, performance profiles and time-to-target plot here.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give an experiment's confidence intervals and rank tests, and draw its plots."""
+    from ..formats.text import FORMAT, write_table
+    from ..studies.store import load_experiment
+
+    study = load_experiment(folder)
+    if not study.runs:
+        raise InputError(f"{folder} has no finished runs. Resume the experiment first.")
+    tables = {"confidence_intervals": study.confidence_intervals(confidence=confidence)}
+    if len({row["method"] for row in study.performance_ratios().to_dicts()}) > 1:
+        tables["rank_tests"] = study.rank_tests(alpha=alpha)
+    if as_json:
+        say_json({"format": FORMAT, **{name: table.to_dicts() for name, table in tables.items()}})
+    else:
+        say("\n\n".join(map(str, tables.values())))
+    if out:
+        _make_folder(out)
+        draw_without_a_screen()
+        from ..display.study_charts import plot_performance_profile, plot_time_to_target
+
+        for name, table in tables.items():
+            write_table(table, out / name.replace("_", "-"))
+        _save_for_screen_and_print(plot_time_to_target(study, within=within), out / "time-to-target")
+        for measure in ("span", "seconds"):
+            _save_for_screen_and_print(plot_performance_profile(study, measure), out / f"profile-{measure}")
 
 
 def reproduce(
@@ -120,15 +261,12 @@ def reproduce(
 ) -> None:
     """Reproduce the paper's Table 4 and Figure 6, beside the proved optima."""
     from ..formats.text import FORMAT, write_table
-    from ..studies import reproduction as paper
+    from ..studies import reproduction
 
     if out:
-        try:
-            out.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{out} cannot be made: {error.strerror}. Choose another folder.") from None
+        _make_folder(out)
     with watching() as progress:
-        table = paper.reproduce(runs=runs, seed=seed, progress=progress)
+        table = reproduction.reproduce(runs=runs, seed=seed, progress=progress)
     if as_json:
         say_json({"format": FORMAT, "rows": table.to_dicts()})
     else:
@@ -136,12 +274,57 @@ def reproduce(
     if out:
         draw_without_a_screen()
         from ..display.charts import plot_comparison
-        from ..display.style import save_picture
 
         write_table(table, out / "table-4")
-        ax = plot_comparison(table)
-        for suffix in ("png", "pdf"):
-            save_picture(ax, out / f"figure-6.{suffix}")
+        _save_for_screen_and_print(plot_comparison(table), out / "figure-6")
 
 
-COMMANDS = (compare, experiment, reproduce)
+def _split(methods: str) -> list[str]:
+    return [name.strip() for name in methods.split(",") if name.strip()]
+
+
+def _programs(commands: list[str] | None) -> list[Any]:
+    from ..studies.programs import program
+
+    return [program(command) for command in commands or ()]
+
+
+def _one_value_each(assignments: list[str] | None) -> dict[str, Any]:
+    """The values of --set, for a method that may be the user's. `validate` checks that the method takes them."""
+    options = {name: values[0] if len(values) == 1 else values for name, values in value_lists(assignments).items()}
+    own = {"method", "count", "seed", "timeout", "networks", "restrictions", "odd_labels", "time_limit", "shrink"}
+    if taken := options.keys() & {*own, "progress"}:
+        raise InputError(f"{min(taken)} is an argument of validate itself, so --set cannot give it. See --help.")
+    return options
+
+
+def _require_network_file(path: Path) -> None:
+    """Fail before the work if the counterexample could not be saved."""
+    from ..formats.paths import extension, naming
+
+    require_writable(path)
+    with naming(path):
+        extension(path, (".json", ".graphml", ".col", ".csv", ".tsv", ".txt", ".xlsx"))
+
+
+def _exit_code(*, passed: bool, interrupted: bool) -> int:
+    if interrupted:
+        return INTERRUPTED
+    return 0 if passed else FAILED
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be made: {error.strerror}. Choose another folder.") from None
+
+
+def _save_for_screen_and_print(ax: Any, stem: Path) -> None:
+    from ..display.style import save_picture
+
+    for suffix in (".png", ".pdf"):
+        save_picture(ax, stem.with_suffix(suffix))
+
+
+COMMANDS = (validate, compare, experiment, statistics, reproduce)

@@ -19,7 +19,8 @@ from ..model.network import Arrays, Ints, Network
 from ..runtime import clock
 from ..runtime.kernels import Words, inline, kernel, random_below, random_fraction, random_state
 from ..runtime.run import Run
-from .fea import Decoder, decode, first_fit, make_decoder, starting_order
+from .decoder import Decoder, decode, make_decoder
+from .fea import first_fit, starting_order
 
 # The kernel makes its moves in batches of a few milliseconds, so that a time limit or Ctrl-C is noticed soon.
 _EDGE_VISITS_PER_BATCH = 3_000_000

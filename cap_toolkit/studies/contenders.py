@@ -1,58 +1,102 @@
-"""What `compare` and `experiment` take: networks under names, and methods that may be the user's own."""
+"""The door of `compare`, `validate` and `experiment`: networks and methods get names, and paths are read here."""
 
 from __future__ import annotations
 
-import copy
-import inspect
+import functools
 import os
-import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..checking.plan import as_lists, span_of, violations
 from ..formats.loading import load
 from ..formats.results import as_result
-from ..model.errors import InputError, shown
-from ..model.network import Plan
+from ..model.errors import InputError
+from ..model.network import compile_graph
 from ..model.result import Result
 from ..solving.methods import METHODS, require_method
+from .programs import Program
+from .user_code import function_in_file, names_a_function
+
+
+class FinishedPlan(NamedTuple):
+    """A plan that is judged as it stands. `source` is the part that found it, if it came with a result that says."""
+
+    plan: dict[Any, list[Any]] | None
+    source: str | None
 
 
 def named_networks(networks: Any) -> dict[str, nx.Graph]:
-    """From a graph, a name or a path; a list of them; or a dict of them by name."""
+    """Valid graphs by name, from a graph, a built-in name or a path; a list of those; or a dict of them."""
     if isinstance(networks, nx.Graph | str | os.PathLike) or not isinstance(networks, Iterable):
         networks = [networks]
     given = networks.items() if isinstance(networks, Mapping) else ((None, network) for network in networks)
-    graphs = [(name, item if isinstance(item, nx.Graph) else load(item)) for name, item in given]
-    return _distinct(((graph.name or "network") if name is None else name, graph) for name, graph in graphs)
+    named = []
+    for name, network in given:
+        graph = network if isinstance(network, nx.Graph) else load(network)
+        compile_graph(graph)  # a bad network is refused now, not after hours on the others
+        named.append(((graph.name or "network") if name is None else name, graph))
+    return _under_distinct_names(named)
 
 
 def named_methods(methods: Any) -> dict[str, Any]:
-    """From a method's name, a function, a result, a plan or its path; a list of them; or a dict of them by name."""
+    """Methods by name, from one method, a list or a dict of them, or text with commas.
+
+    What comes back is the name of a built-in method, something to call, or a finished plan in any of its forms.
+    """
     if isinstance(methods, str):
         methods = [name.strip() for name in methods.split(",")]
-    elif not isinstance(methods, Iterable) or (
-        isinstance(methods, Mapping) and any(map(_is_channels, methods.values()))
-    ):
+    elif callable(methods) or not isinstance(methods, Iterable) or _is_one_plan(methods):
         methods = [methods]
-    named = _distinct(
-        methods.items() if isinstance(methods, Mapping) else ((_name_of(method), method) for method in methods)
-    )
-    for method in named.values():
-        if isinstance(method, str) and not Path(method).suffix:
-            require_method(method)
-    return named
+    given = methods.items() if isinstance(methods, Mapping) else ((_name_of(method), method) for method in methods)
+    return _under_distinct_names((name, _resolved(method)) for name, method in given)
+
+
+def with_plans_read(methods: Mapping[str, Any], graph: nx.Graph) -> dict[str, Any]:
+    """The methods for one network, with each plan, result or file turned into a `FinishedPlan`."""
+    read = dict(methods)
+    for name, method in methods.items():
+        if is_finished_plan(method):
+            plan, claims = (None, {}) if method is None else as_result(method, graph)
+            source = method.plan_source if isinstance(method, Result) else claims.get("plan_source")
+            read[name] = FinishedPlan(plan, source)
+    return read
+
+
+def require_runnable(methods: Mapping[str, Any]) -> None:
+    for name, method in methods.items():
+        if is_finished_plan(method):
+            raise InputError(f"{name} is a finished plan, which gives the same span every time. Judge it with compare.")
+
+
+def require_values_for_programs(methods: Mapping[str, Any], available: Iterable[str]) -> None:
+    for method in methods.values():
+        if isinstance(method, Program):
+            method.require_settings(available)
 
 
 def is_built_in(method: Any) -> bool:
     return isinstance(method, str) and method in METHODS
 
 
-def _is_channels(value: Any) -> bool:
-    return not (callable(value) or isinstance(value, str | os.PathLike | Mapping | Result))
+def is_finished_plan(method: Any) -> bool:
+    return not is_built_in(method) and not callable(method)
+
+
+def _resolved(method: Any) -> Any:
+    if names_a_function(method):
+        return function_in_file(method)
+    if isinstance(method, str) and not Path(method).suffix:
+        require_method(method)
+    return method
+
+
+def _is_one_plan(methods: Any) -> bool:
+    """Whether a dict is a plan, from cell to channels, and not a dict of methods."""
+    return isinstance(methods, Mapping) and not all(
+        callable(value) or isinstance(value, str | os.PathLike | Mapping | Result) for value in methods.values()
+    )
 
 
 def _name_of(method: Any) -> str:
@@ -60,10 +104,16 @@ def _name_of(method: Any) -> str:
         return Path(method).name
     if isinstance(method, Result):
         return method.method
+    if isinstance(method, functools.partial):
+        return _name_of(method.func)
+    if isinstance(method, Program):
+        return method.name
+    # Saved experiments know a callable object by these names, "plan" included, so they must stay.
     return getattr(getattr(method, "func", method), "__name__", "plan").strip("<>")
 
 
-def _distinct(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+def _under_distinct_names(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+    """A second item named "grid" becomes "grid (2)"."""
     named: dict[str, Any] = {}
     for name, item in pairs:
         unique, count = str(name), 1
@@ -72,43 +122,3 @@ def _distinct(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
             unique = f"{name} ({count})"
         named[unique] = item
     return named
-
-
-class Attempt(NamedTuple):
-    """What a user's method gave. `span` is set only for a valid plan."""
-
-    plan: Plan | None
-    span: int | None
-    faults: list[str]
-    seconds: float | None
-
-
-def accepts(function: Any, name: str) -> bool:
-    try:
-        parameters = inspect.signature(function).parameters
-    except (TypeError, ValueError):
-        return False
-    return name in parameters or any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-
-
-def attempt(graph: nx.Graph, method: Any, **offered: Any) -> Attempt:
-    """Call a function on a copy of the graph, with those `offered` arguments that it takes; or take a finished plan."""
-    seconds = None
-    if callable(method):
-        arguments, own_graph = {name: value for name, value in offered.items() if accepts(method, name)}, graph.copy()
-        for data in (own_graph.graph, *own_graph.nodes.values()):
-            data.update({name: copy.deepcopy(data[name]) for name in ("blocked", "fixed") if name in data})
-        started = time.perf_counter()
-        method = method(own_graph, **arguments)
-        seconds = time.perf_counter() - started
-        if method is not None and not isinstance(method, Mapping | Result):
-            raise InputError(
-                f"The function returned {shown(method)}. It must return a plan: a dict from cell to channels."
-            )
-    plan = None if method is None else as_result(method, graph)[0]
-    if plan is None:
-        return Attempt(None, None, [], seconds)
-    if faults := [str(fault) for fault in violations(graph, plan)]:
-        return Attempt(plan, None, faults, seconds)
-    plan = {cell: sorted(map(int, own)) for cell, own in as_lists(plan).items()}
-    return Attempt(plan, span_of(graph, plan), [], seconds)

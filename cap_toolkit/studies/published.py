@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 
 class PaperRow(NamedTuple):
-    """A row of Table 4 in Dias, de Freitas and Maculan."""
+    """A row of Table 4 in Dias, de Freitas and Maculan.
+
+    `bound` is their co-site bound, and `sa` the best span of their ten runs. `chakraborty` and `kendall` are the
+    spans that they quote from two earlier papers.
+    """
 
     bound: int
     sa: int
@@ -39,6 +43,7 @@ TABLE_4 = {
     "dias-20": PaperRow(71, 71, 0.40, 7.54, 79, 72),
 }
 
+# The optima of dias-01 to dias-20, each proved by `solve`.
 _DIAS_OPTIMA = (533, 309, 533, 309, 457, 265, 457, 265, 381, 221, 427, 253, 305, 180, 427, 253, 73, 200, 309, 71)
 # The literature counts highest minus lowest, so its figures for the classic set are one less.
 _CLASSIC_OPTIMA = (427, 427, 258, 253, 240, 180, 856, 525, 1714)

@@ -1,212 +1,93 @@
-"""An experiment's folder, and the summary of its runs.
-
-`experiment.json` has the format number, the settings, and what identifies each network and method.
-`runs.jsonl` has one line for each finished run.
-"""
+"""`Experiment`: the finished runs of an experiment, and the tables that can be made of them."""
 
 from __future__ import annotations
 
-import contextlib
-import json
 import os
-import statistics
-import sys
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..formats import documents, text
 from ..model.errors import InputError
-from ..model.result import deviation, relative_gap
 from ..model.table import Table, Tabular
-
-MANIFEST, RUNS = "experiment.json", "runs.jsonl"
-_KEY = ("network", "method", "seed", "settings")
-_COLUMNS = (
-    "network",
-    "method",
-    "settings",
-    "runs",
-    "failed",
-    "bound",
-    "best",
-    "mean",
-    "deviation",
-    "gap",
-    "success",
-    "seconds",
-)
+from . import folders, inference
+from .samples import Sample, samples_of, summary
 
 
 @dataclass(frozen=True, repr=False)
 class Experiment(Tabular):
-    """The runs of an experiment, each a dict as in `runs.jsonl`. Its table is their summary."""
+    """The runs of an experiment, each a dict as in `runs.jsonl`. In its statistics, each point of a grid is a method.
+
+    >>> from cap_toolkit import experiment
+    >>> study = experiment("six-cell", ["fea", "sa"], seeds=6, jobs=1)
+    >>> [(row["losses"], row["p"], row["better"]) for row in study.rank_tests().to_dicts()]
+    [(6, 0.03125, 'sa')]
+    """
 
     runs: list[dict[str, Any]]
     manifest: dict[str, Any]
     interrupted: bool = False
 
     def table(self) -> Table:
-        """The gap is that of the mean span. A success is a run that reached the best span known for its network."""
-        networks = {name: dict(entry) for name, entry in self.manifest["networks"].items()}
-        groups = defaultdict(list)
-        for run in self.runs:
-            known = networks[run["network"]]
-            known["lower_bound"] = max(known["lower_bound"], run.get("lower_bound", 0))
-            known["span"] = min((span for span in (known["span"], run["span"]) if span is not None), default=None)
-            varied = " ".join(
-                f"{name}={value}"
-                for name, value in run["settings"].items()
-                if name in self.manifest["settings"]["grid"]
-            )
-            groups[run["network"], run["method"], varied].append(run)
-        rows = []
-        for (network, method, varied), runs in groups.items():
-            bound, target = networks[network]["lower_bound"], networks[network]["span"]
-            spans = [run["span"] for run in runs if run["span"] is not None]
-            times = [run["seconds"] for run in runs if run["status"] != "failed"]
-            mean = statistics.fmean(spans) if spans else None
-            figures = min(spans, default=None), mean, deviation(spans) if spans else None, relative_gap(mean, bound)
-            seconds = statistics.fmean(times) if times else None
-            rows.append(
-                (
-                    network,
-                    method,
-                    varied,
-                    len(runs),
-                    len(runs) - len(times),
-                    bound,
-                    *figures,
-                    spans.count(target) / len(runs),
-                    seconds,
-                )
-            )
-        errors = dict.fromkeys(
-            f"{run['method']} failed on {run['network']}: {run.get('error')}"
-            for run in self.runs
-            if run["status"] == "failed"
-        )
-        notes = [*list(errors)[:5], *["Interrupted. The same call resumes it."] * self.interrupted]
-        if self.manifest["settings"]["grid"]:
-            return Table(_COLUMNS, rows, "\n".join(notes))
-        return Table(_COLUMNS[:2] + _COLUMNS[3:], [row[:2] + row[3:] for row in rows], "\n".join(notes))
+        """The summary, with a row for each network and method.
+
+        The gap is that of the mean span. A success is a run that reached the best span known for its network.
+        "failed" counts crashes, invalid plans and timeouts.
+        """
+        return summary(self._samples(), self.interrupted)
+
+    def rank_tests(self, *, alpha: float = 0.05) -> Table:
+        """Wilcoxon's signed-rank test for each pair of methods, with Holm's correction for the number of pairs.
+
+        Methods are paired by network, on their mean span over the best span known. With only one network they are
+        paired by seed. A method with a run that gave no valid plan is worse there than one without.
+        """
+        return inference.rank_tests(self._samples(), alpha)
+
+    def confidence_intervals(self, *, confidence: float = 0.95) -> Table:
+        """For each network and method: Student's t interval for the mean span, and Wilson's for the success rate."""
+        return inference.confidence_intervals(self._samples(), confidence)
+
+    def performance_ratios(self, measure: str = "span") -> Table:
+        """The data of a performance profile: each method's cost on each network, over the least cost there.
+
+        For "span" the cost is the mean span, and is missing if any run gave no valid plan. For "seconds" it is the
+        expected time to the best span known: the time of all runs until they reached it or ended, over the number
+        that reached it.
+        """
+        return inference.performance_ratios(self._samples(), measure)
+
+    def times_to_target(self, target: int | Mapping[str, int] | None = None, *, within: float = 0.0) -> Table:
+        """The data of a time-to-target plot: when each run first had a plan as short as the target, if it ever did.
+
+        `target` is a span, or a dict from network to span; by default it is the best span known. ``within=0.02``
+        also accepts a span 2% above it.
+        """
+        return inference.times_to_target(self._samples(), target, within)
+
+    def _samples(self) -> list[Sample]:
+        return samples_of(self.runs, self.manifest)
 
     def __repr__(self) -> str:
         return f"<Experiment of {len(self.runs)} runs on {len(self.manifest['networks'])} networks>"
 
 
 def load_experiment(folder: str | os.PathLike[str]) -> Experiment:
-    """The finished runs in an experiment's folder."""
-    manifest = read_manifest(Path(folder))
+    """The finished runs in an experiment's folder, even while it is still running."""
+    manifest = folders.read_manifest(Path(folder))
     if manifest is None:
-        raise InputError(f"{folder} has no {MANIFEST}. Give the folder that an experiment wrote.")
-    return in_order(read_runs(Path(folder), manifest), manifest)
+        raise InputError(f"{folder} has no {folders.MANIFEST}. Give the folder that an experiment wrote.")
+    return in_order(folders.read_runs(Path(folder), manifest), manifest)
 
 
 def in_order(runs: list[dict[str, Any]], manifest: dict[str, Any], interrupted: bool = False) -> Experiment:
-    """The runs as they were planned, not as they finished."""
-    networks, methods = ({name: k for k, name in enumerate(manifest[part])} for part in ("networks", "methods"))
+    """An experiment with its runs as they were planned, not as they finished."""
+    network_position = {name: position for position, name in enumerate(manifest["networks"])}
+    method_position = {name: position for position, name in enumerate(manifest["methods"])}
+    grid = manifest["settings"]["grid"]
 
-    def rank(run: dict[str, Any]) -> tuple[Any, ...]:
-        grid = [
-            values.index(run["settings"][name])
-            for name, values in manifest["settings"]["grid"].items()
-            if name in run["settings"]
-        ]
-        return networks[run["network"]], methods[run["method"]], grid, run["seed"]
+    def planned_position(run: dict[str, Any]) -> tuple[Any, ...]:
+        point = [values.index(run["settings"][name]) for name, values in grid.items() if name in run["settings"]]
+        return network_position[run["network"]], method_position[run["method"]], point, run["seed"]
 
-    return Experiment(sorted(runs, key=rank), manifest, interrupted)
-
-
-def identity(run: dict[str, Any]) -> str:
-    return json.dumps([run[name] for name in _KEY], sort_keys=True)
-
-
-def read_manifest(folder: Path) -> dict[str, Any] | None:
-    path = folder / MANIFEST
-    if not path.exists():
-        if (folder / RUNS).exists() and (folder / RUNS).stat().st_size:
-            raise InputError(
-                f"{folder} has runs but no {MANIFEST} to say what they are. Restore it, or choose another folder."
-            )
-        return None
-    try:
-        manifest = documents.parse(text.decode(text.read_bytes(path)))
-        text.require_format(manifest["format"], "The experiment")
-        is_whole = all(
-            {"fingerprint", "lower_bound", "span"} <= entry.keys() for entry in manifest["networks"].values()
-        )
-        if is_whole and isinstance(manifest["methods"], dict) and isinstance(manifest["settings"]["grid"], dict):
-            return manifest
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (AttributeError, KeyError, TypeError):
-        pass
-    raise InputError(f"{path} is damaged. Restore it, or choose another folder.")
-
-
-def read_runs(folder: Path, manifest: dict[str, Any]) -> list[dict[str, Any]]:
-    """A last line that a kill has torn is left out; any other bad line is an error."""
-    path = folder / RUNS
-    lines = text.read_bytes(path).split(b"\n") if path.exists() else []
-    runs = {}
-    for number, line in enumerate(lines, 1):
-        try:
-            run = json.loads(line)
-            if (
-                run["network"] in manifest["networks"]
-                and run["method"] in manifest["methods"]
-                and {"span", "status", "seconds"} <= run.keys()
-            ):
-                runs[identity(run)] = run
-                continue
-        except (ValueError, KeyError, TypeError, RecursionError):
-            pass
-        if line.strip() and number < len(lines):
-            raise InputError(
-                f"{path}: line {number} is not a run of this experiment. Delete the line, and that run is made again."
-            )
-    return list(runs.values())
-
-
-@contextlib.contextmanager
-def appending(folder: Path) -> Iterator[Callable[[dict[str, Any]], None]]:
-    """Lock the folder, and give a function that adds a run to it for good."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        file = (folder / RUNS).open("a+b")
-    except OSError as error:
-        raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from None
-
-    def append(run: dict[str, Any]) -> None:
-        file.write(documents.one_line(run).encode() + b"\n")
-        file.flush()
-        os.fsync(file.fileno())
-
-    with file:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"Another experiment is writing to {folder}. Wait for it, or choose another folder."
-                ) from None
-        if (folder / MANIFEST).exists():  # else the file is not ours to mend
-            _mend_last_line(file)
-        yield append
-
-
-def _mend_last_line(file: Any) -> None:
-    file.seek(0)
-    content = file.read()
-    last = content[content.rfind(b"\n") + 1 :]
-    try:
-        json.loads(last)
-        file.write(b"\n")
-        file.flush()
-    except ValueError:
-        file.truncate(len(content) - len(last))
+    return Experiment(sorted(runs, key=planned_position), manifest, interrupted)

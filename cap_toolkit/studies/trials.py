@@ -2,58 +2,80 @@
 
 from __future__ import annotations
 
-import time
+import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..formats import result_documents
+from ..formats.result_documents import plan_entries, result_document
 from ..formats.text import FORMAT
 from ..model.result import versions
-from ..solving.solve import solve
-from .contenders import attempt
+from ..runtime.isolation import Crashed, IsolatedProcess, Overran
+from .attempts import Attempt, cut_short, guarded_attempt, raised
+from .user_code import Parcel
+
+Record = dict[str, Any]
+_STATUS_OF_OUTCOME = {
+    "valid": "feasible",
+    "no plan": "unknown",
+    "invalid": "failed",
+    "failed": "failed",
+    "timeout": "timeout",
+}
 
 
 class Trial(NamedTuple):
-    """`key` names the run in `runs.jsonl`: its network, method, seed and settings. `method` is a name or a function."""
+    """`key` names the run in `runs.jsonl`: its network, method, seed and settings.
+
+    `method` is the name of one of ours, or a user's method, to which alone the `timeout` applies.
+    """
 
     key: dict[str, Any]
     graph: nx.Graph
-    method: Any
+    method: str | Parcel
+    timeout: float | None = None
 
 
-def run_trial(trial: Trial) -> dict[str, Any]:
-    """The run's record. A run that fails is recorded too."""
-    started = time.perf_counter()
+def run_here(trial: Trial) -> Record:
+    """The record of a run in this process, with no timeout. A run that fails is recorded too."""
     arguments = {"seed": trial.key["seed"], **trial.key["settings"]}
-    one_core: dict[str, Any] = {"workers": 1}
+    if isinstance(trial.method, Parcel):
+        return record_of(trial, guarded_attempt(trial.graph, trial.method, arguments))
+    from ..solving.solve import solve  # a process that runs only the user's methods starts sooner without it
+
     try:
-        if isinstance(trial.method, str):
-            outcome = result_documents.result_document(solve(trial.graph, trial.method, **one_core | arguments))
-        else:
-            plan, span, faults, seconds = attempt(trial.graph, trial.method, **arguments)
-            if faults:
-                return failure(trial, f"The plan is invalid. {faults[0]}", seconds)
-            status = "unknown" if plan is None else "feasible"
-            outcome = {
-                "status": status,
-                "span": span,
-                "plan": result_documents.plan_entries(plan),
-                "seconds": seconds,
-                "versions": versions(),
-            }
-    except (Exception, SystemExit) as error:
-        return failure(trial, f"{type(error).__name__}: {error}", time.perf_counter() - started)
-    return {"format": FORMAT, **trial.key, **outcome, **trial.key}
+        result = solve(trial.graph, trial.method, **{"workers": 1, **arguments})
+    except Exception as error:
+        return record_of(trial, raised(error))
+    # The key comes first in the line. It is given again since a result has a "method" too, and the key's must win.
+    return {"format": FORMAT, **trial.key, **result_document(result), **trial.key}
 
 
-def failure(trial: Trial, error: str, seconds: float | None = None) -> dict[str, Any]:
-    outcome = {
-        "status": "failed",
-        "span": None,
-        "plan": None,
-        "seconds": seconds,
-        "error": error,
+def run_isolated(trial: Trial, process: IsolatedProcess, cancelled: Callable[[], bool] = lambda: False) -> Record:
+    """The record of a run in another process, which may crash, or overrun its timeout."""
+    try:
+        return process.call(run_here, trial, timeout=trial.timeout or math.inf, cancelled=cancelled)
+    except (Overran, Crashed) as error:
+        return record_of(trial, cut_short(error, trial.timeout))
+
+
+def record_of(trial: Trial, attempt: Attempt) -> Record:
+    is_valid = attempt.outcome == "valid"
+    record = {
+        "format": FORMAT,
+        **trial.key,
+        "status": _STATUS_OF_OUTCOME[attempt.outcome],
+        "span": attempt.span,
+        "plan": plan_entries(attempt.plan) if is_valid else None,
+        "plan_source": trial.key["method"] if is_valid else None,
+        "seconds": attempt.seconds,
         "versions": versions(),
     }
-    return {"format": FORMAT, **trial.key, **outcome}
+    if attempt.outcome == "invalid":
+        record["error"] = f"The plan is invalid. {attempt.problems[0]}"
+    elif attempt.problems:
+        record["error"] = attempt.problems[0]
+    if attempt.evidence:
+        record["traceback"] = attempt.evidence
+    return record

@@ -1,0 +1,138 @@
+"""Two standard pictures of an experiment: the performance profile, and the time-to-target plot."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+
+from ..model.errors import InputError
+from ..model.table import Table
+from . import style
+
+_DASHES = ("-", "--", "-.", ":")  # tell the methods apart in print, and where their curves coincide
+_RATIO_LABELS = {"span": "mean span, over the best method's", "seconds": "time to the best span, over the fastest's"}
+_SHORT_AXIS_RATIO = 100  # a logarithmic axis with fewer than two decades needs numbers between the powers of ten
+_LEGEND_COLUMNS, _SHORT_NAME = 4, 14  # longer names go in two columns
+_MARGIN = 0.08  # of the axis, so that each curve's last step can be seen
+
+
+def plot_performance_profile(experiment: Any, measure: str = "span", *, ax: Any = None) -> Any:
+    """For each method, the share of networks on which it is within a given ratio of the best method.
+
+    This is the profile of Dolan and Moré (2002). A curve's height at 1 is how often its method is the best, and its
+    final height is how often it has a result at all. `measure` is "span" or "seconds", as in
+    `Experiment.performance_ratios`, which has the data.
+
+    >>> from cap_toolkit import experiment
+    >>> ax = plot_performance_profile(experiment("six-cell", ["fea", "sa"], seeds=1))
+    >>> [line.get_label() for line in ax.lines]
+    ['fea', 'sa']
+    """
+    _require_experiment(experiment, "plot_performance_profile")
+    ratios = _by_method(experiment.performance_ratios(measure), "ratio")
+    largest = max(_present(ratios), default=1.0)
+    ax = style.axes(ax)
+    if measure == "seconds":
+        end = max(2.0, largest ** (1 + _MARGIN))
+        _logarithmic(ax)
+    else:
+        end = 1 + max(0.01, (largest - 1) * (1 + _MARGIN))
+    _draw_shares(ax, ratios, start=1.0, end=end)
+    ax.set(xlabel=_RATIO_LABELS[measure], ylabel="networks within that ratio")
+    return ax
+
+
+def plot_time_to_target(
+    experiment: Any,
+    target: int | Mapping[str, int] | None = None,
+    *,
+    within: float = 0.0,
+    network: str | None = None,
+    ax: Any = None,
+) -> Any:
+    """For each method, the share of runs that have reached the target span by a given time.
+
+    A run that never reaches it still counts, so a curve may end below 100%. `network` picks one network; by default
+    the runs on all are pooled. `target` and `within` are as in `Experiment.times_to_target`, which has the data.
+
+    >>> from cap_toolkit import experiment
+    >>> plot_time_to_target(experiment("six-cell", "sa", seeds=2), 13).get_ylabel()
+    'runs with a span of 13 or less'
+    """
+    _require_experiment(experiment, "plot_time_to_target")
+    if network is not None and target is not None and not isinstance(target, Mapping):
+        target = {network: target}
+    table = experiment.times_to_target(target, within=within)
+    if network is not None:
+        table = _for_network(table, network)
+    times = _by_method(table, "seconds")
+    reached = _present(times) or [1.0]
+    ax = style.axes(ax)
+    _logarithmic(ax)
+    _draw_shares(ax, times, start=min(reached) / 2, end=max(reached) * 2)
+    targets = {row["target"] for row in table.to_dicts()} - {None}
+    what = f"with a span of {targets.pop()} or less" if len(targets) == 1 else "that reached their network's target"
+    ax.set(xlabel="seconds", ylabel=f"runs {what}")
+    return ax
+
+
+def _require_experiment(experiment: Any, plot: str) -> None:
+    if not hasattr(experiment, "performance_ratios"):
+        raise InputError(f"{plot} draws what experiment or load_experiment returned.")
+    if not experiment.runs:
+        raise InputError("The experiment has no finished runs to draw. Resume it first.")
+
+
+def _for_network(table: Table, network: str) -> Table:
+    rows = [row for row in table.rows if row[0] == network]
+    if not rows:
+        names = ", ".join(dict.fromkeys(row[0] for row in table.rows))
+        raise InputError(f"The experiment has no network {network!r}. Choose from: {names}.")
+    return Table(table.columns, rows)
+
+
+def _by_method(table: Table, column: str) -> dict[str, list[float | None]]:
+    values = defaultdict(list)
+    for row in table.to_dicts():
+        values[row["method"]].append(row[column])
+    return values
+
+
+def _present(values: Mapping[str, list[float | None]]) -> list[float]:
+    return [value for own in values.values() for value in own if value is not None]
+
+
+def _logarithmic(ax: Any) -> None:
+    """A logarithmic axis with plain numbers: 0.01, not 10⁻²."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _draw_shares(ax: Any, values: Mapping[str, list[float | None]], start: float, end: float) -> None:
+    """Draw, for each method, the share of its values that are at most x. A missing value is never reached."""
+    lines = []
+    for position, (method, own) in enumerate(values.items()):
+        steps = sorted(value for value in own if value is not None)
+        xs = [start, *(step for step in steps if step > start), end]
+        shares = [bisect_right(steps, x) / len(own) for x in xs]
+        lines += ax.step(
+            xs,
+            shares,
+            where="post",
+            color=style.PALETTE[position % len(style.PALETTE)],
+            linestyle=_DASHES[position % len(_DASHES)],
+            linewidth=2,
+            label=style.label(method).lstrip("_"),  # Matplotlib leaves a label that starts with _ out of the legend
+        )
+    ax.set(xlim=(start, end), ylim=(-0.02, 1.02))
+    if ax.get_xscale() == "log" and end / start < _SHORT_AXIS_RATIO:
+        ax.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
+        ax.xaxis.set_minor_formatter("{x:g}")
+    ax.yaxis.set_major_formatter(PercentFormatter(xmax=1))
+    ax.grid(color=style.LIGHT_GREY, linewidth=0.6)
+    style.legend(ax, lines, columns=_LEGEND_COLUMNS if max(map(len, values)) <= _SHORT_NAME else 2)

@@ -1,0 +1,179 @@
+"""One call of a user's method on one network, and the check of what it gave."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+import math
+import random
+import traceback
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any, NamedTuple, Self
+
+import networkx as nx
+import numpy as np
+
+from ..checking.plan import as_lists, span_of, violations
+from ..model.attributes import is_whole, real
+from ..model.errors import InputError, SolverError, shown
+from ..model.result import Result
+from ..runtime.isolated import is_isolated, timed
+from ..runtime.isolation import Crashed, IsolatedProcess, Overran
+from .user_code import Parcel
+
+_LISTED_VIOLATIONS = 10
+
+
+class Attempt(NamedTuple):
+    """What a user's method gave.
+
+    `outcome` is valid, invalid, no plan, failed or timeout. Only a valid plan has a `span`. For the faults,
+    `problems` says what went wrong, `kind` names the broken rule or the exception, and `evidence` has the traceback
+    or the end of the error output.
+    """
+
+    outcome: str
+    plan: dict[Any, list[Any]] | None = None
+    span: int | None = None
+    seconds: float | None = None
+    problems: tuple[str, ...] = ()
+    kind: str = ""
+    evidence: str = ""
+
+
+class NotAPlan(InputError):
+    """A method returned, or wrote, something that cannot be read as a plan."""
+
+
+def checked_timeout(timeout: Any) -> float | None:
+    if timeout is None or timeout == math.inf:
+        return timeout
+    return real(timeout, "timeout", positive=True)
+
+
+def accepts(function: Any, name: str) -> bool:
+    """Whether a function takes a keyword argument of this name."""
+    try:
+        parameters = inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return False
+    return name in parameters or any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+
+
+def judge_plan(graph: nx.Graph, plan: Any, seconds: float | None = None) -> Attempt:
+    """Check a plan, or the lack of one."""
+    if plan is None:
+        return Attempt("no plan", seconds=seconds)
+    lists = as_lists(plan)
+    broken = violations(graph, lists)
+    listed = list(islice(broken, _LISTED_VIOLATIONS))
+    if not listed:
+        plain = {cell: sorted(map(int, own)) for cell, own in lists.items()}
+        return Attempt("valid", plain, span_of(graph, plain), seconds)
+    problems = [str(violation) for violation in listed]
+    if more := sum(1 for _ in broken):
+        problems.append(f"… and {more:,} more violations.")
+    # An invalid plan may hold anything, and must still cross to the caller's process.
+    plain_enough = {
+        cell if cell in graph or type(cell) in (int, str) else shown(cell): [
+            int(channel) if is_whole(channel) else shown(channel) for channel in own
+        ]
+        for cell, own in lists.items()
+    }
+    return Attempt("invalid", plain_enough, seconds=seconds, problems=tuple(problems), kind=listed[0].kind)
+
+
+def attempt(graph: nx.Graph, function: Any, offered: Mapping[str, Any]) -> Attempt:
+    """Call a function here, on a copy of the graph, with those `offered` arguments that it takes. It may raise."""
+    arguments = {name: value for name, value in offered.items() if accepts(function, name)}
+    own_graph = _copy_to_give_away(graph)
+    if is_isolated():  # so that a heuristic that uses the global generators repeats too
+        random.seed(offered["seed"])
+        np.random.seed(offered["seed"] % 2**32)
+    with timed() as stopwatch:
+        plan = _plan_in(function(own_graph, **arguments), graph)  # a plan of generators works only as it is read
+    return judge_plan(graph, plan, stopwatch.seconds)
+
+
+def guarded_attempt(graph: nx.Graph, function: Any, offered: Mapping[str, Any]) -> Attempt:
+    """Like `attempt`, but what the function raises is recorded."""
+    if isinstance(function, Parcel):
+        function = function.open()
+    try:
+        return attempt(graph, function, offered)
+    except NotAPlan as error:
+        return Attempt("invalid", problems=(str(error),), kind="not a plan")
+    except Crashed as error:  # an outside program's failure, to which our own traceback adds nothing
+        return Attempt("failed", problems=(str(error),), kind=str(error), evidence=error.output)
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt) and not is_isolated():
+            raise
+        return raised(error)
+
+
+def raised(error: BaseException) -> Attempt:
+    """The record of an exception. Its traceback starts where the method does."""
+    frames = error.__traceback__
+    while frames is not None and frames.tb_frame.f_globals.get("__name__") == __name__:
+        frames = frames.tb_next
+    kind = type(error).__name__
+    evidence = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+    return Attempt("failed", problems=(f"{kind}: {error}",), kind=kind, evidence=evidence)
+
+
+def cut_short(error: SolverError, timeout: float | None) -> Attempt:
+    """The record of a process that was killed, or that died."""
+    if isinstance(error, Crashed):
+        return Attempt("failed", problems=(f"The run crashed. {error}",), kind=str(error), evidence=error.output)
+    return Attempt("timeout", seconds=timeout, problems=(str(error),))
+
+
+def _copy_to_give_away(graph: nx.Graph) -> nx.Graph:
+    """A copy that shares none of the model's lists, so that a heuristic cannot change what it is checked against."""
+    own_graph = graph.copy()
+    for data in (own_graph.graph, *own_graph.nodes.values()):
+        for name in ("blocked", "fixed"):
+            if name in data:
+                data[name] = copy.deepcopy(data[name])
+    return own_graph
+
+
+def _plan_in(returned: Any, graph: nx.Graph) -> dict[Any, list[Any]] | None:
+    if returned is None:
+        return None
+    if not isinstance(returned, Mapping | Result):
+        raise NotAPlan(f"The function returned {shown(returned)}. It must return a plan: a dict from cell to channels.")
+    if isinstance(returned, Mapping) and all(cell in graph for cell in returned):
+        return as_lists(returned)  # the usual case, which need not wait for the file readers to load
+    from ..formats.results import as_result
+
+    return as_result(returned, graph)[0]
+
+
+class Caller:
+    """Calls one function again and again, and records its faults.
+
+    With a `timeout` the calls are made in a process of their own, which ends with the `with` block.
+    """
+
+    def __init__(self, function: Any, timeout: float | None) -> None:
+        self._timeout = timeout
+        self._function = function if timeout is None else Parcel(function)
+        self._process = IsolatedProcess()
+
+    def __enter__(self) -> Self:
+        if self._timeout is not None:
+            self._process.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.close()
+
+    def __call__(self, graph: nx.Graph, offered: Mapping[str, Any]) -> Attempt:
+        if self._timeout is None:
+            return guarded_attempt(graph, self._function, offered)
+        try:
+            return self._process.call(guarded_attempt, graph, self._function, offered, timeout=self._timeout)
+        except (Overran, Crashed) as error:
+            return cut_short(error, self._timeout)

@@ -1,0 +1,217 @@
+"""What a referee asks of an experiment: rank tests, confidence intervals, and the data of two standard plots.
+
+SciPy is imported inside the functions, since that takes about a second.
+"""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from ..model.attributes import real, whole
+from ..model.errors import InputError, shown, suggestion
+from ..model.table import Table
+from .samples import Sample, table_of_samples
+
+Score = Fraction | float  # exact, so that equal differences tie; or infinite, for no valid plan
+_RANK_COLUMNS = ("method", "against", "pairs", "wins", "ties", "losses", "W", "p", "adjusted p", "better")
+_INTERVAL_COLUMNS = ("runs", "plans", "mean", "mean low", "mean high", "success", "success low", "success high")
+_SHORTEST_SECONDS = 1e-4  # a trace is saved to this precision, so shorter times cannot be told apart
+
+
+class _Pairing(NamedTuple):
+    """The signed-rank test of one method against another. A win is a pair in which the first has the shorter span."""
+
+    wins: int
+    ties: int
+    losses: int
+    statistic: float
+    p: float
+    first_is_better: bool
+
+
+def rank_tests(samples: list[Sample], alpha: float) -> Table:
+    """Wilcoxon's signed-rank test for each pair of methods, with Holm's correction. See `Experiment.rank_tests`."""
+    alpha = _probability(alpha, "alpha")
+    one_network = len({sample.network for sample in samples}) == 1
+    scores = _scores_by_seed(samples) if one_network else _scores_by_network(samples)
+    if len(scores) < 2:
+        raise InputError("A rank test needs runs of two methods, or of two points of a grid. Add one, and run again.")
+    pairs = list(combinations(scores, 2))
+    tests = [_signed_rank_test(scores[one], scores[two]) for one, two in pairs]
+    rows = []
+    for (one, two), test, adjusted in zip(pairs, tests, holm([test.p for test in tests]), strict=True):
+        better = None
+        if adjusted <= alpha:
+            better = one if test.first_is_better else two
+        count = test.wins + test.ties + test.losses
+        rows.append((one, two, count, test.wins, test.ties, test.losses, test.statistic, test.p, adjusted, better))
+    unit = "spans, paired by seed" if one_network else "mean span over the best known, paired by network"
+    notes = [
+        f"Two-sided Wilcoxon signed-rank tests on {unit}, with Holm's correction. Ties are left out.",
+        f'"better" names a method where the adjusted p is at most {alpha:g}.',
+    ]
+    fewest_pairs = math.ceil(math.log2(2 * len(pairs) / alpha))  # n wins out of n give p = 2 / 2^n
+    if max(row[2] for row in rows) < fewest_pairs:
+        notes.append(f"No test can reach that with fewer than {fewest_pairs} {'seeds' if one_network else 'networks'}.")
+    return Table(_RANK_COLUMNS, rows, "\n".join(notes))
+
+
+def _scores_by_network(samples: list[Sample]) -> dict[str, dict[Any, Score]]:
+    """One score for each network, since runs on the same network are no independent evidence about other networks."""
+    scores: dict[str, dict[Any, Score]] = defaultdict(dict)
+    for sample in samples:
+        scores[sample.label][sample.network] = _mean_over_best_known(sample)
+    return scores
+
+
+def _scores_by_seed(samples: list[Sample]) -> dict[str, dict[Any, Score]]:
+    return {
+        sample.label: {run["seed"]: math.inf if run["span"] is None else run["span"] for run in sample.runs}
+        for sample in samples
+    }
+
+
+def _mean_over_best_known(sample: Sample) -> Score:
+    """A run with no valid plan is worse than any span. To leave it out would reward a method for failing."""
+    if len(sample.spans) < len(sample.runs):
+        return math.inf
+    if not sample.best_known.span:  # no cell needs a channel
+        return Fraction(1)
+    return Fraction(sum(sample.spans), len(sample.spans) * sample.best_known.span)
+
+
+def _signed_rank_test(first: Mapping[Any, Score], second: Mapping[Any, Score]) -> _Pairing:
+    from scipy import stats
+
+    shared = [key for key in first if key in second]
+    differences = [float(first[key] - second[key]) for key in shared if first[key] != second[key]]
+    ties = len(shared) - len(differences)
+    if not differences:
+        return _Pairing(wins=0, ties=ties, losses=0, statistic=0.0, p=1.0, first_is_better=False)
+    ranks = stats.rankdata([abs(difference) for difference in differences])
+    signed_ranks = [math.copysign(rank, difference) for rank, difference in zip(ranks, differences, strict=True)]
+    test = stats.wilcoxon(signed_ranks)  # the same test as on the differences, of which some may be infinite
+    wins = sum(difference < 0 for difference in differences)
+    return _Pairing(
+        wins=wins,
+        ties=ties,
+        losses=len(differences) - wins,
+        statistic=float(test.statistic),
+        p=float(test.pvalue),
+        first_is_better=sum(signed_ranks) < 0,
+    )
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's adjustment for many tests: of m values, the least is multiplied by m, the next by m − 1, and so on.
+
+    No value may then lie below an earlier one, or above 1.
+
+    >>> holm([0.01, 0.04, 0.03])
+    [0.03, 0.06, 0.06]
+    """
+    adjusted, highest = [0.0] * len(p_values), 0.0
+    for earlier, test in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        highest = max(highest, (len(p_values) - earlier) * p_values[test])
+        adjusted[test] = min(1.0, highest)
+    return adjusted
+
+
+def confidence_intervals(samples: list[Sample], confidence: float) -> Table:
+    """Intervals for each sample's mean span and rate of success. See `Experiment.confidence_intervals`."""
+    from scipy import stats
+
+    confidence = _probability(confidence, "confidence")
+    rows = []
+    for sample in samples:
+        runs, spans, mean = len(sample.runs), sample.spans, sample.mean_span
+        low = high = None
+        if mean is not None and len(spans) > 1:
+            standard_error = statistics.stdev(spans) / math.sqrt(len(spans))
+            margin = float(stats.t.ppf((1 + confidence) / 2, df=len(spans) - 1)) * standard_error
+            low, high = mean - margin, mean + margin
+        rate = stats.binomtest(sample.successes, runs).proportion_ci(confidence, method="wilson")
+        rows.append((runs, len(spans), mean, low, high, sample.successes / runs, float(rate.low), float(rate.high)))
+    caption = (
+        f"{100 * confidence:g}% intervals: Student's t for the mean span of the valid plans, and Wilson's for the "
+        "share of runs that reach the best span known."
+    )
+    return table_of_samples(samples, _INTERVAL_COLUMNS, rows, caption)
+
+
+def performance_ratios(samples: list[Sample], measure: str) -> Table:
+    """Each method's cost on each network, over the least of any method. See `Experiment.performance_ratios`."""
+    measures = {"span": _span_cost, "seconds": _time_cost}
+    if measure not in measures:
+        raise InputError(f"There is no measure {shown(measure)}. {suggestion(measure, measures)}")
+    costs = [measures[measure](sample) for sample in samples]
+    least: dict[str, float] = {}
+    for sample, cost in zip(samples, costs, strict=True):
+        if cost is not None:
+            least[sample.network] = min(cost, least.get(sample.network, math.inf))
+    rows = []
+    for sample, cost in zip(samples, costs, strict=True):
+        if cost is None:
+            rows.append((sample.network, sample.label, None, None))
+        else:
+            rows.append((sample.network, sample.label, cost, cost / least[sample.network] if cost else 1.0))
+    return Table(("network", "method", measure, "ratio"), rows)
+
+
+def _span_cost(sample: Sample) -> float | None:
+    return sample.mean_span if len(sample.spans) == len(sample.runs) else None
+
+
+def _time_cost(sample: Sample) -> float | None:
+    """The expected time to reach the best span known, for someone who starts again after each run that does not."""
+    if not sample.successes:
+        return None
+    total = 0.0
+    for run in sample.runs:
+        reached_at = _seconds_to(run, sample.best_known.span)
+        total += (run["seconds"] or 0.0) if reached_at is None else reached_at
+    return total / sample.successes
+
+
+def times_to_target(samples: list[Sample], target: int | Mapping[str, int] | None, within: float) -> Table:
+    """When each run first reached its network's target. See `Experiment.times_to_target`."""
+    within = real(within, "within")
+    networks = dict.fromkeys(sample.network for sample in samples)
+    if target is None or isinstance(target, Mapping):
+        targets = dict(target or {})
+    elif len(networks) > 1:
+        raise InputError("One target cannot suit several networks. Give a dict from network to span, or use within.")
+    else:
+        targets = dict.fromkeys(networks, target)
+    for name in targets:
+        if name not in networks:
+            raise InputError(f"The experiment has no network {shown(name)}. {suggestion(name, networks)}")
+    rows = []
+    for sample in samples:
+        span = sample.best_known.span
+        if sample.network in targets:
+            span = whole(targets[sample.network], "The target")
+        if span is not None:
+            span += math.floor(span * Fraction(str(within)))  # exact: 29% of 100 is 29, which floats miss
+        rows += [(sample.network, sample.label, run["seed"], span, _seconds_to(run, span)) for run in sample.runs]
+    return Table(("network", "method", "seed", "target", "seconds"), rows)
+
+
+def _seconds_to(run: Mapping[str, Any], target: int | None) -> float | None:
+    """Our methods leave a trace of their improvements. A user's method shows its plan only as it ends."""
+    if target is None or run["span"] is None or run["span"] > target:
+        return None
+    times = [seconds for seconds, span, _ in run.get("trace", ()) if span is not None and span <= target]
+    return max(_SHORTEST_SECONDS, min(times, default=run["seconds"]))
+
+
+def _probability(value: Any, what: str) -> float:
+    if not 0 < real(value, what) < 1:
+        raise InputError(f"{what} is {shown(value)}. It must lie between 0 and 1.")
+    return float(value)

@@ -1,0 +1,154 @@
+"""The manifest says what an experiment is. More networks, methods or seeds may join it; nothing in it may change."""
+
+from __future__ import annotations
+
+import ast
+import hashlib
+import inspect
+import json
+import textwrap
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from ..formats.result_documents import bound_document
+from ..formats.text import FORMAT
+from ..model import labels
+from ..model.errors import InputError, SolverError
+from ..model.network import compile_graph
+from ..runtime.isolation import IsolatedProcess
+from ..solving.solve import bound_run
+from .fingerprints import Fingerprint, changed_parts, fingerprint
+from .user_code import Parcel
+
+Manifest = dict[str, Any]
+_REFERENCE_SECONDS = 1.0
+_MOST_NAMED_PARTS = 5
+
+
+def new_manifest(settings: Mapping[str, Any]) -> Manifest:
+    return {"format": FORMAT, "settings": settings, "networks": {}, "methods": {}}
+
+
+def require_same_experiment(
+    folder: Path,
+    manifest: Manifest,
+    settings: Mapping[str, Any],
+    graphs: Mapping[str, nx.Graph],
+    methods: Mapping[str, Any],
+    fingerprints: Mapping[str, Fingerprint],
+) -> None:
+    """Refuse to add runs that would not be comparable with those that the folder holds."""
+    saved_settings, saved_networks = manifest["settings"], manifest["networks"]
+    changes = [
+        f"{name} was {saved_settings.get(name)}" for name in settings if saved_settings.get(name) != settings[name]
+    ]
+    for name, graph in graphs.items():
+        if name in saved_networks and saved_networks[name]["fingerprint"] != network_fingerprint(graph):
+            changes.append(f"the network {name} was different")
+    for name, method in methods.items():
+        if name in manifest["methods"]:
+            saved = manifest["methods"][name]
+            if isinstance(saved, dict) and name in fingerprints:
+                if parts := changed_parts(saved, fingerprints[name].parts):
+                    changes.append(f"the method {name} was different ({_listed(parts)})")
+            elif saved != (method if isinstance(method, str) else _first_release_fingerprint(method)):
+                changes.append(f"the method {name} was different")
+    if changes:
+        raise InputError(
+            f"{folder} holds an experiment in which {' and '.join(changes)}. Restore that to resume it, "
+            "or choose another folder."
+        )
+
+
+def _listed(parts: list[str]) -> str:
+    named = "changed: " + "; ".join(parts[:_MOST_NAMED_PARTS])
+    if len(parts) > _MOST_NAMED_PARTS:
+        return f"{named}; and {len(parts) - _MOST_NAMED_PARTS} more"
+    return named
+
+
+def add_methods(manifest: Manifest, methods: Mapping[str, Any], fingerprints: Mapping[str, Fingerprint]) -> None:
+    """One of our own methods is known by its name, and a user's by its parts."""
+    for name, method in methods.items():
+        if name in fingerprints:
+            manifest["methods"][name] = fingerprints[name].parts
+        else:
+            manifest["methods"][name] = method if isinstance(method, str) else {}
+
+
+def add_networks(manifest: Manifest, graphs: Mapping[str, nx.Graph], show: Callable[[str], None]) -> None:
+    """Enter each new network with a bound and a span from a short search, for the runs to be measured against."""
+    for name, graph in graphs.items():
+        if name not in manifest["networks"]:
+            show(f"{name}: finding a bound")
+            reference = bound_run(graph, _REFERENCE_SECONDS, None)
+            if reference.stop_reason == "interrupted":
+                raise KeyboardInterrupt
+            manifest["networks"][name] = {
+                "fingerprint": network_fingerprint(graph),
+                "span": reference.span,
+                **bound_document(reference.bound),
+            }
+
+
+def take_fingerprints(parcels: Mapping[str, Parcel], process: IsolatedProcess) -> dict[str, Fingerprint]:
+    """The fingerprint of each of the user's methods, taken in a process that has run none of them."""
+    fingerprints = {}
+    for name, parcel in parcels.items():
+        try:
+            fingerprints[name] = process.call(fingerprint, parcel)
+        except SolverError as error:
+            raise InputError(f"Another process could not load {name}. {error} Check what importing it does.") from None
+    return fingerprints
+
+
+def require_no_edit(name: str, parcel: Parcel, before: Fingerprint) -> Fingerprint:
+    """Stop if a method is edited or rebuilt while it runs, since a new process would load the new one."""
+    if not before.files_were_touched:
+        return before
+    with IsolatedProcess(one_core=True) as process:
+        now = take_fingerprints({name: parcel}, process)[name]
+    if parts := changed_parts(before.parts, now.parts):
+        raise InputError(
+            f"The method {name} was edited while the experiment ran ({_listed(parts)}). The runs from before are "
+            "kept. Restore it to resume, or choose another folder."
+        )
+    return now
+
+
+def network_fingerprint(graph: nx.Graph) -> str:
+    """All that a method can depend on, and no more. Saved experiments hold it, so its content must not change."""
+    network = compile_graph(graph)
+    cells = [
+        [
+            labels.to_json(label),
+            int(network.demand[cell]),
+            int(network.cosite[cell]),
+            network.fixed.get(cell, []),
+            network.barred(cell),
+            sorted(network.neighbours(cell).items()),
+        ]
+        for cell, label in enumerate(network.labels)
+    ]
+    return _digest(json.dumps([network.first_channel, network.width, cells]))
+
+
+def _first_release_fingerprint(method: Any) -> str:
+    """How the first release knew a function: by its own source and a partial's arguments. This must not change.
+
+    Such a folder resumes if this matches, and gets the full fingerprint from then on.
+    """
+    function = getattr(method, "func", method)
+    try:
+        source = ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function))))
+    except (OSError, TypeError, SyntaxError):
+        source = getattr(function, "__qualname__", type(function).__qualname__)
+    arguments = [getattr(method, "args", ()), getattr(method, "keywords", {})]
+    return _digest(source + json.dumps(arguments, default=lambda value: type(value).__name__, skipkeys=True))
+
+
+def _digest(content: str) -> str:
+    return hashlib.sha256(content.encode(errors="backslashreplace")).hexdigest()

@@ -1,0 +1,138 @@
+"""An experiment's runs, grouped for its tables: a sample is the runs of one method, so set, on one network."""
+
+from __future__ import annotations
+
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..model.bound import Bound
+from ..model.result import deviation, relative_gap
+from ..model.table import Table
+
+FAULTS = ("failed", "timeout")
+_MOST_LISTED_ERRORS = 5
+
+
+class BestKnown(NamedTuple):
+    """The best that is known of a network, from any run or from the experiment's own short search."""
+
+    bound: int
+    bound_source: str | None
+    span: int | None
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`settings` is the point of the grid, as text."""
+
+    network: str
+    method: str
+    settings: str
+    runs: list[dict[str, Any]]
+    best_known: BestKnown
+
+    @property
+    def label(self) -> str:
+        return f"{self.method} {self.settings}".strip()
+
+    @property
+    def spans(self) -> list[int]:
+        """The spans of the runs that gave a valid plan."""
+        return [run["span"] for run in self.runs if run["span"] is not None]
+
+    @property
+    def mean_span(self) -> float | None:
+        return statistics.fmean(self.spans) if self.spans else None
+
+    @property
+    def successes(self) -> int:
+        """How many runs reached the best span known."""
+        return sum(span == self.best_known.span for span in self.spans)
+
+
+def samples_of(runs: list[dict[str, Any]], manifest: Mapping[str, Any]) -> list[Sample]:
+    """The samples, in the order of the runs."""
+    by_network, groups = defaultdict(list), defaultdict(list)
+    for run in runs:
+        varied = [f"{name}={value}" for name, value in run["settings"].items() if name in manifest["settings"]["grid"]]
+        groups[run["network"], run["method"], " ".join(varied)].append(run)
+        by_network[run["network"]].append(run)
+    best_known = {name: _best_known([manifest["networks"][name], *own]) for name, own in by_network.items()}
+    return [
+        Sample(network=network, method=method, settings=settings, runs=own, best_known=best_known[network])
+        for (network, method, settings), own in groups.items()
+    ]
+
+
+def _best_known(entries: list[dict[str, Any]]) -> BestKnown:
+    strongest = max(entries, key=lambda entry: entry.get("lower_bound", 0))
+    certificate = strongest.get("certificate")
+    return BestKnown(
+        bound=strongest["lower_bound"],
+        bound_source=Bound(certificate).source if certificate else None,
+        span=min((entry["span"] for entry in entries if entry["span"] is not None), default=None),
+    )
+
+
+def table_of_samples(samples: list[Sample], columns: Iterable[str], rows: Iterable[tuple], caption: str) -> Table:
+    """A table with a row for each sample. It starts with the network, the method and, if there is a grid, settings."""
+    leading = ["network", "method"]
+    if any(sample.settings for sample in samples):
+        leading.append("settings")
+    full_rows = [
+        (*(getattr(sample, name) for name in leading), *row) for sample, row in zip(samples, rows, strict=True)
+    ]
+    return Table((*leading, *columns), full_rows, caption)
+
+
+def summary(samples: list[Sample], interrupted: bool) -> Table:
+    columns = (
+        "runs", "failed", "bound", "best", "mean", "deviation", "gap", "success", "seconds", "plan by", "bound by",
+    )  # fmt: skip
+    notes = _errors(samples)
+    if interrupted:
+        notes.append("Interrupted. The same call resumes it.")
+    return table_of_samples(samples, columns, map(_summary_row, samples), "\n".join(notes))
+
+
+def _summary_row(sample: Sample) -> tuple[Any, ...]:
+    spans, best_known = sample.spans, sample.best_known
+    times = [run["seconds"] for run in sample.runs if run["status"] not in FAULTS]
+    return (
+        len(sample.runs),
+        len(sample.runs) - len(times),
+        best_known.bound,
+        min(spans, default=None),
+        sample.mean_span,
+        deviation(spans) if spans else None,
+        relative_gap(sample.mean_span, best_known.bound),
+        sample.successes / len(sample.runs),
+        statistics.fmean(times) if times else None,
+        _plan_sources(sample),
+        best_known.bound_source,
+    )
+
+
+def _plan_sources(sample: Sample) -> str | None:
+    """The part that found the plans; or, as in "repair ×7, first fit ×3", how many each part found."""
+    sources = Counter(run.get("plan_source") or "not recorded" for run in sample.runs if run["span"] is not None)
+    if len(sources) <= 1:
+        return next(iter(sources), None)
+    return ", ".join(f"{source} ×{count}" for source, count in sources.most_common())
+
+
+def _errors(samples: list[Sample]) -> list[str]:
+    """The first few distinct errors, each with the last line of a program's error output."""
+    errors = {}
+    for sample in samples:
+        for run in sample.runs:
+            if run["status"] in FAULTS:
+                error = f"{sample.method} failed on {sample.network}: {run.get('error')}"
+                output = run.get("traceback", "")
+                if output and not output.startswith("Traceback"):
+                    error += f" Its last output: {output.splitlines()[-1]}"
+                errors[error] = None
+    return list(errors)[:_MOST_LISTED_ERRORS]
