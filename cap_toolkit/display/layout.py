@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -16,8 +17,10 @@ from ..model.errors import shown
 Points = NDArray[np.float64]
 
 _GRID_TOLERANCE = 0.02  # of the spacing, so that positions rounded in a file still count as a grid
+_LARGEST_COORDINATE = 1e100  # beyond this, squared distances near the limit of a float
 _MOST_SPRING_CELLS = 40  # beyond this, springs are slow and leave a tangle
 _LANDMARKS = 30
+_MOST_CELLS_UNARRANGED = 5  # so small a part of a network looks much the same in any order
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -47,17 +50,27 @@ class Layout:
 
 def lay_out(graph: nx.Graph, *, hexagons: bool = True) -> Layout:
     """Use the cells' `pos` if they all have one. Otherwise, put cells that interfere near each other."""
-    if any(place is None for _, place in graph.nodes(data="pos")):
-        centres = _spring_layout(graph) if len(graph) <= _MOST_SPRING_CELLS else _evened_out(_landmark_layout(graph))
+    centres = _given_positions(graph)
+    if centres is None:
+        centres = _spring_layout(graph) if len(graph) <= _MOST_SPRING_CELLS else _evened_out(_rough_layout(graph))
         return Layout(centres, _dot_radius(centres), hexagonal=False, to_scale=False)
 
-    places = [position(place, f"Cell {shown(cell)}: pos") for cell, place in graph.nodes(data="pos")]
-    centres = np.array(places, dtype=float).reshape(-1, 2)
     spacing = _grid_spacing(centres)
     if spacing and hexagons:
         return Layout(centres, spacing / math.sqrt(3), hexagonal=True, to_scale=True)
-    radius = _dot_radius(centres)
+    radius = _site_radius(centres)
     return Layout(_sectors_apart(centres, radius), radius, hexagonal=False, to_scale=True)
+
+
+def _given_positions(graph: nx.Graph) -> Points | None:
+    """None unless every cell has a position, and they can be drawn to scale."""
+    if any(place is None for _, place in graph.nodes(data="pos")):
+        return None
+    places = [position(place, f"Cell {shown(cell)}: pos") for cell, place in graph.nodes(data="pos")]
+    centres = np.array(places, dtype=float).reshape(-1, 2)
+    if np.abs(centres).max(initial=0) > _LARGEST_COORDINATE or 0 < _extent(centres) < 1 / _LARGEST_COORDINATE:
+        return None
+    return centres
 
 
 def _extent(centres: Points) -> float:
@@ -68,6 +81,19 @@ def _dot_radius(centres: Points) -> float:
     """Evenly spread, n cells are extent / √n apart. A dot takes about half of that, and a few dots stay modest."""
     share_of_extent = min(0.06, 0.25 / math.sqrt(max(1, len(centres))))
     return (_extent(centres) or 1.0) * share_of_extent
+
+
+def _site_radius(centres: Points) -> float:
+    """Real sites crowd together in towns. Shrink the dots until most stand clear, but not so far that they vanish."""
+    from scipy.spatial import cKDTree
+
+    radius = _dot_radius(centres)
+    sites = np.unique(centres, axis=0)
+    if len(sites) < 2:
+        return radius
+    distances, _ = cKDTree(sites).query(sites, k=2)  # the nearest site to each is itself
+    clear = float(np.median(distances[:, 1])) / 2 / math.sqrt(len(centres) / len(sites))
+    return min(radius, max(clear, radius / 2))
 
 
 def _grid_spacing(centres: Points) -> float | None:
@@ -101,49 +127,64 @@ def _sectors_apart(centres: Points, radius: float) -> Points:
 
 
 def _spring_layout(graph: nx.Graph) -> Points:
+    """networkx's springs, turned so that the long side lies level."""
     places = nx.spring_layout(graph, weight=None, seed=0, k=2 / math.sqrt(len(graph)), iterations=200)
-    return np.array([places[cell] for cell in graph], dtype=float)
+    centres = np.array([places[cell] for cell in graph], dtype=float)
+    _, _, long_side_first = np.linalg.svd(centres)
+    return centres @ long_side_first.T
 
 
-def _landmark_layout(graph: nx.Graph) -> Points:
+def _rough_layout(graph: nx.Graph) -> Points:
+    """Each connected part in a unit square of its own, along a diagonal. An edge's length is 1 / its separation."""
+    from scipy.sparse import csgraph, csr_matrix
+
+    lengths = csr_matrix(nx.to_scipy_sparse_array(graph, weight="separation", dtype=float))
+    lengths.eliminate_zeros()
+    lengths.data = 1 / lengths.data
+    _, part_of = csgraph.connected_components(lengths, directed=False)
+    places = np.column_stack((part_of, part_of)).astype(float)
+    for part in np.flatnonzero(np.bincount(part_of) > _MOST_CELLS_UNARRANGED):
+        cells = np.flatnonzero(part_of == part)
+        places[cells] += _landmark_layout(lengths[cells][:, cells]) / 2
+    return places
+
+
+def _landmark_layout(lengths: Any) -> Points:
     """Describe each cell by its distances to a few far-flung cells, and keep the two directions that vary most.
 
-    This is multidimensional scaling with pivots, after Brandes and Pich. An edge's length is 1 / its separation.
+    This is multidimensional scaling with pivots, after Brandes and Pich. Each coordinate is between −1 and 1.
     """
     from scipy.sparse.csgraph import dijkstra
 
-    lengths = nx.to_scipy_sparse_array(graph, weight="separation", dtype=float)
-    lengths.eliminate_zeros()
-    lengths.data = 1 / lengths.data
-    lengths.indices, lengths.indptr = lengths.indices.astype(np.int32), lengths.indptr.astype(np.int32)  # older SciPy
-
-    rows = []
-    to_nearest_landmark = np.full(len(graph), np.inf)
-    for _ in range(_LANDMARKS):
-        distances = dijkstra(lengths, indices=int(to_nearest_landmark.argmax()))
-        to_nearest_landmark = np.minimum(to_nearest_landmark, distances)
-        rows.append(distances)
-    table = np.array(rows).T
-    out_of_reach = np.isinf(table)
-    table[out_of_reach] = table[~out_of_reach].max() or 1.0
-
-    squares = table**2
+    distances = []
+    to_nearest_landmark = np.full(lengths.shape[0], np.inf)
+    for _ in range(min(_LANDMARKS, lengths.shape[0])):
+        distances.append(dijkstra(lengths, indices=int(to_nearest_landmark.argmax())))
+        to_nearest_landmark = np.minimum(to_nearest_landmark, distances[-1])
+    squares = np.array(distances).T ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
     directions, _, _ = np.linalg.svd(centred, full_matrices=False)
     return directions[:, :2]
 
 
 def _evened_out(rough: Points) -> Points:
-    """Move the points to the seeds of a sunflower, so that none overlap, keeping who is left of and above whom."""
-    seeds = np.arange(len(rough))
-    angles = seeds * _GOLDEN_ANGLE
-    places = np.sqrt(seeds + 0.5)[:, None] * np.column_stack((np.cos(angles), np.sin(angles)))
-    centres = np.empty_like(places)
-    centres[_column_by_column(rough)] = places[_column_by_column(places)]
+    """Move the points to the seeds of a sunflower, so that none overlap, and near ones stay near.
+
+    Cut the seeds in half across their longer side, and the points in half the same way. Then match half with half.
+    """
+    ranks = np.arange(len(rough))
+    angles = ranks * _GOLDEN_ANGLE
+    seeds = np.sqrt(ranks + 0.5)[:, None] * np.column_stack((np.cos(angles), np.sin(angles)))
+    centres = np.empty_like(seeds)
+    unmatched = [(ranks, seeds)]
+    while unmatched:
+        cells, places = unmatched.pop()
+        if len(cells) == 1:
+            centres[cells] = places
+            continue
+        longer_side = np.ptp(places, axis=0).argmax()
+        cells = cells[rough[cells, longer_side].argsort(kind="stable")]
+        places = places[places[:, longer_side].argsort(kind="stable")]
+        half = len(cells) // 2
+        unmatched += [(cells[:half], places[:half]), (cells[half:], places[half:])]
     return centres
-
-
-def _column_by_column(points: Points) -> NDArray[np.intp]:
-    """The points in √n columns of equal count, from left to right, and each column from the bottom up."""
-    columns = np.array_split(np.argsort(points[:, 0], kind="stable"), math.isqrt(len(points)))
-    return np.concatenate([column[np.argsort(points[column, 1], kind="stable")] for column in columns])

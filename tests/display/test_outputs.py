@@ -80,3 +80,30 @@ def test_only_a_grid_is_drawn_as_hexagons(graph, corners):
     ax = cap.plot_network(graph)
     assert [len(path.vertices) - 1 for path in ax.collections[-1].get_paths()] == [corners] * len(graph)
     pyplot.close("all")
+
+
+def test_a_plan_shows_blocked_ranges_of_any_width_and_fixed_channels():
+    graph = nx.Graph([("A", "B")], blocked=range(1, 19_000_001))
+    graph.nodes["A"]["fixed"] = [19_000_002]
+    ax = cap.plot_plan(graph, {"A": [19_000_002], "B": [19_000_001]})
+    assert {"span 19000002", "blocked", "fixed", "19000001"} <= set(drawn(ax))
+    (left, _), (right, _) = ax.transData.transform([(19_000_001, 0), (19_000_002, 0)])
+    assert right - left > ax.bbox.width / 5
+    pyplot.close("all")
+
+
+def test_the_pictures_take_a_replan_and_a_service():
+    graph = nx.Graph([("A", "B")], blocked=[2], last_channel=4)
+    new = cap.replan(graph, {"A": [1], "B": [2]})
+    assert {"span 3, 1 retune", "new", "given up"} <= set(drawn(cap.plot_plan(graph, new)))
+    assert "replan retunes 1" in drawn(cap.plot_progress(new))
+    assert "bottleneck: needs 1 retune" in drawn(cap.plot_network(graph, new))
+
+    graph.nodes["A"]["demand"] = 4
+    most = cap.serve(graph)
+    assert "span 4, 2 calls unserved" in drawn(cap.plot_plan(graph, most))
+    assert "serve unserved 2" in drawn(cap.plot_progress(most))
+    assert "bottleneck: leaves out 2 calls" in drawn(cap.plot_network(graph, most))
+    with pytest.raises(cap.InputError, match="different things"):
+        cap.plot_progress([new, most])
+    pyplot.close("all")

@@ -1,0 +1,166 @@
+"""The geometry of the report's map and chart, in the units of their SVG pictures. The templates draw it.
+
+Cells are known here by their position in the graph, never by their name.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.channels import Range
+from .channel_axis import ChannelAxis, round_number
+from .layout import Layout
+from .plan_view import PlanView
+
+WIDTH = 800  # of both pictures; on a desktop screen, a unit is about a pixel
+LETTER_WIDTH = 0.6  # of the font size
+
+_MAP_MARGIN = 24
+_TALLEST_MAP = 600
+_LARGEST_RADIUS = 36
+_MOST_LINES = 2500  # more would be a grey blot
+_SMALLEST_FONT, _LARGEST_FONT = 7.0, 13.0
+
+_TALLEST_ROW = 22
+_TALLEST_CHART = 950  # what fits a printed page, under a heading
+_LOWEST_NAMED_ROW = 9
+_NARROWEST_MARK, _LOWEST_MARK = 1.6, 2.2  # a smaller one would fade away
+
+
+class Pair(NamedTuple):
+    """Two cells that interfere, the earlier one first."""
+
+    one: int
+    two: int
+    separation: int
+
+
+@dataclass(frozen=True)
+class MapFigure:
+    """`outline` is one cell's shape around (0, 0). `lines` has a path, and its width, for each separation drawn.
+
+    `least_separation_drawn` is None if every pair has its line. `scale_bar` is a length and its text.
+    """
+
+    height: int
+    centres: list[tuple[float, float]]
+    radius: float
+    outline: str
+    lines: list[tuple[str, float]]
+    least_separation_drawn: int | None
+    scale_bar: tuple[float, str] | None
+
+    @property
+    def font_size(self) -> float:
+        return round(min(_LARGEST_FONT, max(_SMALLEST_FONT, 0.8 * self.radius)), 1)
+
+    def fits_inside(self, letters: int) -> bool:
+        return letters * LETTER_WIDTH * self.font_size <= 1.9 * self.radius
+
+
+def map_figure(layout: Layout, pairs: list[Pair], *, in_kilometres: bool) -> MapFigure:
+    """Fit a layout of at least one cell into the picture, with north at the top."""
+    low, high = layout.centres.min(axis=0), layout.centres.max(axis=0)
+    size = high - low + 2 * layout.radius
+    scale = float(min((WIDTH - 4 * _MAP_MARGIN) / size[0], _TALLEST_MAP / size[1], _LARGEST_RADIUS / layout.radius))
+    height = round(size[1] * scale) + 2 * _MAP_MARGIN
+    points = (layout.centres - (low + high) / 2) * (scale, -scale) + (WIDTH / 2, height / 2)
+    centres = [(x, y) for x, y in points.round(1).tolist()]
+
+    drawn = [] if layout.hexagonal else _strongest(pairs)
+    some_left_out = 0 < len(drawn) < len(pairs)
+    return MapFigure(
+        height=height + _MAP_MARGIN * in_kilometres,
+        centres=centres,
+        radius=round(layout.radius * scale, 1),
+        outline="M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in layout.corners() * scale) + "z",
+        lines=_lines(drawn, centres),
+        least_separation_drawn=min(pair.separation for pair in drawn) if some_left_out else None,
+        scale_bar=_scale_bar(scale) if in_kilometres else None,
+    )
+
+
+def _strongest(pairs: list[Pair]) -> list[Pair]:
+    """All the pairs, or if those are too many, the ones above some separation."""
+    if len(pairs) <= _MOST_LINES:
+        return pairs
+    first_left_out = np.sort([pair.separation for pair in pairs])[-_MOST_LINES - 1]
+    return [pair for pair in pairs if pair.separation > first_left_out]
+
+
+def _lines(pairs: list[Pair], centres: list[tuple[float, float]]) -> list[tuple[str, float]]:
+    """A larger separation is a wider line, and all lines get thinner as they get more."""
+    widest_line = 2.5 / max(1, len(pairs) / 60) ** 0.3
+    largest = max((pair.separation for pair in pairs), default=1)
+    segments: dict[float, list[str]] = {}
+    for one, two, separation in pairs:
+        width = round(max(0.3, widest_line * separation / largest), 1)
+        segments.setdefault(width, []).append("M{:g},{:g} {:g},{:g}".format(*centres[one], *centres[two]))
+    return [("".join(parts), width) for width, parts in sorted(segments.items())]
+
+
+def _scale_bar(units_per_km: float) -> tuple[float, str]:
+    metres = round_number(1000 * WIDTH / 12 / units_per_km)
+    text = f"{metres} m" if metres < 1000 else f"{metres // 1000:,} km"
+    return round(metres / 1000 * units_per_km, 1), text
+
+
+class ChartFigure:
+    """A row for each cell. The names are left of x = 0, and the channels run from there to `width`."""
+
+    def __init__(self, view: PlanView, longest_name: int, right_margin: int) -> None:
+        self.axis: ChannelAxis = view.axis()
+        self.row_height = round(min(_TALLEST_ROW, _TALLEST_CHART / len(view.cells)), 4)
+        self.mark_height = round(max(_LOWEST_MARK, 0.75 * self.row_height), 2)
+        self.height = round(self.row_height * len(view.cells), 1)
+        if self.row_height >= _LOWEST_NAMED_ROW:
+            self.rows_per_name = 1
+        else:
+            self.rows_per_name = round_number(2 * _LOWEST_NAMED_ROW / self.row_height)
+        self.font_size = round(min(12, 0.9 * self.row_height * self.rows_per_name), 1)
+        self.left_margin = max(50, math.ceil(longest_name * LETTER_WIDTH * self.font_size) + 20)
+        self.width = WIDTH - self.left_margin - right_margin
+
+    def ticks(self) -> list[tuple[float, int]]:
+        """Each label of the axis, at the middle of its channel."""
+        return [(round((self._x(tick) + self._x(tick + 1)) / 2, 1), tick) for tick in self.axis.ticks()]
+
+    def breaks(self) -> list[float]:
+        return [round((self._x(start) + self._x(end)) / 2, 1) for start, end in self.axis.breaks]
+
+    def calls(self, channels: Iterable[int]) -> str:
+        """A path with a stroke for each of these rising channels. Where there is room, the strokes stand apart."""
+        channel_width = self.axis.channel_width * self.width
+        inset = min(1.0, 0.08 * channel_width) if channel_width > 2 * _NARROWEST_MARK else 0.0
+        return _path((self._x(channel) + inset, self._x(channel + 1) - inset) for channel in channels)
+
+    def boxes(self, channels: Iterable[int]) -> str:
+        """The same as outlines, one row high."""
+        sides = sorted({(round(self._x(channel)), round(self._x(channel + 1))) for channel in channels})
+        top = round(0.35 * self.row_height, 1)
+        return "".join(f"M{left},{-top:g}H{max(right, left + 1)}V{top:g}H{left}z" for left, right in sides)
+
+    def ranges(self, ranges: Iterable[Range]) -> str:
+        """A path with a stroke for each of these rising ranges, as far as they lie on the axis."""
+        strokes = ((self._x(start), self._x(end)) for start, end in ranges)
+        return _path((left, right) for left, right in strokes if left < right)
+
+    def _x(self, channel: int) -> float:
+        return self.axis.position(channel) * self.width
+
+
+def _path(strokes: Iterable[tuple[float, float]]) -> str:
+    """Level strokes from left to right. Those that touch are joined, so a row's size is bounded whatever the span."""
+    joined: list[list[float]] = []
+    for left, right in strokes:
+        right = max(right, left + _NARROWEST_MARK)
+        if joined and left <= joined[-1][1] + 0.3:
+            joined[-1][1] = right
+        else:
+            joined.append([left, right])
+    return "".join(f"M{round(left, 1):g},0h{round(right - left, 1):g}" for left, right in joined)

@@ -1,0 +1,241 @@
+"""The report's verdict, in plain words.
+
+It is written from what the checkers found, and repeats no claim of the result that they did not confirm.
+The word "optimal" appears only where they proved it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..checking.verification import Verification
+from ..model.bound import Bound
+from .plan_view import PlanView
+
+_MOST_FAULTS_LISTED = 20
+_RULES_KEPT = "It keeps every separation, and respects the band and all blocked and fixed channels."
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A headline, the sentences that back it, and a few figures, each under its name.
+
+    `tone` sets the colour: proved, valid, warning or refused.
+    """
+
+    tone: str
+    headline: str
+    sentences: list[str]
+    figures: dict[str, int] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """The cells behind a rechecked bound, and what they force. `prices` may be empty."""
+
+    cells: tuple[Hashable, ...]
+    sentences: list[str]
+    prices: dict[Hashable, float] = field(default_factory=dict)
+
+
+def amount(number: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> amount(1, "call"), amount(1200, "call")
+    ('1 call', '1,200 calls')
+    """
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def give_verdict(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> Verdict:
+    if not found.ok:
+        return _refusal(found, view)
+    if found.span is None:
+        return _no_plan(found, view, claims)
+    if found.aim == "retunes":
+        return _replanned(found, view)
+    if found.aim == "unserved":
+        return _served(found, view)
+    return _planned(found, found.span)
+
+
+def _refusal(found: Verification, view: PlanView) -> Verdict:
+    faults = [_without_its_boast(problem) for problem in found.problems]
+    faults += [str(violation) for violation in found.violations[:_MOST_FAULTS_LISTED]]
+    if len(found.violations) > _MOST_FAULTS_LISTED:
+        faults.append(f"… and {len(found.violations) - _MOST_FAULTS_LISTED:,} more.")
+
+    strangers = sum(violation.kind == "cell" for violation in found.violations)
+    if strangers > sum(bool(cell.channels) for cell in view.cells):
+        headline = "This plan is for another network"
+        sentences = [f"It names {amount(strangers, 'cell')} that this network does not have. Check the two files."]
+    elif found.violations:
+        headline = "This plan is not valid"
+        sentences = [
+            f"It breaks this network's rules in {amount(len(found.violations), 'place')}. Do not put it on the air.",
+            "It may have been made for another network, or for this one before a change.",
+        ]
+    else:
+        headline = "This result fails its check"
+        sentences = [
+            "What it claims does not hold for this network. It may be for another network, or have been edited."
+        ]
+        if found.span is not None:
+            sentences.append(
+                "The plan itself breaks no rule of the network, but nothing is proved about how good it is."
+            )
+    return Verdict("refused", headline, sentences, faults=faults)
+
+
+def _without_its_boast(problem: str) -> str:
+    """The checker quotes a false status. Someone who skims the page must not come away with that word."""
+    if "optimal" in problem.lower():
+        return "It claims to be the best possible, but its plan and its certificate do not show that."
+    return problem
+
+
+def _no_plan(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> Verdict:
+    room = _span_allowed(view, claims)
+    figures = {"span needed, at least": found.lower_bound} if found.lower_bound else {}
+    if room is not None:
+        figures["span available"] = room
+    remedy = "Widen the band or lower the demand, or use cap-toolkit serve to place as many calls as fit."
+
+    if room is not None and found.lower_bound > room:
+        proof = (
+            f"Any plan needs a span of at least {found.lower_bound:,}, and only {room:,} is available. This is proved."
+        )
+        return Verdict("warning", "No plan fits the band", [proof, remedy], figures)
+    if claims.get("status") == "infeasible":
+        doubt = "A solver reported that no plan fits the band. That rests on its word, and could not be rechecked."
+        return Verdict("warning", "No plan was found, and a solver says that none fits", [doubt, remedy], figures)
+    sentences = ["The result holds no plan, and does not prove that there is none. A longer run may find one."]
+    return Verdict("warning", "There is no plan yet", sentences, figures)
+
+
+def _span_allowed(view: PlanView, claims: Mapping[str, Any]) -> int | None:
+    limits = []
+    if view.last_channel is not None:
+        limits.append(view.last_channel - view.first_channel + 1)
+    if claims.get("aim") == "retunes" and type(claims.get("max_span")) is int:
+        limits.append(claims["max_span"])
+    return min(limits, default=None)
+
+
+def _planned(found: Verification, span: int) -> Verdict:
+    sentences = [f"The plan gives every cell all the channels that it needs. {_RULES_KEPT}"]
+    figures = {"span": span, "proved lower bound": found.lower_bound}
+    if found.optimal:
+        sentences.append("It is proved that no valid plan has a shorter span.")
+        return Verdict("proved", f"This plan is optimal, with a span of {amount(span, 'channel')}", sentences, figures)
+
+    if found.lower_bound:
+        sentences.append(
+            f"It is proved that no plan has a span below {found.lower_bound:,}, "
+            f"so a better one could save at most {amount(span - found.lower_bound, 'channel')}."
+        )
+    else:
+        sentences.append("No proof came with it, so a plan with a shorter span may exist.")
+        del figures["proved lower bound"]
+    headline = f"This plan is valid, with a span of {amount(span, 'channel')}"
+    return Verdict("valid", headline, sentences + found.unchecked, figures)
+
+
+def _replanned(found: Verification, view: PlanView) -> Verdict:
+    retunes = sum(cell.retunes for cell in view.cells)
+    retuned_cells = sum(cell.retunes > 0 for cell in view.cells)
+    on_air = sum(len(cell.today or ()) for cell in [*view.cells, *view.gone])
+    sentences = [f"The new plan gives every cell all the channels that it needs. {_RULES_KEPT}"]
+    if retunes:
+        sentences.append(
+            f"It retunes {retunes:,} of today's {amount(on_air, 'transmitter')}, in {amount(retuned_cells, 'cell')}."
+        )
+    figures = {"retunes": retunes, "proved lower bound": found.count_bound, "span": found.span or 0}
+    outcome = amount(retunes, "retune") if retunes else "no retunes"
+    if found.optimal:
+        if retunes:
+            sentences.append("It is proved that no valid plan needs fewer retunes. The proof is not about the span.")
+        return Verdict("proved", f"This re-plan is optimal, with {outcome}", sentences, figures)
+
+    if found.count_bound:
+        sentences.append(f"It is proved that any plan needs at least {amount(found.count_bound, 'retune')}.")
+    else:
+        sentences.append("Nothing that could be rechecked rules out a plan with fewer.")
+    return Verdict("valid", f"This re-plan is valid, with {outcome}", sentences + found.unchecked, figures)
+
+
+def _served(found: Verification, view: PlanView) -> Verdict:
+    demand = sum(cell.demand for cell in view.cells)
+    unserved = sum(cell.unserved for cell in view.cells)
+    if not unserved:
+        sentences = [f"The plan gives every cell all the channels that it needs. {_RULES_KEPT}"]
+        return Verdict("proved", "This plan is optimal: it serves every call", sentences, {"calls served": demand})
+
+    short_cells = sum(cell.unserved > 0 for cell in view.cells)
+    sentences = [f"The plan leaves out {amount(unserved, 'call')}, in {amount(short_cells, 'cell')}. {_RULES_KEPT}"]
+    figures = {"calls served": demand - unserved, "calls left out": unserved, "proved lower bound": found.count_bound}
+    outcome = f"serves {demand - unserved:,} of {amount(demand, 'call')}"
+    if found.optimal:
+        sentences.append("It is proved that no plan within this band serves more.")
+        return Verdict("proved", f"This plan is optimal for the band: it {outcome}", sentences, figures)
+
+    if found.count_bound:
+        sentences.append(
+            f"It is proved that any plan within this band leaves out at least {amount(found.count_bound, 'call')}, "
+            f"so a better one could serve at most {unserved - found.count_bound:,} more."
+        )
+    else:
+        sentences.append("Nothing that could be rechecked rules out a plan that serves more.")
+    return Verdict("valid", f"This plan {outcome}", sentences + found.unchecked, figures)
+
+
+def find_bottleneck(found: Verification, claims: Mapping[str, Any]) -> Bottleneck | None:
+    """The cells of the certificate, if it passed its check and proves something."""
+    if not found.ok:
+        return None
+    if found.aim == "retunes" and claims.get("span_certificate") is not None:
+        return _span_bottleneck(_rechecked_part(claims["span_certificate"]))
+    certificate = _rechecked_part(claims.get("certificate"))
+    if found.aim not in ("retunes", "unserved"):
+        return _span_bottleneck(certificate)
+    if not certificate.get("cells") or not found.count_bound:
+        return None
+
+    if found.aim == "retunes":
+        forced = f"any plan needs at least {amount(found.count_bound, 'retune')}"
+    else:
+        forced = f"any plan within the band leaves out at least {amount(found.count_bound, 'call')}"
+    cells = tuple(certificate["cells"])
+    culprits = "this cell" if len(cells) == 1 else f"these {len(cells):,} cells"
+    return Bottleneck(cells, [f"Because of {culprits} alone, {forced}.", "Less traffic elsewhere cannot lower that."])
+
+
+def _rechecked_part(certificate: Any) -> dict[str, Any]:
+    """A bound on a solver's word may carry a weaker one that can be checked."""
+    if isinstance(certificate, dict) and certificate.get("kind") == "solver":
+        certificate = certificate.get("checkable")
+    return certificate if isinstance(certificate, dict) else {}
+
+
+def _span_bottleneck(certificate: dict[str, Any]) -> Bottleneck | None:
+    if not certificate.get("cells") or certificate["kind"] == "trivial":
+        return None
+    bound = Bound(certificate)
+    try:
+        prices = {cell: float(price) for cell, price in bound.prices.items()}
+    except (ArithmeticError, LookupError, TypeError, ValueError):  # an edited file, in fields that the proof ignores
+        prices = {}
+    alone = len(bound.cells) == 1
+    culprits = "This cell alone needs" if alone else f"These {len(bound.cells):,} cells alone need"
+    sentences = [f"{culprits} a span of at least {amount(bound.value, 'channel')}."]
+    if bound.kind in ("cosite", "clique"):
+        sentences.append(
+            f"{'Its' if alone else 'Their'} channels must all be {certificate['separation']} or more apart."
+        )
+    elif bound.kind == "fixed":
+        sentences.append("A fixed channel lies that high.")
+    sentences.append("Less traffic elsewhere cannot bring the span below that.")
+    return Bottleneck(bound.cells, sentences, prices)

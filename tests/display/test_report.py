@@ -1,0 +1,215 @@
+"""What the report says. test_report_in_browser.py has what it does."""
+
+import dataclasses
+import html
+import json
+import random
+import re
+import sys
+
+import networkx as nx
+import pytest
+
+import cap_toolkit as cap
+from cap_toolkit.cli import main
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    def page_of(graph, result):
+        cap.report(graph, result, tmp_path / "report.html")
+        return (tmp_path / "report.html").read_text("utf-8")
+
+    return page_of
+
+
+def words(markup):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
+
+
+def section(page, name):
+    found = re.search(rf'<section id="{name}".*?</section>', page, re.DOTALL)
+    return found and found[0]
+
+
+def rows(page, name):
+    body = section(page, name).partition("<tbody>")[2]
+    return [
+        [words(field) for field in re.findall(r"<t[hd].*?</t[hd]>", row, re.DOTALL)] for row in body.split("</tr>")[:-1]
+    ]
+
+
+def verdict(page):
+    return words(section(page, "verdict"))
+
+
+def test_a_proved_plan(six_cell, page_of):
+    result = cap.solve(six_cell)
+    page = page_of(six_cell, result)
+    assert verdict(page).startswith("This plan is optimal, with a span of 12 channels")
+    assert {row[0]: row[3] for row in rows(page, "cells")} == {
+        str(cell): ", ".join(map(str, channels)) for cell, channels in result.plan.items()
+    }
+    assert {row[0] for row in rows(page, "cells") if "bottleneck" in row} == set(map(str, result.bound.cells))
+    assert "a span of at least 12 channels" in words(section(page, "bottleneck"))
+
+
+def test_a_file_gives_the_same_page(six_cell, page_of, tmp_path):
+    result = cap.solve(six_cell)
+    cap.save(result, tmp_path / "result.json")
+    assert page_of(six_cell, tmp_path / "result.json") == page_of(six_cell, result)
+
+
+def test_what_is_not_proved_here_is_not_called_optimal(six_cell, page_of):
+    longer = cap.solve(six_cell, "fea")
+    assert longer.span > 12
+    word = {"kind": "solver", "solver": "CBC", "bound": longer.span, "cells": list(six_cell)}
+    on_a_solvers_word = dataclasses.replace(longer, status="optimal", lower_bound=longer.span, certificate=word)
+    for result, expected in [
+        (longer, f"could save at most {longer.span - longer.lower_bound} channel"),
+        (cap.solve(six_cell).plan, "No proof came with it"),
+        (on_a_solvers_word, "Not rechecked"),
+    ]:
+        page = page_of(six_cell, result)
+        assert verdict(page).startswith("This plan is valid")
+        assert expected in verdict(page)
+        assert "optimal" not in page.lower()
+
+
+FORGERIES = {
+    "status": lambda best, longer: dataclasses.replace(longer, status="optimal", notes=("optimal",)),
+    "span": lambda best, longer: dataclasses.replace(best, plan=longer.plan),
+    "bound": lambda best, longer: dataclasses.replace(
+        longer, status="optimal", lower_bound=longer.span, certificate=best.certificate | {"bound": longer.span}
+    ),
+    "clash": lambda best, longer: dataclasses.replace(best, plan=best.plan | {1: best.plan[2]}),
+    "no plan": lambda best, longer: dataclasses.replace(best, plan=None),
+    "infeasible": lambda best, longer: dataclasses.replace(best, status="infeasible", plan=None, span=None),
+    "rubbish": lambda best, longer: dataclasses.replace(best, plan={1: ["x", None, 1.5, -(10**30), 10**30]}),
+    "certificate": lambda best, longer: dataclasses.replace(best, certificate={"kind": "walk", "cells": 3}),
+}
+
+
+@pytest.mark.parametrize("forgery", FORGERIES)
+def test_a_forged_result_is_refused(six_cell, page_of, forgery):
+    page = page_of(six_cell, FORGERIES[forgery](cap.solve(six_cell), cap.solve(six_cell, "fea")))
+    assert 'class="tone-refused"' in page
+    assert "optimal" not in page.lower()
+    assert not section(page, "bottleneck")
+
+
+def test_a_result_for_another_network_is_refused(six_cell, page_of):
+    result = cap.solve(six_cell)
+    renamed = page_of(nx.relabel_nodes(six_cell, "site {}".format), result)
+    assert verdict(renamed).startswith("This plan is for another network")
+    six_cell.nodes[1]["demand"] += 1
+    grown = page_of(six_cell, result)
+    assert verdict(grown).startswith("This plan is not valid")
+    assert [row[0] for row in rows(grown, "cells") if "breaks a rule" in row] == ["1"]
+    assert "optimal" not in (renamed + grown).lower()
+
+
+def test_a_band_that_is_too_small(six_cell, page_of):
+    six_cell.graph["last_channel"] = 5
+    page = page_of(six_cell, cap.solve(six_cell))
+    assert verdict(page).startswith("No plan fits the band")
+    assert "only 5 is available" in verdict(page)
+    assert section(page, "bottleneck")
+    assert not section(page, "chart-section")
+
+
+def test_a_bound_alone_does_not_say_that_nothing_fits(six_cell, page_of):
+    six_cell.graph["last_channel"] = 12
+    assert verdict(page_of(six_cell, cap.lower_bound(six_cell))).startswith("There is no plan yet")
+
+
+def test_blocked_and_fixed_channels_of_any_width(page_of):
+    graph = nx.Graph([("A", "B")], blocked=range(1, 19_000_001))
+    graph.nodes["A"]["fixed"] = [19_000_002]
+    graph.nodes["B"]["blocked"] = range(19_000_002, 900_000_000)
+    page = page_of(graph, {"A": [19_000_002], "B": [19_000_001]})
+    assert "blocked everywhere: 1–19000000" in page
+    assert [row[3:6] for row in rows(page, "cells")] == [
+        ["19000002", "19000002", ""],
+        ["19000001", "", "19000002–899999999"],
+    ]
+    widths = re.findall(r'class="call" d="M[\d.]+,0h([\d.]+)"', page)
+    assert len(widths) == 2
+    assert min(map(float, widths)) > 100  # the blocked stretch does not squeeze the plan
+
+
+def test_a_replan_lists_its_changes(page_of):
+    graph = nx.Graph([("A", "B"), ("B", "C")], blocked=[2])
+    graph.nodes["A"]["demand"] = 2
+    new = cap.replan(graph, {"A": [1], "B": [2], "Old": [7]})
+    page = page_of(graph, new)
+    assert verdict(page).startswith("This re-plan is optimal, with 1 retune")
+    assert rows(page, "changes") == [
+        ["A", "0", "–", str(new.plan["A"][1]), "1 call more"],
+        ["B", "1", "2", str(new.plan["B"][0]), ""],
+        ["C", "0", "–", str(new.plan["C"][0]), "new on the air"],
+        ["Old", "0", "7", "–", "no longer in the network"],
+    ]
+    assert "optimal" not in page_of(graph, dataclasses.replace(new, retunes=0, retunes_bound=0)).lower()
+
+
+def test_a_replan_that_cannot_fit(six_cell, page_of):
+    page = page_of(six_cell, cap.replan(six_cell, cap.solve(six_cell), max_span=5))
+    assert verdict(page).startswith("No plan fits")
+    assert section(page, "bottleneck")
+
+
+def test_a_service_lists_the_calls_left_out(page_of):
+    graph = nx.Graph(last_channel=5)
+    graph.add_nodes_from([("A", {"demand": 5, "cosite": 2}), ("B", {"demand": 2})])
+    most = cap.serve(graph)
+    page = page_of(graph, most)
+    assert verdict(page).startswith("This plan is optimal for the band: it serves 5 of 7 calls")
+    assert rows(page, "unserved") == [["A", "5", "3", "2"]]
+    assert "breaks a rule" not in page
+    forged = dataclasses.replace(most, plan=most.plan | {"B": most.plan["B"][:1]})
+    assert "optimal" not in page_of(graph, forged).lower()
+
+
+def test_600_cells_that_all_interfere_over_a_wide_span_stay_under_5_mb(page_of):
+    chance = random.Random(1)
+    graph = nx.complete_graph(600)
+    nx.set_node_attributes(graph, 30, "demand")
+    for *_, data in graph.edges(data=True):
+        data["separation"] = chance.randint(1000, 9999)
+    plan = {cell: [1 + 10_000 * (cell + 600 * call) for call in range(30)] for cell in graph}
+    page = page_of(graph, plan)
+    assert verdict(page).startswith("This plan is valid")
+    assert len(page.encode()) < 5_000_000
+
+
+def test_bad_arguments_write_nothing(six_cell, tmp_path):
+    plan = cap.solve(six_cell).plan
+    for arguments, message in [
+        ((six_cell, plan, tmp_path / "report.json"), "saved as .html"),
+        ((six_cell, plan, tmp_path / "missing" / "report.html"), "cannot be written"),
+        ((six_cell, tmp_path / "missing.json", tmp_path / "report.html"), "missing.json"),
+        ((plan, six_cell, tmp_path / "report.html"), "The graph comes first"),
+    ]:
+        with pytest.raises(cap.InputError, match=message):
+            cap.report(*arguments)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_command(six_cell, tmp_path, monkeypatch):
+    def exit_code(*arguments):
+        monkeypatch.setattr(sys, "argv", ["cap-toolkit", "report", "six-cell", "result.json", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code
+
+    monkeypatch.chdir(tmp_path)
+    cap.save(cap.solve(six_cell), "result.json")
+    assert exit_code("--out", "good.html", "--title", "North & South") == 0
+    assert "<h1>North &amp; South</h1>" in (tmp_path / "good.html").read_text("utf-8")
+    assert exit_code("--out", "narrow.html", "--band", "1-9") == 1
+    assert "optimal" not in (tmp_path / "narrow.html").read_text("utf-8").lower()
+
+    (tmp_path / "link.html").symlink_to("result.json")
+    assert exit_code("--out", "link.html") == 2
+    assert json.loads((tmp_path / "result.json").read_text())["span"] == 12
