@@ -113,7 +113,8 @@ def report(
     found = write_report(load(network), result, out, title=title)
     say(f"Saved {out}.")
     if not found.ok:
-        say("The result fails its check against this network. The report says why.", error=True)
+        first_fault = [*found.violations, *found.problems][0]
+        say(f"The result fails its check against this network. {first_fault} The report has more.", error=True)
         raise Exit(FAILED)
 
 

@@ -19,6 +19,7 @@ from ..model.network import compile_graph
 from ..model.result import Result
 from . import style
 from .layout import Layout, lay_out
+from .plan_view import require_same_network
 
 _MOST_CELLS_IN_SMALL_FIGURE = 60
 _MOST_NAMED_CELLS = 130
@@ -43,6 +44,7 @@ def plot_network(
     """
     demands = compile_graph(graph).demand.tolist()
     bottleneck, consequence = _bottleneck(bound)
+    require_same_network(graph, bottleneck)
     layout = lay_out(graph, hexagons=kind != "graph")
     if kind not in (None, "graph", "hex") or (kind == "hex" and not layout.hexagonal):
         raise InputError("kind is 'graph', or 'hex' for cells whose positions lie on a hexagonal grid. Leave it out.")

@@ -9,9 +9,11 @@ from __future__ import annotations
 import base64
 import datetime
 import hashlib
+import os
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -27,7 +29,7 @@ from ..model.labels import printable
 from ..model.version import __version__
 from . import style
 from .layout import lay_out
-from .plan_view import PlanView, view_plan
+from .plan_view import PlanView, require_same_network, view_plan
 from .report_figures import WIDTH, ChartFigure, Pair, map_figure
 from .verdict import amount, find_bottleneck, give_verdict
 
@@ -41,8 +43,9 @@ def report(graph: nx.Graph, result: Any, path: FilePath, *, title: str | None = 
     """Write a report of a result as one HTML file, which needs no network connection.
 
     `result` is what `solve`, `replan` or `serve` returned, a plan, or the path of a file that holds one.
-    It is rechecked as by `verify`, and the page says what the check found, which is also returned. So a result
-    that fails gets a page that says why. `title` is the network's name on the page; by default, the graph's.
+    It is rechecked as by `verify`, and the page says what the check found, which is also returned. So a plan
+    that breaks a rule gets a page that shows where. One that is plainly for another network raises `InputError`.
+    `title` is the network's name on the page; by default, the graph's.
 
     >>> import pathlib, tempfile
     >>> import cap_toolkit as cap
@@ -55,11 +58,22 @@ def report(graph: nx.Graph, result: Any, path: FilePath, *, title: str | None = 
     target = as_path(path)
     if target.suffix.lower() not in _EXTENSIONS:
         raise InputError(f"{target}: a report is saved as .html. Change the extension.")
+    if _is_the_same_file(result, target):
+        raise InputError(f"{target} is also the result, which would be lost. Choose another name.")
     plan, claims = as_result(result, graph)
+    require_same_network(graph, plan or {})
     found = recheck(graph, plan, claims)
     name = printable(title or graph.name or "Network")
     write_whole(target, _render(title=name, **_contents(graph, plan, claims, found)))
     return found
+
+
+def _is_the_same_file(result: Any, target: Path) -> bool:
+    """The two extensions differ, but one path may be a link to the other."""
+    if not isinstance(result, str | os.PathLike):
+        return False
+    source = as_path(result)
+    return source.exists() and target.exists() and source.samefile(target)
 
 
 def _contents(

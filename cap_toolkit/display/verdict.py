@@ -16,6 +16,7 @@ from .plan_view import PlanView
 
 _MOST_FAULTS_LISTED = 20
 _RULES_KEPT = "It keeps every separation, and respects the band and all blocked and fixed channels."
+_DEMAND_MET = "gives every cell all the channels that it needs"
 
 
 @dataclass(frozen=True)
@@ -51,28 +52,25 @@ def amount(number: int, noun: str) -> str:
 
 
 def give_verdict(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> Verdict:
+    """The verdict on a result. Of its `claims`, only the limit on the span and a solver's "infeasible" are read."""
     if not found.ok:
-        return _refusal(found, view)
+        return _refusal(found)
     if found.span is None:
         return _no_plan(found, view, claims)
     if found.aim == "retunes":
-        return _replanned(found, view)
+        return _replanned(found, view, _within_max_span(claims))
     if found.aim == "unserved":
         return _served(found, view)
     return _planned(found, found.span)
 
 
-def _refusal(found: Verification, view: PlanView) -> Verdict:
-    faults = [_without_its_boast(problem) for problem in found.problems]
+def _refusal(found: Verification) -> Verdict:
+    faults = [_without_the_word_optimal(problem) for problem in found.problems]
     faults += [str(violation) for violation in found.violations[:_MOST_FAULTS_LISTED]]
     if len(found.violations) > _MOST_FAULTS_LISTED:
         faults.append(f"… and {len(found.violations) - _MOST_FAULTS_LISTED:,} more.")
 
-    strangers = sum(violation.kind == "cell" for violation in found.violations)
-    if strangers > sum(bool(cell.channels) for cell in view.cells):
-        headline = "This plan is for another network"
-        sentences = [f"It names {amount(strangers, 'cell')} that this network does not have. Check the two files."]
-    elif found.violations:
+    if found.violations:
         headline = "This plan is not valid"
         sentences = [
             f"It breaks this network's rules in {amount(len(found.violations), 'place')}. Do not put it on the air.",
@@ -90,7 +88,7 @@ def _refusal(found: Verification, view: PlanView) -> Verdict:
     return Verdict("refused", headline, sentences, faults=faults)
 
 
-def _without_its_boast(problem: str) -> str:
+def _without_the_word_optimal(problem: str) -> str:
     """The checker quotes a false status. Someone who skims the page must not come away with that word."""
     if "optimal" in problem.lower():
         return "It claims to be the best possible, but its plan and its certificate do not show that."
@@ -98,36 +96,45 @@ def _without_its_boast(problem: str) -> str:
 
 
 def _no_plan(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> Verdict:
-    room = _span_allowed(view, claims)
+    room = None if view.last_channel is None else view.last_channel - view.first_channel + 1
+    limit = "the band"
+    remedy = "Widen the band or lower the demand, or use cap-toolkit serve to place as many calls as fit."
+    max_span = _max_span(claims)
+    if max_span is not None and (room is None or max_span < room):
+        room, limit = max_span, f"a span of {max_span:,}"
+        remedy = "Allow a longer span, or lower the demand."
+
     figures = {"span needed, at least": found.lower_bound} if found.lower_bound else {}
     if room is not None:
         figures["span available"] = room
-    remedy = "Widen the band or lower the demand, or use cap-toolkit serve to place as many calls as fit."
-
-    if room is not None and found.lower_bound > room:
-        proof = (
-            f"Any plan needs a span of at least {found.lower_bound:,}, and only {room:,} is available. This is proved."
-        )
-        return Verdict("warning", "No plan fits the band", [proof, remedy], figures)
+    if found.infeasible:
+        if room is not None and found.lower_bound > room:
+            proof = f"It is proved that any plan needs a span of at least {found.lower_bound:,}"
+            proof += f", and only {room:,} is available."
+        else:
+            proof = "It is proved that the channels available cannot hold every call."
+        return Verdict("warning", f"No plan fits {limit}", [proof, remedy], figures)
     if claims.get("status") == "infeasible":
-        doubt = "A solver reported that no plan fits the band. That rests on its word, and could not be rechecked."
+        doubt = f"A solver reported that no plan fits {limit}. That rests on its word, and could not be rechecked."
         return Verdict("warning", "No plan was found, and a solver says that none fits", [doubt, remedy], figures)
     sentences = ["The result holds no plan, and does not prove that there is none. A longer run may find one."]
     return Verdict("warning", "There is no plan yet", sentences, figures)
 
 
-def _span_allowed(view: PlanView, claims: Mapping[str, Any]) -> int | None:
-    limits = []
-    if view.last_channel is not None:
-        limits.append(view.last_channel - view.first_channel + 1)
-    if claims.get("aim") == "retunes" and type(claims.get("max_span")) is int:
-        limits.append(claims["max_span"])
-    return min(limits, default=None)
+def _max_span(claims: Mapping[str, Any]) -> int | None:
+    """The limit that `replan` was given, if any."""
+    return claims.get("max_span") if claims.get("aim") == "retunes" else None
+
+
+def _within_max_span(claims: Mapping[str, Any]) -> str:
+    """Words to follow "plan". A bound on retunes holds only within the span that `replan` was allowed."""
+    max_span = _max_span(claims)
+    return "" if max_span is None else f" within a span of {max_span:,}"
 
 
 def _planned(found: Verification, span: int) -> Verdict:
-    sentences = [f"The plan gives every cell all the channels that it needs. {_RULES_KEPT}"]
-    figures = {"span": span, "proved lower bound": found.lower_bound}
+    sentences = [f"The plan {_DEMAND_MET}. {_RULES_KEPT}"]
+    figures = {"span": span, "lower bound on the span": found.lower_bound}
     if found.optimal:
         sentences.append("It is proved that no valid plan has a shorter span.")
         return Verdict("proved", f"This plan is optimal, with a span of {amount(span, 'channel')}", sentences, figures)
@@ -139,29 +146,33 @@ def _planned(found: Verification, span: int) -> Verdict:
         )
     else:
         sentences.append("No proof came with it, so a plan with a shorter span may exist.")
-        del figures["proved lower bound"]
+        del figures["lower bound on the span"]
     headline = f"This plan is valid, with a span of {amount(span, 'channel')}"
     return Verdict("valid", headline, sentences + found.unchecked, figures)
 
 
-def _replanned(found: Verification, view: PlanView) -> Verdict:
+def _replanned(found: Verification, view: PlanView, within: str) -> Verdict:
     retunes = sum(cell.retunes for cell in view.cells)
     retuned_cells = sum(cell.retunes > 0 for cell in view.cells)
     on_air = sum(len(cell.today or ()) for cell in [*view.cells, *view.gone])
-    sentences = [f"The new plan gives every cell all the channels that it needs. {_RULES_KEPT}"]
+    sentences = [f"The new plan {_DEMAND_MET}. {_RULES_KEPT}"]
     if retunes:
         sentences.append(
             f"It retunes {retunes:,} of today's {amount(on_air, 'transmitter')}, in {amount(retuned_cells, 'cell')}."
         )
-    figures = {"retunes": retunes, "proved lower bound": found.count_bound, "span": found.span or 0}
+    figures = {"retunes": retunes, "lower bound on retunes": found.count_bound, "span": found.span or 0}
     outcome = amount(retunes, "retune") if retunes else "no retunes"
     if found.optimal:
         if retunes:
-            sentences.append("It is proved that no valid plan needs fewer retunes. The proof is not about the span.")
+            sentences.append(f"It is proved that no valid plan{within} needs fewer retunes.")
+        sentences.append("The proof is about the retunes. A plan with a shorter span may exist.")
         return Verdict("proved", f"This re-plan is optimal, with {outcome}", sentences, figures)
 
     if found.count_bound:
-        sentences.append(f"It is proved that any plan needs at least {amount(found.count_bound, 'retune')}.")
+        sentences.append(
+            f"It is proved that any plan{within} needs at least {amount(found.count_bound, 'retune')}, "
+            f"so a better one could save at most {retunes - found.count_bound:,}."
+        )
     else:
         sentences.append("Nothing that could be rechecked rules out a plan with fewer.")
     return Verdict("valid", f"This re-plan is valid, with {outcome}", sentences + found.unchecked, figures)
@@ -171,12 +182,16 @@ def _served(found: Verification, view: PlanView) -> Verdict:
     demand = sum(cell.demand for cell in view.cells)
     unserved = sum(cell.unserved for cell in view.cells)
     if not unserved:
-        sentences = [f"The plan gives every cell all the channels that it needs. {_RULES_KEPT}"]
+        sentences = [f"The plan {_DEMAND_MET}. {_RULES_KEPT}"]
         return Verdict("proved", "This plan is optimal: it serves every call", sentences, {"calls served": demand})
 
     short_cells = sum(cell.unserved > 0 for cell in view.cells)
     sentences = [f"The plan leaves out {amount(unserved, 'call')}, in {amount(short_cells, 'cell')}. {_RULES_KEPT}"]
-    figures = {"calls served": demand - unserved, "calls left out": unserved, "proved lower bound": found.count_bound}
+    figures = {
+        "calls served": demand - unserved,
+        "calls left out": unserved,
+        "lower bound on calls left out": found.count_bound,
+    }
     outcome = f"serves {demand - unserved:,} of {amount(demand, 'call')}"
     if found.optimal:
         sentences.append("It is proved that no plan within this band serves more.")
@@ -204,13 +219,15 @@ def find_bottleneck(found: Verification, claims: Mapping[str, Any]) -> Bottlenec
     if not certificate.get("cells") or not found.count_bound:
         return None
 
-    if found.aim == "retunes":
-        forced = f"any plan needs at least {amount(found.count_bound, 'retune')}"
+    if found.infeasible:
+        forced = f"no plan{_within_max_span(claims)} fits"
+    elif found.aim == "retunes":
+        forced = f"any plan{_within_max_span(claims)} needs at least {amount(found.count_bound, 'retune')}"
     else:
         forced = f"any plan within the band leaves out at least {amount(found.count_bound, 'call')}"
     cells = tuple(certificate["cells"])
     culprits = "this cell" if len(cells) == 1 else f"these {len(cells):,} cells"
-    return Bottleneck(cells, [f"Because of {culprits} alone, {forced}.", "Less traffic elsewhere cannot lower that."])
+    return Bottleneck(cells, [f"Because of {culprits} alone, {forced}.", "Less traffic elsewhere would not help."])
 
 
 def _rechecked_part(certificate: Any) -> dict[str, Any]:

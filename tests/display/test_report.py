@@ -98,15 +98,22 @@ def test_a_forged_result_is_refused(six_cell, page_of, forgery):
     assert not section(page, "bottleneck")
 
 
-def test_a_result_for_another_network_is_refused(six_cell, page_of):
+def test_a_result_for_another_network_leaves_the_earlier_report_alone(six_cell, page_of, tmp_path):
     result = cap.solve(six_cell)
-    renamed = page_of(nx.relabel_nodes(six_cell, "site {}".format), result)
-    assert verdict(renamed).startswith("This plan is for another network")
+    earlier = page_of(six_cell, result)
+    with pytest.raises(cap.InputError, match="another network: it names 6 cells"):
+        page_of(nx.relabel_nodes(six_cell, "site {}".format), result)
+    assert (tmp_path / "report.html").read_text("utf-8") == earlier
+
+
+def test_a_result_from_before_a_change_shows_where_it_fails(six_cell, page_of):
+    result = cap.solve(six_cell)
     six_cell.nodes[1]["demand"] += 1
-    grown = page_of(six_cell, result)
-    assert verdict(grown).startswith("This plan is not valid")
-    assert [row[0] for row in rows(grown, "cells") if "breaks a rule" in row] == ["1"]
-    assert "optimal" not in (renamed + grown).lower()
+    six_cell.remove_node(6)
+    page = page_of(six_cell, result)
+    assert verdict(page).startswith("This plan is not valid")
+    assert [row[0] for row in rows(page, "cells") if "breaks a rule" in row] == ["1"]
+    assert "optimal" not in page.lower()
 
 
 def test_a_band_that_is_too_small(six_cell, page_of):
@@ -155,8 +162,15 @@ def test_a_replan_lists_its_changes(page_of):
 
 def test_a_replan_that_cannot_fit(six_cell, page_of):
     page = page_of(six_cell, cap.replan(six_cell, cap.solve(six_cell), max_span=5))
-    assert verdict(page).startswith("No plan fits")
+    assert verdict(page).startswith("No plan fits a span of 5")
     assert section(page, "bottleneck")
+
+
+def test_a_bound_on_retunes_names_the_span_that_it_holds_for(page_of):
+    graph, today = nx.Graph([("A", "B")]), {"A": [1], "B": [9]}
+    page = page_of(graph, cap.replan(graph, today, max_span=4))  # with no limit, today's plan would do
+    assert "no valid plan within a span of 4 needs fewer retunes" in verdict(page)
+    assert "any plan within a span of 4 needs at least 1 retune" in words(section(page, "bottleneck"))
 
 
 def test_a_service_lists_the_calls_left_out(page_of):
