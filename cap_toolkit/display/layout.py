@@ -21,6 +21,8 @@ _LARGEST_COORDINATE = 1e100  # beyond this, squared distances near the limit of 
 _MOST_SPRING_CELLS = 40  # beyond this, springs are slow and leave a tangle
 _LANDMARKS = 30
 _MOST_CELLS_UNARRANGED = 5  # so small a part of a network looks much the same in any order
+_NUDGES = 40
+_LONGEST_NUDGE = 3  # radii; a crowded dot is never drawn further than this from its place
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -59,7 +61,7 @@ def lay_out(graph: nx.Graph, *, hexagons: bool = True) -> Layout:
     if spacing and hexagons:
         return Layout(centres, spacing / math.sqrt(3), hexagonal=True, to_scale=True)
     radius = _site_radius(centres)
-    return Layout(_sectors_apart(centres, radius), radius, hexagonal=False, to_scale=True)
+    return Layout(_nudged_apart(_sectors_apart(centres, radius), radius), radius, hexagonal=False, to_scale=True)
 
 
 def _given_positions(graph: nx.Graph) -> Points | None:
@@ -124,6 +126,25 @@ def _sectors_apart(centres: Points, radius: float) -> Points:
             angles = np.linspace(0, 2 * math.pi, len(cells), endpoint=False)
             apart[cells] += ring_radius * np.column_stack((np.sin(angles), np.cos(angles)))
     return apart
+
+
+def _nudged_apart(centres: Points, radius: float) -> Points:
+    """Let dots that overlap push each other aside, so that none hides another."""
+    from scipy.spatial import cKDTree
+
+    moved = centres
+    if len(centres) < 2:
+        return moved
+    for _ in range(_NUDGES):
+        distances, nearest = cKDTree(moved).query(moved, k=min(len(moved), 5))
+        overlaps = np.where(distances > 0, np.maximum(2 * radius - distances, 0), 0)  # a dot does not push itself
+        if overlaps.max() < radius / 100:
+            break
+        away = (moved[:, None] - moved[nearest]) / np.maximum(distances, radius / 1e9)[..., None]
+        shifts = moved + (away * overlaps[..., None] / 2).sum(axis=1) - centres
+        too_far = np.maximum(1, np.hypot(*shifts.T) / (_LONGEST_NUDGE * radius))
+        moved = centres + shifts / too_far[:, None]
+    return moved
 
 
 def _spring_layout(graph: nx.Graph) -> Points:

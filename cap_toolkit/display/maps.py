@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from matplotlib import colormaps, colors
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ..model.bound import Bound
@@ -18,16 +20,18 @@ from ..model.live_results import LiveResult, Replanning, Service, counted
 from ..model.network import compile_graph
 from ..model.result import Result
 from . import style
-from .layout import Layout, lay_out
+from .layout import Layout, Points, lay_out
+from .map_names import HEXAGON_ROOM, MOST_CELLS_ALL_NAMED, PlacedName, cells_to_name, place_names, width_in_font_sizes
 from .plan_view import require_same_network
 
-_MOST_CELLS_IN_SMALL_FIGURE = 60
-_MOST_NAMED_CELLS = 130
+_MOST_CELLS_IN_SMALL_FIGURE = 30
 _SHADES = colors.ListedColormap(colormaps["Blues"](np.linspace(0.08, 0.85, 128)))
-_DARK_SHADE = 0.6  # of the highest demand; above it, names are white
-_MAP_POINTS = 330  # about the map's width in typographic points, which fonts are measured in
-_LARGEST_FONT = 9.0
-_LETTER_WIDTH = 0.7  # of the font size, on the generous side
+_DARK_SHADE = 0.7  # of the highest demand; above it, names are white
+_POINTS_PER_INCH = 72  # fonts are measured in points
+_SMALLEST_FONT, _LARGEST_FONT = 6.0, 9.0
+_HEXAGON_LINE = 1.4  # font sizes for a line of text in a hexagon, whose top and bottom are narrow
+_LETTERS_PER_LINE = 9  # in a hexagon
+_MARGIN = 0.05  # of the map's extent, on each side
 
 
 def plot_network(
@@ -54,11 +58,11 @@ def plot_network(
     if not layout.hexagonal:
         _draw_pairs(ax, graph, layout)
     _draw_cells(ax, layout, demands)
-    _outline(ax, layout, [k for k, cell in enumerate(graph) if cell in bottleneck], f"bottleneck: {consequence}")
-    if len(graph) <= _MOST_NAMED_CELLS:
-        _name_cells(ax, layout, list(graph), demands)
+    outlined = [number for number, cell in enumerate(graph) if cell in bottleneck]
+    _outline(ax, layout, outlined, f"bottleneck: {consequence}")
+    if graph:
+        _name_cells(ax, layout, list(graph), demands, outlined)
     ax.set_aspect("equal")
-    ax.autoscale_view()
     ax.set_axis_off()
     return ax
 
@@ -106,19 +110,62 @@ def _draw_cells(ax: Any, layout: Layout, demands: list[int]) -> None:
 def _outline(ax: Any, layout: Layout, cells: list[int], meaning: str) -> None:
     if cells:
         shapes = list(layout.centres[cells, None] + layout.corners())
-        ax.add_collection(PolyCollection(shapes, facecolors="none", edgecolors=style.VERMILION, linewidths=2, zorder=3))
+        width = 2 if len(layout.centres) <= MOST_CELLS_ALL_NAMED else 1.2
+        ax.add_collection(
+            PolyCollection(shapes, facecolors="none", edgecolors=style.VERMILION, linewidths=width, zorder=3)
+        )
         style.legend(ax, [Patch(facecolor="none", edgecolor=style.VERMILION, linewidth=2, label=meaning)])
 
 
-def _name_cells(ax: Any, layout: Layout, cells: Sequence[Hashable], demands: list[int]) -> None:
-    """Write each name inside its cell if it fits, and above it otherwise."""
-    radius_in_points = _MAP_POINTS * layout.radius / layout.extent
-    font_size = min(_LARGEST_FONT, radius_in_points)
-    for cell, (x, y), demand in zip(cells, layout.centres, demands, strict=True):
-        name = style.label(cell)
-        text = f"{name}\nd = {demand}" if layout.hexagonal else name
-        if len(name) * _LETTER_WIDTH * font_size < 2 * radius_in_points:
-            colour = "white" if demand > _DARK_SHADE * max(demands) else "black"
-            ax.text(x, y, text, ha="center", va="center", size=font_size, color=colour, zorder=4)
+def _name_cells(ax: Any, layout: Layout, cells: Sequence[Hashable], demands: list[int], outlined: list[int]) -> None:
+    """Set the map's limits, and write the names that there is room for."""
+    names = {number: style.shortened(cells[number]) for number in cells_to_name(demands, set(outlined))}
+    frame, points_per_unit = _frame(ax, layout)
+    ax.set(xlim=frame[:, 0], ylim=frame[:, 1])
+    radius_in_points = layout.radius * points_per_unit
+    font_size = radius_in_points
+    if layout.hexagonal and names:
+        names, font_size = _fit_into_hexagons(names, demands, radius_in_points)
+    font_size = min(_LARGEST_FONT, max(_SMALLEST_FONT, font_size))
+
+    placed = place_names(layout, names, set(outlined), font_size=font_size / points_per_unit, frame=frame)
+    for number, spot in placed.items():
+        if spot.pointer is not None or width_in_font_sizes(names[number]) * font_size > 2 * radius_in_points:
+            look: dict[str, Any] = {"color": "black", "path_effects": [withStroke(linewidth=2, foreground="white")]}
         else:
-            ax.text(x, y + layout.radius, text, ha="center", va="bottom", size=font_size, color="black", zorder=4)
+            look = {"color": "white" if demands[number] > _DARK_SHADE * max(demands) else "black"}
+        _write(ax, names[number], spot, size=font_size, **look)
+    if len(cells) <= MOST_CELLS_ALL_NAMED and len(placed) < len(cells):
+        note = f"There is room for {len(placed)} of the {len(cells)} names."
+        ax.text(0, 0, note, transform=ax.transAxes, va="top", size=8, color="dimgrey")
+
+
+def _fit_into_hexagons(names: dict[int, str], demands: list[int], radius: float) -> tuple[dict[int, str], float]:
+    """The texts and their font size. Long names are wrapped, and the demand is added where it has room."""
+    wrapped = {number: textwrap.fill(name, _LETTERS_PER_LINE, break_long_words=False) for number, name in names.items()}
+    with_demands = {number: f"{name}\nd = {demands[number]}" for number, name in wrapped.items()}
+    for texts in (with_demands, wrapped):
+        longest_side = max(
+            max(width_in_font_sizes(text), _HEXAGON_LINE * (text.count("\n") + 1)) for text in texts.values()
+        )
+        font_size = HEXAGON_ROOM * radius / longest_side
+        if font_size >= _SMALLEST_FONT:
+            break
+    return texts, font_size
+
+
+def _write(ax: Any, name: str, spot: PlacedName, **look: Any) -> None:
+    if spot.pointer is not None:
+        ax.plot(*spot.pointer.T, color="black", linewidth=0.6, zorder=3)
+    x, y, alignment = spot.anchor()
+    ax.text(x, y, style.without_mathematics(name), ha=alignment, va="center", zorder=4, **look)
+
+
+def _frame(ax: Any, layout: Layout) -> tuple[Points, float]:
+    """Two corners of the part of the plane to show, and its scale. It is as wide as the axes, for the names' sake."""
+    low, high = layout.centres.min(axis=0), layout.centres.max(axis=0)
+    size = high - low + 2 * (layout.radius + _MARGIN * layout.extent)
+    room_in_points = ax.bbox.size / ax.figure.dpi * _POINTS_PER_INCH
+    points_per_unit = float((room_in_points / size).min())
+    size[0] = room_in_points[0] / points_per_unit
+    return (low + high) / 2 + np.array([-size, size]) / 2, points_per_unit

@@ -29,6 +29,7 @@ from ..model.labels import printable
 from ..model.version import __version__
 from . import style
 from .layout import lay_out
+from .map_names import cells_to_name
 from .plan_view import PlanView, require_same_network, view_plan
 from .report_figures import WIDTH, ChartFigure, Pair, map_figure
 from .verdict import amount, find_bottleneck, give_verdict
@@ -87,7 +88,7 @@ def _contents(
     pairs = _pairs(graph, number_of)
     bottleneck = find_bottleneck(found, claims)
     shows_unserved = found.aim == "unserved" and any(cell.unserved for cell in view.cells)
-    contents = {
+    contents: dict[str, Any] = {
         "verdict": give_verdict(found, view, claims),
         "view": view,
         "names": names,
@@ -102,13 +103,25 @@ def _contents(
         "at_fault": _channels_at_fault(found, number_of),
     }
     if view.cells:
-        layout = lay_out(graph)
-        in_kilometres = layout.to_scale and graph.graph.get("pos_unit") == "km"
-        contents["layout"] = layout
-        contents["map"] = map_figure(layout, pairs, in_kilometres=in_kilometres)
-        contents["shades"], contents["shade_key"] = _shades(view)
-        contents["chart"] = ChartFigure(view, longest_name=max(map(len, short_names)), right_margin=32)
+        contents |= _map_contents(graph, view, pairs, short_names, contents["in_bottleneck"])
+        contents["chart"] = ChartFigure(view, longest_name=max(map(len, short_names)))
     return contents
+
+
+def _map_contents(
+    graph: nx.Graph, view: PlanView, pairs: list[Pair], names: list[str], in_bottleneck: set[int]
+) -> dict[str, Any]:
+    layout = lay_out(graph)
+    figure = map_figure(layout, pairs, in_kilometres=layout.to_scale and graph.graph.get("pos_unit") == "km")
+    to_name = cells_to_name([cell.demand for cell in view.cells], in_bottleneck)
+    shades, shade_key = _shades(view)
+    return {
+        "layout": layout,
+        "map": figure,
+        "names_on_map": figure.write({number: names[number] for number in to_name}, in_bottleneck),
+        "shades": shades,
+        "shade_key": shade_key,
+    }
 
 
 def _names(cells: Sequence[Hashable]) -> list[str]:

@@ -6,7 +6,7 @@ Cells are known here by their position in the graph, never by their name.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,20 +15,22 @@ import numpy as np
 from ..model.channels import Range
 from .channel_axis import ChannelAxis, round_number
 from .layout import Layout
+from .map_names import HEXAGON_ROOM, LETTER_WIDTH, place_names, width_in_font_sizes
 from .plan_view import PlanView
 
 WIDTH = 800  # of both pictures; on a desktop screen, a unit is about a pixel
-LETTER_WIDTH = 0.6  # of the font size
 
 _MAP_MARGIN = 24
 _TALLEST_MAP = 600
 _LARGEST_RADIUS = 36
 _MOST_LINES = 2500  # more would be a grey blot
-_SMALLEST_FONT, _LARGEST_FONT = 7.0, 13.0
+_SMALLEST_FONT, _LARGEST_FONT = 8.0, 12.0
+_TEXT_ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 
 _TALLEST_ROW = 22
 _TALLEST_CHART = 950  # what fits a printed page, under a heading
 _LOWEST_NAMED_ROW = 9
+_RIGHT_MARGIN = 32  # for the number of calls left out
 _NARROWEST_MARK, _LOWEST_MARK = 1.6, 2.2  # a smaller one would fade away
 
 
@@ -38,6 +40,15 @@ class Pair(NamedTuple):
     one: int
     two: int
     separation: int
+
+
+class MapNames(NamedTuple):
+    """The cells whose names fit inside them, and (cell, x, y, text anchor) for the names written on top of the map."""
+
+    font_size: float
+    inside: set[int]
+    on_top: list[tuple[int, float, float, str]]
+    pointers: str
 
 
 @dataclass(frozen=True)
@@ -50,17 +61,31 @@ class MapFigure:
     height: int
     centres: list[tuple[float, float]]
     radius: float
+    hexagonal: bool
     outline: str
     lines: list[tuple[str, float]]
     least_separation_drawn: int | None
     scale_bar: tuple[float, str] | None
 
-    @property
-    def font_size(self) -> float:
-        return round(min(_LARGEST_FONT, max(_SMALLEST_FONT, 0.8 * self.radius)), 1)
+    def write(self, names: dict[int, str], bottleneck: Collection[int]) -> MapNames:
+        """Find a font size for these cells' names, and a spot for each that there is room for."""
+        font_size = 0.8 * self.radius
+        if self.hexagonal and names:
+            font_size = min(font_size, HEXAGON_ROOM * self.radius / max(map(width_in_font_sizes, names.values())))
+        font_size = round(min(_LARGEST_FONT, max(_SMALLEST_FONT, font_size)), 1)
+        layout = Layout(np.array(self.centres), self.radius, hexagonal=self.hexagonal, to_scale=False)
+        frame = np.array([(0, 0), (WIDTH, self.height)])
 
-    def fits_inside(self, letters: int) -> bool:
-        return letters * LETTER_WIDTH * self.font_size <= 1.9 * self.radius
+        inside, on_top, pointers = set(), [], []
+        for number, spot in place_names(layout, names, bottleneck, font_size=font_size, frame=frame).items():
+            if spot.pointer is None and width_in_font_sizes(names[number]) * font_size <= 2 * self.radius:
+                inside.add(number)
+                continue
+            x, y, side = spot.anchor()
+            on_top.append((number, round(x, 1), round(y, 1), _TEXT_ANCHORS[side]))
+            if spot.pointer is not None:
+                pointers.append("M{:.1f},{:.1f} {:.1f},{:.1f}".format(*spot.pointer.flat))
+        return MapNames(font_size, inside, on_top, "".join(pointers))
 
 
 def map_figure(layout: Layout, pairs: list[Pair], *, in_kilometres: bool) -> MapFigure:
@@ -78,6 +103,7 @@ def map_figure(layout: Layout, pairs: list[Pair], *, in_kilometres: bool) -> Map
         height=height + _MAP_MARGIN * in_kilometres,
         centres=centres,
         radius=round(layout.radius * scale, 1),
+        hexagonal=layout.hexagonal,
         outline="M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in layout.corners() * scale) + "z",
         lines=_lines(drawn, centres),
         least_separation_drawn=min(pair.separation for pair in drawn) if some_left_out else None,
@@ -113,7 +139,7 @@ def _scale_bar(units_per_km: float) -> tuple[float, str]:
 class ChartFigure:
     """A row for each cell. The names are left of x = 0, and the channels run from there to `width`."""
 
-    def __init__(self, view: PlanView, longest_name: int, right_margin: int) -> None:
+    def __init__(self, view: PlanView, longest_name: int) -> None:
         self.axis: ChannelAxis = view.axis()
         self.row_height = round(min(_TALLEST_ROW, _TALLEST_CHART / len(view.cells)), 4)
         self.mark_height = round(max(_LOWEST_MARK, 0.75 * self.row_height), 2)
@@ -124,7 +150,7 @@ class ChartFigure:
             self.rows_per_name = round_number(2 * _LOWEST_NAMED_ROW / self.row_height)
         self.font_size = round(min(12, 0.9 * self.row_height * self.rows_per_name), 1)
         self.left_margin = max(50, math.ceil(longest_name * LETTER_WIDTH * self.font_size) + 20)
-        self.width = WIDTH - self.left_margin - right_margin
+        self.width = WIDTH - self.left_margin - _RIGHT_MARGIN
 
     def ticks(self) -> list[tuple[float, int]]:
         """Each label of the axis, at the middle of its channel."""

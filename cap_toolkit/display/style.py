@@ -38,20 +38,25 @@ def axes(ax: Any, width: float = 7.0, height: float = 4.0) -> Any:
 
 
 def shortened(value: object, longest: int = _LONGEST_LABEL) -> str:
-    """A name on one line, cut to `longest` characters.
+    """A name on one line, cut to `longest` characters. The end stays, since it often tells two names apart.
 
-    >>> shortened("Harbour Bridge", 8)
-    'Harbour…'
+    >>> shortened("Harbour Bridge, sector 2", 12)
+    'Harbour …r 2'
     """
     text = printable(value)
     if len(text) <= longest:
         return text
-    return text[: longest - 1] + "…"
+    end = longest // 4
+    return f"{text[: longest - end - 1]}…{text[-end:]}"
 
 
 def label(value: object) -> str:
-    """A name for Matplotlib: short, and with no dollar sign that could start mathematics."""
-    return shortened(value).replace("$", r"\$")
+    """A name for Matplotlib, which would read the text between two dollar signs as mathematics."""
+    return without_mathematics(shortened(value))
+
+
+def without_mathematics(text: str) -> str:
+    return text.replace("$", r"\$")
 
 
 def legend(ax: Any, handles: list[Any], columns: int = 6) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib import pyplot
 from scipy.spatial.distance import pdist
 
 import cap_toolkit as cap
@@ -61,6 +62,26 @@ def test_the_sectors_of_a_mast_can_each_be_seen():
     layout = lay_out(graph)
     assert all(math.dist(one, two) > 1.99 * layout.radius for one, two in combinations(layout.centres, 2))
     assert layout.centres[:3].mean(axis=0) == pytest.approx((0, 0), abs=1e-9)
+
+
+def test_sites_that_nearly_coincide_are_nudged_apart_but_stay_near_their_place():
+    graph = cap.random_geometric(60, seed=2)
+    places = np.array([place for _, place in graph.nodes(data="pos")])
+    layout = lay_out(graph)
+    assert pdist(places).min() < layout.radius / 2
+    assert pdist(layout.centres).min() > 1.9 * layout.radius
+    assert np.hypot(*(layout.centres - places).T).max() < 3.01 * layout.radius
+
+
+@pytest.mark.parametrize("name", ["{}", "Mill Lane {}"])
+@pytest.mark.parametrize("graph", [cap.random_geometric(60, seed=2), cap.random_hex(6, 10)], ids=["sites", "hexagons"])
+def test_no_name_on_a_map_covers_another(graph, name):
+    ax = cap.plot_network(nx.relabel_nodes(graph, name.format))
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) >= (60 if name == "{}" else 30)
+    assert not any(one.overlaps(two) for one, two in combinations(boxes, 2))
+    pyplot.close(ax.figure)
 
 
 def test_sites_by_latitude_and_longitude_have_north_up_and_a_true_scale(write):
