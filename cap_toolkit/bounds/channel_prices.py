@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from ..model.bound import make_bound
 from ..model.network import Ints
 from ..runtime.kernels import Floats
 from ..runtime.run import Run
@@ -145,14 +146,21 @@ class ChannelPricing:
             if tidy_value >= value:
                 prices, value, fitting = tidy, tidy_value, tidy_fitting
                 break
+        network, total = self.run.network, int(prices @ self.demand)
         priced = np.flatnonzero(prices)  # the other cells earn nothing, so the bound holds without them
         cells = [self.cells[k] for k in priced]
         evidence: dict[str, Any] = {
             "prices": prices[priced].tolist(),
-            "earned": [fitting, int(prices @ self.demand)],
-            **separations_evidence(self.run.network, cells, self.gaps[np.ix_(priced, priced)]),
+            **separations_evidence(network, cells, self.gaps[np.ix_(priced, priced)]),
         }
-        self.run.prove(restricted_bound(self.run, "channels", value, cells, **evidence))
+        # If the proof holds with every channel open, its explanation should blame no restriction.
+        unrestricted = int(self._pass.most_earned(np.tile(prices, (value - 1, 1)))[-1]) if value > 1 else 0
+        yield self._pass.seconds(value)
+        if unrestricted >= total or not network.fixed.keys().isdisjoint(cells):
+            self.run.prove(restricted_bound(self.run, "channels", value, cells, earned=[fitting, total], **evidence))
+        else:
+            labels = [network.labels[cell] for cell in cells]
+            self.run.prove(make_bound("channels", value, labels, earned=[unrestricted, total], **evidence))
 
     def _first_span_to_earn(self, prices: Ints) -> Generator[float, None, tuple[int, int]]:
         """The least span that can earn the price of all the free calls, and what one channel less earns at most."""

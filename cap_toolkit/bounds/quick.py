@@ -108,7 +108,7 @@ def prove_packing(run: Run, clique: Sequence[int]) -> None:
     if value <= run.checkable_bound.value:
         return
     kind = "cosite" if len(cells) == 1 else "clique"
-    if value > _packed_span(calls, gap, closed=[]):
+    if value > _packed_span(calls, gap, closed=[]) or not network.fixed.keys().isdisjoint(cells):
         run.prove(restricted_bound(run, kind, value, cells, separation=gap))
     else:
         run.prove(make_bound(kind, value, [network.labels[cell] for cell in cells], separation=gap))

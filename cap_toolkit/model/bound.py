@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .errors import shown
+from .explanations import explain
 from .table import Table, Tabular
 
 Certificate = dict[str, Any]
@@ -14,10 +14,10 @@ Certificate = dict[str, Any]
 
 @dataclass(frozen=True, repr=False)
 class Bound(Tabular):
-    """A proven lower bound on the span. `str` gives a sentence that explains it.
+    """A proven lower bound on the span. `str` explains it in words.
 
-    `kind` is trivial, fixed, cosite, clique, walk or orders, which `verify` rechecks; or solver,
-    which rests on the word of CBC or the SAT solver.
+    `verify` rechecks every `kind` that docs/bounds.md lists, except "solver", which rests on the word of CBC or the
+    SAT solver.
     """
 
     certificate: Certificate
@@ -32,17 +32,48 @@ class Bound(Tabular):
 
     @property
     def cells(self) -> tuple[Hashable, ...]:
-        """The bottleneck: these cells alone need `value` channels."""
+        """The bottleneck: these cells alone need a span of `value`."""
         return tuple(self.certificate["cells"])
 
     @property
     def prices(self) -> dict[Hashable, float]:
-        """About what one more call in each bottleneck cell adds to the bound."""
-        if "prices" in self.certificate:
-            scale = self.certificate["scale"]
-            return {cell: price / scale for cell, price in zip(self.cells, self.certificate["prices"], strict=True)}
-        separation: float = self.certificate.get("separation", 0)
-        return dict.fromkeys(self.cells, separation) if separation else {}
+        """How many channels of the bound each call of a bottleneck cell accounts for. See also `costs`."""
+        prices = self._prices_of_groups()
+        sizes = self.certificate.get("groups", [1] * len(prices))
+        by_cell = (price for price, size in zip(prices, sizes, strict=False) for _ in range(size))
+        return dict(zip(self.cells, by_cell, strict=False))  # fixed neighbours come last, and have no price
+
+    @property
+    def costs(self) -> dict[Hashable, float]:
+        """What one more call in each cell would add to the bound, before rounding. Empty unless that is its price.
+
+        A price is such a cost if the same certificate holds with the extra call. That is not so of a proof that tries
+        every order or every channel, nor of one that may count on a cell having just one call.
+        """
+        certificate = self.certificate
+        has_real_cosites = "groups" not in certificate and "separations" not in certificate
+        is_cost = {
+            "cosite": has_real_cosites and "restrictions" not in certificate,
+            "clique": certificate.get("separation") == 1 and "restrictions" not in certificate,
+            "walk": has_real_cosites,
+            "stable": True,
+        }
+        return self.prices if is_cost.get(self.kind) else {}
+
+    def _prices_of_groups(self) -> list[float]:
+        """One price for each cell of the evidence, which may be a group of twins."""
+        certificate = self.certificate
+        if self.kind in ("cosite", "clique"):
+            count = len(certificate.get("groups", self.cells)) - certificate.get("fixed_neighbours", 0)
+            return [certificate["separation"]] * count
+        if self.kind == "window":
+            return [sum(slots) / certificate["scale"] for slots in certificate["slots"]]
+        if self.kind in ("walk", "orders", "stable"):
+            return [price / certificate["scale"] for price in certificate["prices"]]
+        if self.kind == "channels" and "earned" in certificate:
+            _, total = certificate["earned"]
+            return [price * self.value / total for price in certificate["prices"]]
+        return []
 
     @property
     def source(self) -> str:
@@ -50,30 +81,11 @@ class Bound(Tabular):
 
     @property
     def explanation(self) -> str:
-        names, count, value = listed(self.cells), len(self.cells), self.value
-        need = (
-            f"These {count} cells alone need {value} channels: {names}."
-            if count > 1
-            else f"Cell {names} alone needs a span of {value}."
-        )
-        if self.kind == "trivial":
-            return "Any call needs a channel." if value else "No cell needs a channel."
-        if self.kind == "fixed":
-            return f"Cell {names} has a fixed channel that makes the span at least {value}."
-        if self.kind == "solver":
-            return f"{need} This rests on {self.source}, and cannot be rechecked."
-        if "prices" in self.certificate:
-            cell, price = max(self.prices.items(), key=lambda item: item[1])
-            dearest = f"one more call in cell {shown(cell)} costs about {price:.3g}"
-            return f"{need} No order of their calls is shorter; {dearest}."
-        calls = "Its channels" if self.kind == "cosite" else "They form a clique, so their channels"
-        return f"{need} {calls} must all be at least {self.certificate['separation']} apart."
+        return explain(self)
 
     def table(self) -> Table:
-        prices = self.prices
-        return Table(
-            ("cell", "cost of one more call"), [(cell, prices.get(cell)) for cell in self.cells], self.explanation
-        )
+        prices, heading = self.prices, "cost of one more call" if self.costs else "weight of a call in the proof"
+        return Table(("cell", heading), [(cell, prices.get(cell)) for cell in self.cells], self.explanation)
 
     def __str__(self) -> str:
         return self.explanation
@@ -84,8 +96,3 @@ class Bound(Tabular):
 
 def make_bound(kind: str, value: int, cells: Sequence[Hashable] = (), **evidence: Any) -> Bound:
     return Bound({"kind": kind, "bound": int(value), "cells": list(cells), **evidence})
-
-
-def listed(cells: Sequence[Hashable], most: int = 24) -> str:
-    names = ", ".join(shown(cell) for cell in cells[:most])
-    return names if len(cells) <= most else f"{names} and {len(cells) - most} more"

@@ -100,7 +100,7 @@ def test_bellman_ford_agrees_with_networkx(graph, chance):
 def test_lower_bound_explains_itself(name, value, kind, cells):
     bound = cap.lower_bound(cap.load(name), time_limit=PATIENT)
     assert (bound.value, bound.kind, len(bound.cells)) == (value, kind, cells)
-    assert (f"alone need {value} channels" if cells > 1 else f"alone needs a span of {value}") in str(bound)
+    assert (f"alone need a span of {value}" if cells > 1 else f"alone needs a span of {value}") in str(bound)
     assert set(bound.prices) == set(bound.cells)
 
 
