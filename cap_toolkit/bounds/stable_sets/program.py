@@ -123,6 +123,13 @@ class Program:
         yield _SECONDS_PER_CALL + _SECONDS_PER_VISIT * _MOVES_PER_START * starts.size
         return len(found) > 0
 
+    def optimise(self, good_enough: float = 0.0) -> Generator[float, None, bool]:
+        """Solve and add sets until the search finds none, or the value is good enough. Returns False if HiGHS fails."""
+        while (yield from self.solve()):
+            if self.value <= good_enough + TOLERANCE or not (yield from self.add_valuable_sets()):
+                return True
+        return False
+
     def _drop_poor_sets(self, reduced_cost: Floats) -> None:
         poor = reduced_cost > max(TOLERANCE, np.sort(reduced_cost)[_SETS_KEPT_PER_ROW * self._rows])
         poor[: self._rows] = False  # the first sets keep a solution for every demand

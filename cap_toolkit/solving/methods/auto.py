@@ -7,11 +7,13 @@ from ...heuristics.search import Search
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
 from ..twins import with_twins_merged
+from . import rounding
 from .bounding import Bounding
 from .first_steps import begin, in_threads
 from .guided_search import GuidedSearch
 
 _SAT_DELAY_SECONDS = 0.2
+_ROUNDING_SHARE, _ROUNDING_DELAY_SECONDS = 3.0, 0.05
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
@@ -24,9 +26,11 @@ def solve(run: Run) -> None:
     bounding = Bounding(run)
     sat_share = 1 / (1 + run.network.free_calls / 100)  # SAT is weak where calls are many
     shares = {bounding.task(): bounding.share, searching: lambda: 1.0 if searches else 3.0, refuting: lambda: sat_share}
+    diving = rounding.task(last)
+    shares[diving] = lambda: _ROUNDING_SHARE
 
     def proving() -> Task:
-        for seconds in interleave(run, shares, {refuting: _SAT_DELAY_SECONDS}):
+        for seconds in interleave(run, shares, {refuting: _SAT_DELAY_SECONDS, diving: _ROUNDING_DELAY_SECONDS}):
             if last.moves_left <= 0:
                 return
             yield seconds
