@@ -11,6 +11,7 @@ from .network import Ints, Network
 
 NO_CHANNEL = -1
 """Stands in an array of channels for a call that has none."""
+NO_HOME = -1
 
 
 class Homes(NamedTuple):

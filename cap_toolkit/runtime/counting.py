@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..model.bound import Bound, Certificate
-from ..model.homes import NO_CHANNEL, Homes, no_homes
+from ..model.homes import NO_CHANNEL, NO_HOME, Homes, homes_in, no_homes
 from ..model.live_results import CountProgress
-from ..model.network import Arrays, Ints, Network
+from ..model.network import Arrays, Ints, Network, Plan
 from . import clock
 from .kernels import inline, kernel
 from .run import Run
@@ -22,17 +23,9 @@ class CountRun(Run):
     `bound` is still a bound on the span. The bound on the count is in `certificate`.
     """
 
-    def __init__(self, run: Run, network: Network, homes: Homes) -> None:
-        super().__init__(
-            graph=run.graph,
-            network=network,
-            started=run.started,
-            deadline=run.deadline,
-            seed=run.seed,
-            iterations=run.iterations,
-            workers=run.workers,
-        )
-        self.homes = homes
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.homes = no_homes(self.network)
         self.count: int | None = None
         self.certificate = self.checkable_certificate = count_certificate("trivial", 0, [])
 
@@ -95,9 +88,6 @@ class CountRun(Run):
 class ServiceRun(CountRun):
     """The count is of the calls that have no channel."""
 
-    def __init__(self, run: Run) -> None:
-        super().__init__(run, run.network, no_homes(run.network))
-
     def counts(self, channels: Ints) -> Ints:
         return waiting_calls(self.network, channels)
 
@@ -109,7 +99,7 @@ class ServiceRun(CountRun):
             self.prove_count(count_certificate("solver", 1, bound.cells, solver=bound.certificate["solver"]))
         else:
             evidence = {key: value for key, value in bound.certificate.items() if key != "cells"}
-            self.prove_count(count_certificate("span", 1, bound.cells, evidence=evidence))
+            self.prove_count(count_certificate("span", 1, bound.certificate["cells"], evidence=evidence))
 
 
 class RetuneRun(CountRun):
@@ -122,6 +112,11 @@ class RetuneRun(CountRun):
     shortening = False
     least_span = 0
     """No plan with the fewest retunes is shorter than this."""
+
+    def start_from(self, today: Plan, width: int) -> None:
+        """Count retunes from today's plan, and use only the lowest `width` channels."""
+        self.network = dataclasses.replace(self.network, width=width)
+        self.today, self.homes = today, homes_in(self.network, today)
 
     def counts(self, channels: Ints) -> Ints:
         return self.homes.at_stake - calls_at_home(self.network, self.homes, channels)
@@ -169,22 +164,22 @@ def calls_at_home(network: Network, homes: Homes, channels: Ints) -> Ints:
 
 
 @inline
-def is_home(homes: Homes, cell: int, channel: int) -> int:
-    """1 if a channel is one of a cell's homes, and otherwise 0."""
+def find_home(homes: Homes, cell: int, channel: int) -> int:
+    """The place in `homes.channel` of a cell's home on a channel, or NO_HOME. By binary search."""
     low, high = homes.first[cell], homes.first[cell + 1]
     while low < high:
         middle = (low + high) >> 1
         if homes.channel[middle] == channel:
-            return 1
+            return middle
         if homes.channel[middle] < channel:
             low = middle + 1
         else:
             high = middle
-    return 0
+    return NO_HOME
 
 
 @kernel
 def _count_at_home(arrays: Arrays, homes: Homes, channels: Ints, kept: Ints) -> None:
     for call in range(len(channels)):
         cell = arrays.cell_of[call]
-        kept[cell] += is_home(homes, cell, channels[call])
+        kept[cell] += find_home(homes, cell, channels[call]) != NO_HOME

@@ -12,7 +12,7 @@ from ..runtime.run import Run
 from ..runtime.supervision import uninterrupted
 from .methods import METHODS
 
-_TRY_SERVE = "To leave out as few calls as possible, use serve(G) or the command cap-toolkit serve."
+TRY_SERVE = "To leave out as few calls as possible, use serve(G) or the command cap-toolkit serve."
 
 
 def checked_result(run: Run, method: str) -> Result:
@@ -35,7 +35,7 @@ def checked_result(run: Run, method: str) -> Result:
             lower_bound=bound.value,
             plan=plan,
             certificate=_certificate(run, bound),
-            stop_reason=_stop_reason(run, method),
+            stop_reason=stop_reason(run, METHODS[method].one_pass),
             seconds=end.seconds,
             seed=run.seed,
             versions=versions(),
@@ -58,13 +58,13 @@ def _explain_missing_plan(run: Run, status: str) -> None:
     network = run.network
     if status == "infeasible":
         channels = "1 channel" if network.width == 1 else f"{network.width} channels"
-        run.note(f"The spectrum has only {channels}. Widen it, or lower the demands of those cells. {_TRY_SERVE}")
+        run.note(f"The spectrum has only {channels}. Widen it, or lower the demands of those cells. {TRY_SERVE}")
         return
     if run.fewest_unplaced:
         calls = int(network.demand.sum())
         run.note(f"The nearest attempt left {run.fewest_unplaced} of {calls} calls without a channel.")
     if network.width < UNLIMITED:
-        run.note(f"No plan was found within the spectrum, which may be too small. {_TRY_SERVE}")
+        run.note(f"No plan was found within the spectrum, which may be too small. {TRY_SERVE}")
 
 
 def _certificate(run: Run, bound: Bound) -> Certificate:
@@ -74,7 +74,8 @@ def _certificate(run: Run, bound: Bound) -> Certificate:
     return bound.certificate
 
 
-def _stop_reason(run: Run, method: str) -> str:
+def stop_reason(run: Run, is_one_pass: bool = False) -> str:
+    """Why a run ended. A method of one pass uses up no iteration budget."""
     if run.stop_reason == "interrupted":
         return "interrupted"
     if run.proved:
@@ -83,6 +84,6 @@ def _stop_reason(run: Run, method: str) -> str:
         return run.stop_reason or "time_limit"
     if run.failed:
         return "solver_failed"
-    if run.iterations is None or METHODS[method].one_pass:
+    if run.iterations is None or is_one_pass:
         return "finished"
     return "iterations"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
 import networkx as nx
@@ -10,8 +9,8 @@ import networkx as nx
 from ..checking.plan import violations
 from ..formats.results import as_result
 from ..model.attributes import require_simple_graph, whole
+from ..model.bound import Certificate
 from ..model.errors import InputError, shown
-from ..model.homes import homes_in
 from ..model.limits import MAX_PLAN_CHANNEL
 from ..model.live_results import Replanning, counted, total_retunes
 from ..model.network import Network, Plan
@@ -19,9 +18,8 @@ from ..runtime.counting import RetuneRun
 from ..runtime.supervision import new_run, uninterrupted
 from .live.fewest_retunes import find_fewest_retunes
 from .live.outcome import Callback, common_fields, require_options, require_sound, watch
+from .outcome import TRY_SERVE
 from .solve import DEFAULT_SECONDS
-
-_TRY_SERVE = "To leave out as few calls as possible, use serve(G) or the command cap-toolkit serve."
 
 
 def replan(
@@ -38,7 +36,7 @@ def replan(
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Replanning:
-    """Find the plan with the fewest retunes from `today`, and then the least span.
+    """Find the plan with the fewest retunes from `today`, and then the least span. An interrupt returns the best.
 
     `today` is a plan, a result, or the path of one. It need not fit the graph: cells may have come or gone, and any
     rule may have changed. The new plan stays within the spectrum and `max_span`. With neither, new calls go above
@@ -57,16 +55,14 @@ def replan(
     """
     require_simple_graph(graph)
     require_options(method, solver, callback)
-    limits = new_run(graph, time_limit, seed, iterations, workers)
-    today = _read_today(today, graph)
+    run = new_run(graph, time_limit, seed, iterations, workers, kind=RetuneRun)
     if max_span is not None:
         max_span = whole(max_span, "max_span", most=MAX_PLAN_CHANNEL)
-    network = _within(limits.network, max_span)
-    run = RetuneRun(limits, network, homes_in(network, today))
-    _note_strangers(run, today)
-    watch(run, lambda: find_fewest_retunes(run, today, method, solver), "retunes", callback, progress)
+    run.start_from(_read_today(today, graph), _usable_width(run.network, max_span))
+    _note_few_shared_cells(run)
+    watch(run, lambda: find_fewest_retunes(run, method, solver), "retunes", callback, progress)
     with uninterrupted(run):
-        return _checked_result(run, today, max_span)
+        return _checked_result(run, max_span)
 
 
 def _read_today(source: Any, graph: nx.Graph) -> Plan:
@@ -76,8 +72,9 @@ def _read_today(source: Any, graph: nx.Graph) -> Plan:
         raise InputError("What was given as today's plan holds no plan. Give a result that has one, or a plan.")
     if plan and len(graph) and not any(cell in graph for cell in plan):
         raise InputError(
-            f"Today's plan is for another network: none of its cells is in this. It names {shown(next(iter(plan)))}, "
-            f"and the network names {shown(next(iter(graph)))}. Check the two, or use solve to plan afresh."
+            f"Today's plan is for another network: the two have no cell in common. "
+            f"The plan names {shown(next(iter(plan)))}, and the network names {shown(next(iter(graph)))}. "
+            "Check the two, or use solve to plan afresh."
         )
     return {cell: sorted(_channel(cell, channel) for channel in channels) for cell, channels in plan.items()}
 
@@ -88,9 +85,9 @@ def _channel(cell: Any, value: Any) -> int:
     return whole(value, f"In today's plan, a channel of cell {shown(cell)}", -MAX_PLAN_CHANNEL, MAX_PLAN_CHANNEL)
 
 
-def _within(network: Network, max_span: int | None) -> Network:
+def _usable_width(network: Network, max_span: int | None) -> int:
     if max_span is None:
-        return network
+        return network.width
     if max_span < network.fixed_span:
         cell = max(network.fixed, key=lambda cell: network.fixed[cell][-1])
         channel = network.fixed[cell][-1] + network.first_channel
@@ -98,42 +95,42 @@ def _within(network: Network, max_span: int | None) -> Network:
             f"A max_span of {max_span} cannot hold fixed channel {channel} of cell {shown(network.labels[cell])}. "
             f"Raise max_span to {network.fixed_span}, or free that channel."
         )
-    return dataclasses.replace(network, width=min(network.width, max_span))
+    return min(network.width, max_span)
 
 
-def _note_strangers(run: RetuneRun, today: Plan) -> None:
+def _note_few_shared_cells(run: RetuneRun) -> None:
     """Cells come and go, so this is no error. But if most of them have, the wrong plan may have been given."""
-    shared = sum(cell in run.graph for cell in today)
-    if today and 2 * shared < max(len(today), len(run.graph)):
+    shared = sum(cell in run.graph for cell in run.today)
+    if run.today and 2 * shared < max(len(run.today), len(run.graph)):
         run.note(
-            f"Today's plan has {counted(len(today), 'cell')} and the network has {len(run.graph)}, "
+            f"Today's plan has {counted(len(run.today), 'cell')} and the network has {len(run.graph)}, "
             f"with only {shared} in common. Check that the plan is for this network."
         )
 
 
-def _checked_result(run: RetuneRun, today: Plan, max_span: int | None) -> Replanning:
+def _checked_result(run: RetuneRun, max_span: int | None) -> Replanning:
+    run.shortening = True  # a run that stopped between its two stages is not proved
     channels, plan_source, certificate = run.best_with_certificate()
     bound, span_certificate = certificate["bound"], None
     if channels is None:
         plan = span = retunes = None
-        status = _explain_missing_plan(run, bound)
-        if run.bound.value > run.network.width and (run.bound.kind != "solver" or bound < run.too_many_retunes):
-            span_certificate = run.bound.certificate
+        span_certificate = _proof_that_no_plan_fits(run, bound)
+        status = "infeasible" if span_certificate or bound >= run.too_many_retunes else "unknown"
+        _explain_missing_plan(run, status)
     else:
         plan, span = run.network.plan(channels), run.network.span(channels)
-        retunes = total_retunes(today, plan)
+        retunes = total_retunes(run.today, plan)
         too_wide = [f"Its span is over {run.network.width}."] if span > run.network.width else []
         require_sound(too_wide or violations(run.graph, plan), retunes, bound)
         status = "optimal" if retunes == bound else "feasible"
         if status == "optimal" and not run.span_proved:
-            run.shortening = True  # so the run does not count as proved
             run.note("No plan has fewer retunes, but one with as few may have a shorter span.")
     return Replanning(
         status=status,
         plan=plan,
         retunes=retunes,
         retunes_bound=bound,
-        today=today,
+        today=run.today,
         max_span=max_span,
         certificate=certificate,
         span_certificate=span_certificate,
@@ -142,13 +139,20 @@ def _checked_result(run: RetuneRun, today: Plan, max_span: int | None) -> Replan
     )
 
 
-def _explain_missing_plan(run: RetuneRun, bound: int) -> str:
-    """Add a note for the user, and return the status."""
+def _proof_that_no_plan_fits(run: RetuneRun, retunes_bound: int) -> Certificate | None:
+    """A bound on the span that is over the width. A solver's word serves only if nothing else rules out every plan."""
+    if run.checkable_bound.value > run.network.width:
+        return run.checkable_bound.certificate
+    if run.bound.value > run.network.width and retunes_bound < run.too_many_retunes:
+        return run.bound.certificate
+    return None
+
+
+def _explain_missing_plan(run: RetuneRun, status: str) -> None:
     room = counted(run.network.width, "channel")
-    if run.bound.value > run.network.width or bound >= run.too_many_retunes:
-        run.note(f"A plan may use only {room}. Allow more, or lower the demands of those cells. {_TRY_SERVE}")
-        return "infeasible"
+    if status == "infeasible":
+        run.note(f"A plan may span only {room}. Allow more, or lower the demands of those cells. {TRY_SERVE}")
+        return
     if run.fewest_unplaced:
         run.note(f"The nearest attempt left {counted(run.fewest_unplaced, 'call')} without a channel.")
-    run.note(f"No plan was found within {room}, which may be too few. {_TRY_SERVE}")
-    return "unknown"
+    run.note(f"No plan was found within a span of {room}, which may be too few. {TRY_SERVE}")

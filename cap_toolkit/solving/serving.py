@@ -49,7 +49,7 @@ def serve(
     """
     require_simple_graph(graph)
     require_options(method, solver, callback)
-    run = ServiceRun(new_run(graph, time_limit, seed, iterations, workers))
+    run = new_run(graph, time_limit, seed, iterations, workers, kind=ServiceRun)
     if graph.graph.get("last_channel") is None:
         raise InputError(
             "This network has no last channel, so every call can be served. Give it a band, with --band 1-40 or "

@@ -4,78 +4,64 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...checking.counts.retunes import Today
 from ...heuristics.keeping import first_plan
-from ...heuristics.patching import PatchSearch
+from ...heuristics.patches import PatchSearch
 from ...model.network import Ints
 from ...runtime.child import Child
 from ...runtime.counting import RetuneRun
 from ...runtime.tasks import Task, finish
-from ..methods.first_steps import in_threads
-from .parts import seek_least_span, sharing
 from .retune_proof import RetuneProof
+from .threads import Share, search_and_prove, seek_least_span
 
-# The shares of a thread, and the delays in seconds, beside a search with a share of 1.
-_PROOF_SHARE = 3.0
-_EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY = 0.15, 0.5  # in case the count is never proved
-_SOLVE_SHARE, _SOLVE_DELAY = 1.0, 0.3
+# The span is worked on a little from the start, in case the count is never proved.
+_EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS = 0.15, 0.5
 
 
-def find_fewest_retunes(run: RetuneRun, today: Today, method: str, solver: Any) -> None:
+def find_fewest_retunes(run: RetuneRun, method: str, solver: Any) -> None:
     start = first_plan(run.network, run.homes)
     run.offer(start, "first fit")
-    active: set[int] = set()
+    searches = [PatchSearch(run, stream) for stream in range(run.workers)] if method == "auto" else []
+    active: set[int] = set()  # the second proof starts from the cells that the first one needed
     with Child() as child:
-        count_proof = RetuneProof(run, today, solver, run.network.width, active)
-        count_proof.post([])
-        span_proof = _prove_least_span(run, today, solver, active, child)
-        if method == "ip":
-            finish(run, count_proof.task(child))
-            run.shortening = run.count_proved
-            if run.shortening:
-                finish(run, span_proof)
-            return
-        searches = [PatchSearch(run, stream) for stream in range(run.workers)]
-        _lower_the_count(run, searches, start, count_proof.task(child))
-        run.shortening = run.count_proved
-        if run.shortening:
-            _lower_the_span(run, searches, start, span_proof)
+        count_proof = RetuneProof(run, solver, child, run.network.width, active)
+        _lower_the_count(run, searches, start, count_proof.task())
+        run.shortening = True
+        if run.count_proved:
+            _lower_the_span(run, searches, start, _prove_least_span(run, solver, child, active))
 
 
 def _lower_the_count(run: RetuneRun, searches: list[PatchSearch], start: Ints, proof: Task) -> None:
-    """Every thread searches. The last also seeks the proof, and any plan at all if the searches have none."""
-    threads = []
-    for search in searches:
-        shortening = search.lower_the_span(start)
-        shares = {search.lower_the_count(start): 1.0, shortening: _EARLY_SHORTENING_SHARE}
-        delays = {shortening: _EARLY_SHORTENING_DELAY}
-        if search is searches[-1]:
-            fitting = seek_least_span(run, is_wanted=lambda: run.channels is None)
-            shares |= {proof: _PROOF_SHARE, fitting: _SOLVE_SHARE}
-            delays |= {fitting: _SOLVE_DELAY}
-        threads.append(sharing(run, search, shares, delays))
-    in_threads(run, threads)
+    def tasks_of(search: PatchSearch) -> list[Share]:
+        return [
+            Share(search.lower_the_count(start)),
+            Share(search.lower_the_span(start), _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS),
+        ]
+
+    if searches:
+        fitting = seek_least_span(run, is_wanted=lambda: run.channels is None)
+        search_and_prove(run, {search: tasks_of(search) for search in searches}, proof, fitting)
+    else:
+        finish(run, proof)
 
 
 def _lower_the_span(run: RetuneRun, searches: list[PatchSearch], start: Ints, proof: Task) -> None:
-    *others, last = searches
-    bounding = seek_least_span(run, is_wanted=lambda: True)
-    shares = {proof: _PROOF_SHARE, last.lower_the_span(start): 1.0, bounding: _SOLVE_SHARE}
-    threads = [search.lower_the_span(start) for search in others]
-    in_threads(run, [*threads, sharing(run, last, shares, {bounding: _SOLVE_DELAY})])
+    if searches:
+        bounding = seek_least_span(run, is_wanted=lambda: True)
+        search_and_prove(run, {search: [Share(search.lower_the_span(start))] for search in searches}, proof, bounding)
+    else:
+        finish(run, proof)
 
 
-def _prove_least_span(run: RetuneRun, today: Today, solver: Any, active: set[int], child: Child) -> Task:
+def _prove_least_span(run: RetuneRun, solver: Any, child: Child, active: set[int]) -> Task:
     """Ask whether one channel less would cost more retunes. If it would not, a shorter plan turns up: ask again."""
-    while run.span is not None:
-        span = run.span
+    while (span := run.span) is not None:
         if span <= run.network.fixed_span:
             run.least_span = span
             return
-        proof = RetuneProof(run, today, solver, span - 1, active)
-        yield from proof.task(child)
+        proof = RetuneProof(run, solver, child, span - 1, active)
+        yield from proof.task()
+        if proof.has_succeeded:
+            run.least_span = span
         if run.span == span:
-            if proof.is_done:
-                run.least_span = span
             return
         yield 0.0

@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...bounds.pieces import clashes_per_slot
+from ...bounds.retunes.pieces import clashes_per_slot
 from ...bounds.slots import Slots
 from ...bounds.unserved import UnservedBounds
 from ...exact.packing import Packing, Quota, solve_packing
 from ...exact.reductions import peel
 from ...heuristics.keeping import ChannelLists, as_channels, fill, first_plan
-from ...heuristics.patching import PatchSearch
+from ...heuristics.patches import PatchSearch
 from ...model.errors import SolverError
 from ...runtime.child import Child
 from ...runtime.counting import ServiceRun, count_certificate
 from ...runtime.tasks import Task, finish
-from ..methods.first_steps import in_threads
-from .parts import seek_least_span, sharing, solver_seconds
-
-# The shares of a thread, and the delays in seconds, beside a search with a share of 1.
-_PROOF_SHARE, _PROOF_DELAY = 3.0, 0.01  # the bound starts from the cells that the search cannot serve
-_SOLVE_SHARE, _SOLVE_DELAY = 1.0, 0.3
+from .threads import SECONDS_PER_SOLVER_CALL, Share, search_and_prove, seek_least_span, solver_seconds
 
 # The most states of a subset, in each round of the bound. The integer program comes between the two lists.
 _EARLY_ROUNDS = (1_000, 4_000, 4_000, 16_000)
@@ -28,7 +23,6 @@ _LATE_ROUNDS = (16_000, 64_000, 16_000, 64_000, 64_000, 200_000, 64_000, 200_000
 _MOST_SLOTS = {"auto": 1_500, "ip": 20_000}
 _CLASHES_PER_SLOT = 150  # at those sizes, on average
 _FIRST_SOLVER_SECONDS = 3.0
-_SECONDS_PER_SOLVER_CALL = 0.5
 
 
 def serve_most_calls(run: ServiceRun, method: str, solver: Any) -> None:
@@ -39,12 +33,10 @@ def serve_most_calls(run: ServiceRun, method: str, solver: Any) -> None:
     if method == "ip":
         finish(run, _solve_exactly(run, method, solver, run.seconds_left))
         return
-    *others, last = (PatchSearch(run, stream) for stream in range(run.workers))
-    proof = _prove(run, solver)
+    searches = [PatchSearch(run, stream) for stream in range(run.workers)]
     fitting = seek_least_span(run, is_wanted=lambda: run.count_bound == 0)
-    shares = {last.lower_the_count(start): 1.0, proof: _PROOF_SHARE, fitting: _SOLVE_SHARE}
-    delays = {proof: _PROOF_DELAY, fitting: _SOLVE_DELAY}
-    in_threads(run, [*(search.lower_the_count(start) for search in others), sharing(run, last, shares, delays)])
+    tasks = {search: [Share(search.lower_the_count(start))] for search in searches}
+    search_and_prove(run, tasks, _prove(run, solver), fitting)
 
 
 def _prove(run: ServiceRun, solver: Any) -> Task:
@@ -94,4 +86,4 @@ def _solve_exactly(run: ServiceRun, method: str, solver: Any, seconds: float) ->
     if choice.bound is not None:
         labels = [network.labels[cell] for cell in cells]
         run.prove_count(count_certificate("solver", choice.bound, labels, solver=choice.solver))
-    yield _SECONDS_PER_SOLVER_CALL
+    yield SECONDS_PER_SOLVER_CALL

@@ -11,6 +11,7 @@ from ...model.live_results import CountProgress
 from ...model.result import versions
 from ...runtime.counting import CountRun
 from ...runtime.supervision import supervise
+from ..outcome import stop_reason
 
 Callback = Callable[[CountProgress], object]
 _METHODS = ("auto", "ip")
@@ -51,22 +52,10 @@ def common_fields(run: CountRun, span: int | None, count: int | None, bound: int
     end = CountProgress(run.progress().seconds, span, count, bound)
     return {
         "span": span,
-        "stop_reason": _stop_reason(run),
+        "stop_reason": stop_reason(run),
         "seconds": end.seconds,
         "seed": run.seed,
         "versions": versions(),
         "trace": (*run.trace, end),
         "notes": tuple(run.notes),
     }
-
-
-def _stop_reason(run: CountRun) -> str:
-    if run.stop_reason == "interrupted":
-        return "interrupted"
-    if run.proved:
-        return "proved"
-    if run.expired:
-        return run.stop_reason or "time_limit"
-    if run.failed:
-        return "solver_failed"
-    return "finished" if run.iterations is None else "iterations"

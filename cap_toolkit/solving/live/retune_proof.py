@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from ...bounds.pieces import Piece, Splitter
-from ...bounds.retunes import SCALE, RetuneProgram
-from ...checking.counts.retunes import Today, retunes_by_group
+from ...bounds.retunes.pieces import Piece, Splitter
+from ...bounds.retunes.program import SCALE, RetuneProgram
+from ...checking.counts.retunes import retunes_by_group
 from ...exact.packing import Packing, Quota, solve_packing
 from ...heuristics.keeping import ChannelLists, as_channels, fill, roomy_width
 from ...model.errors import SolverError
@@ -26,13 +26,12 @@ from ...model.homes import forced_retunes, homes_below, homes_of
 from ...runtime.child import Child
 from ...runtime.counting import RetuneRun, count_certificate
 from ...runtime.tasks import Task
-from .parts import solver_seconds
+from .threads import SECONDS_PER_SOLVER_CALL, solver_seconds
 
 _IN_THE_WAY = 1e-6  # a slot that the linear program uses more than this keeps a vanished call from fitting
 _MISSING_CALL_COST = 1000  # in retunes
 _SECONDS_BETWEEN_POSTS = 0.2
 _SECONDS_PER_CELL = 5e-6
-_SECONDS_PER_SOLVER_CALL = 0.5
 
 Slot = tuple[int, int]
 
@@ -53,14 +52,15 @@ class _Solved:
 class RetuneProof:
     """Bounds the retunes of the plans within a width. Where that is the whole spectrum, the bounds go to the run."""
 
-    def __init__(self, run: RetuneRun, today: Today, solver: Any, width: int, active: set[int]) -> None:
-        self.run, self.network, self.today, self.solver = run, run.network, today, solver
+    def __init__(self, run: RetuneRun, solver: Any, child: Child, width: int, active: set[int]) -> None:
+        self.run, self.network, self.solver, self.child = run, run.network, solver, child
         self.width, self.active = width, active
         self.homes = homes_below(run.homes, width)
         self.forced = forced_retunes(self.network, self.homes)
         self.bound = int(self.forced.sum())
         self._solver_name = ""
         self._pieces: dict[Piece, _Solved] = {}
+        self._post([])
 
     @property
     def _goal(self) -> int:
@@ -70,14 +70,17 @@ class RetuneProof:
         return self.run.count if self.width == self.network.width else self.run.count + 1
 
     @property
-    def is_done(self) -> bool:
-        """Whether the goal is reached, or the run has found a plan that answers the question."""
-        is_overtaken = self.width < self.network.width and self.run.span is not None and self.run.span <= self.width
-        return self.bound >= self._goal or is_overtaken
+    def has_succeeded(self) -> bool:
+        return self.bound >= self._goal
 
-    def task(self, child: Child) -> Task:
+    @property
+    def is_done(self) -> bool:
+        """Whether the proof has succeeded, or the run has found the shorter plan that it was to rule out."""
+        is_overtaken = self.width < self.network.width and self.run.span is not None and self.run.span <= self.width
+        return self.has_succeeded or is_overtaken
+
+    def task(self) -> Task:
         """Work until the proof is done, or the pieces are too large or too hard for it."""
-        self.post([])
         if self.is_done:
             return
         self._slot_width = min(self.width, roomy_width(self.network, self.homes))
@@ -88,7 +91,7 @@ class RetuneProof:
             stuck = [] if self.is_done else self._fit_the_rest(solved, is_whole)
             yield _SECONDS_PER_CELL * self.network.cells
             if not self._activate(stuck, splitter):
-                if not (yield from self._solve_exactly(solved, child)):
+                if not (yield from self._solve_exactly(solved)):
                     return
                 if self.is_done or not self._activate(self._fit_the_rest(solved, is_whole), splitter):
                     return
@@ -113,9 +116,9 @@ class RetuneProof:
                     return []
             self._pieces[piece] = self._certify(program)
             if unposted > _SECONDS_BETWEEN_POSTS:
-                self.post(self._pieces.values())
+                self._post(self._pieces.values())
                 unposted = 0.0
-        self.post(self._pieces.values())
+        self._post(self._pieces.values())
         return list(self._pieces.values())
 
     def _certify(self, program: RetuneProgram) -> _Solved:
@@ -126,7 +129,9 @@ class RetuneProof:
             for row, price in program.prices.items()
         ]
         gain, useful = 0, set()
-        for positions, retunes in retunes_by_group(self.run.graph, self.today, self.width, self._evidence(cells, sets)):
+        for positions, retunes in retunes_by_group(
+            self.run.graph, self.run.today, self.width, self._evidence(cells, sets)
+        ):
             group = [cells[position] for position in positions]
             if (extra := retunes - int(self.forced[group].sum())) > 0:
                 gain += extra
@@ -146,7 +151,7 @@ class RetuneProof:
             ],
         }
 
-    def post(self, solved: Iterable[_Solved]) -> None:
+    def _post(self, solved: Iterable[_Solved]) -> None:
         """Add up the pieces' gains and the forced retunes."""
         run, pieces, forced = self.run, list(solved), int(self.forced.sum())
         certified = min(run.too_many_retunes, forced + sum(piece.certified_gain for piece in pieces))
@@ -163,7 +168,7 @@ class RetuneProof:
             labels = [self.network.labels[cell] for cell in sorted(cells)]
             run.prove_count(count_certificate("solver", self.bound, labels, solver=self._solver_name))
 
-    def _solve_exactly(self, solved: list[_Solved], child: Child) -> Generator[float, None, bool]:
+    def _solve_exactly(self, solved: list[_Solved]) -> Generator[float, None, bool]:
         """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one."""
         for piece in sorted(solved, key=lambda piece: len(piece.program.slots)):
             piece.chosen = piece.chosen if piece.chosen is not None else self._from_best_plan(piece)
@@ -173,7 +178,7 @@ class RetuneProof:
             try:
                 choice = solve_packing(
                     self.run,
-                    child,
+                    self.child,
                     packing,
                     self.solver,
                     solver_seconds(self.run),
@@ -185,9 +190,9 @@ class RetuneProof:
             if choice.bound is not None:
                 self._solver_name = choice.solver
                 piece.gain = max(piece.gain, choice.bound - self._forced_in(piece))
-                self.post(solved)
+                self._post(solved)
             piece.chosen = choice.slots
-            yield _SECONDS_PER_SOLVER_CALL
+            yield SECONDS_PER_SOLVER_CALL
         return all(piece.chosen is not None for piece in solved)
 
     def _from_best_plan(self, piece: _Solved) -> list[int] | None:

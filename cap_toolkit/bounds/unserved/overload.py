@@ -14,12 +14,12 @@ from operator import mul
 import highspy
 import numpy as np
 
-from ..checking.counts.unserved import Shortfall
-from ..model.network import Ints, Network
-from .channel_pass import ChannelGraph, ChannelPass, open_channels
+from ...checking.counts.unserved import Shortfall
+from ...model.network import Ints, Network
+from ..channel_pass import ChannelGraph, ChannelPass, open_channels
 from .shortfalls import Cut, Shortfalls
 
-_LARGEST_PRICE = 5040  # a multiple of 1 to 10, so that most ratios of prices are exact
+LARGEST_PRICE = 5040  # a multiple of 1 to 10, so that most ratios of prices are exact
 _MOST_ROUNDS = 120
 _NEARLY = 0.998  # prices that prove this share of what the program promises will do
 _LEAST_LOAD = 0.9  # a subset with less would need too many more cells to be overloaded
@@ -70,7 +70,7 @@ class Subset:
         self._program.changeColsCost(len(self.cells), np.arange(len(self.cells), dtype=np.int32), -served)
         self._program.run()
         prices = np.maximum(0, self._program.getSolution().col_value)
-        self.prices = np.round(prices / max(prices.max(), 1e-9) * _LARGEST_PRICE).astype(np.int64)
+        self.prices = np.round(prices / max(prices.max(), 1e-9) * LARGEST_PRICE).astype(np.int64)
         return float(served @ prices)
 
     def _add_plan(self, plan: Calls) -> None:

@@ -1,10 +1,11 @@
-"""What `replan` and `serve` share: the sharing of threads, and the use of `solve`'s own method."""
+"""How `replan` and `serve` share their threads among the search, the proof and `solve`'s own method."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
-from ...heuristics.patching import PatchSearch
+from ...heuristics.patches import PatchSearch
 from ...model.bound import Bound
 from ...model.network import Ints
 from ...runtime import clock
@@ -12,16 +13,41 @@ from ...runtime.counting import CountRun
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
 from ..methods import METHODS
+from ..methods.first_steps import in_threads
 
+# Shares of a thread are beside a search's share of 1. Each delay lets the search go first.
+_PROOF_SHARE, _PROOF_DELAY_SECONDS = 3.0, 0.01
+_SOLVE_SHARE, _SOLVE_DELAY_SECONDS = 1.0, 0.3
 _FIRST_TURN_SECONDS = 0.1
 _ITERATIONS_PER_SECOND = 100_000  # of `solve`, about
 
+SECONDS_PER_SOLVER_CALL = 0.5
+"""What a call of the integer solver counts for, where estimates stand in for the clock."""
 
-def sharing(
-    run: CountRun, search: PatchSearch, shares: Mapping[Task, float], delays: Mapping[Task, float] | None = None
-) -> Task:
-    """One thread's tasks. Under an iteration budget, they all end when the search has made its moves."""
-    for seconds in interleave(run, {task: _constant(share) for task, share in shares.items()}, delays):
+
+class Share(NamedTuple):
+    """A task, its share of a thread, and the seconds by which it starts late."""
+
+    task: Task
+    share: float = 1.0
+    delay: float = 0.0
+
+
+def search_and_prove(run: CountRun, searches: Mapping[PatchSearch, list[Share]], proof: Task, solving: Task) -> None:
+    """Give each search's tasks a thread. The last thread also takes the proof, and the first one `solving`.
+
+    Those two are kept apart because the integer solver may hold up the proof's thread for long.
+    """
+    threads = [list(shares) for shares in searches.values()]
+    threads[-1].append(Share(proof, _PROOF_SHARE, _PROOF_DELAY_SECONDS))
+    threads[0].append(Share(solving, _SOLVE_SHARE, _SOLVE_DELAY_SECONDS))
+    in_threads(run, [_one_thread(run, search, shares) for search, shares in zip(searches, threads, strict=True)])
+
+
+def _one_thread(run: CountRun, search: PatchSearch, shares: list[Share]) -> Task:
+    """Under an iteration budget, all of a thread's tasks end when its search has made its moves."""
+    current_shares = {each.task: _constant(each.share) for each in shares}
+    for seconds in interleave(run, current_shares, delays={each.task: each.delay for each in shares}):
         if search.moves_left <= 0:
             return
         yield seconds

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ..checking.certificates.budget import MOST_STEPS
-from ..checking.counts.unserved import Shortfall, unserved_by_group
-from ..model.bound import Certificate
-from ..model.network import Network
-from ..runtime.counting import count_certificate
+from ...checking.certificates.budget import MOST_STEPS
+from ...checking.counts.unserved import Shortfall, unserved_by_group
+from ...model.bound import Certificate
+from ...model.network import Network
+from ...runtime.counting import count_certificate
 
 _SCALE = 1 << 36  # leaves a weight exact enough beside the largest price
 _LEAST_VIOLATION = 0.005  # in calls

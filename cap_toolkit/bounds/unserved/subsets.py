@@ -13,18 +13,19 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from ..checking.certificates.budget import Budget
-from ..checking.counts.unserved import Shortfall, shortfall_of
-from ..model.network import Ints
-from ..runtime.counting import ServiceRun
-from ..runtime.tasks import Task
-from .channel_pass import MOST_EARNED, build
-from .cliques import cliques_around
-from .overload import _LARGEST_PRICE, Calls, Subset
+from ...checking.certificates.budget import Budget
+from ...checking.counts.unserved import Shortfall, shortfall_of
+from ...model.network import Ints
+from ...runtime.counting import ServiceRun
+from ...runtime.tasks import Task
+from ..channel_pass import MOST_EARNED, build
+from ..cliques import cliques_around
+from .overload import LARGEST_PRICE, Calls, Subset
 from .shortfalls import Cut, Shortfalls
 
 _MOST_TABLE_ENTRIES = 25_000_000  # 100 MB
 _MOST_CELLS = 24
+_LARGEST_CLIQUE = 100
 _CLIQUES_PER_CELL = 2
 _PACKED_CLIQUES_PER_CELL = 12
 _SEPARATION_LEVELS = 6
@@ -49,7 +50,7 @@ class UnservedBounds:
     def round(self, most_states: int) -> Task:
         """Follow a few chains of subsets from each cell that has a call left out."""
         most_states = min(most_states, _MOST_TABLE_ENTRIES // (self.network.width + 1))
-        if self.network.width * _MOST_CELLS * _LARGEST_PRICE <= MOST_EARNED:
+        if self.network.width * _MOST_CELLS * LARGEST_PRICE <= MOST_EARNED:
             yield from self._posting(self._chains(most_states))
 
     def _posting(self, work: Task) -> Task:
@@ -78,9 +79,9 @@ class UnservedBounds:
     def _heaviest_cliques(self, cell: int) -> list[tuple[int, ...]]:
         """The cliques through a cell, by the channels that their served calls would take if they never interleaved."""
         if cell not in self._cliques:
-            has_calls = self.network.free_demand > 0
-            cliques = {tuple(k for k in clique if has_calls[k]) for clique in cliques_around(self.network, cell)}
-            self._cliques[cell] = sorted(cliques)
+            self._cliques[cell] = sorted(
+                set(cliques_around(self.network, cell, self.network.free_demand, _LARGEST_CLIQUE))
+            )
         served = self.network.free_demand - self.shortfalls.left_out
         return sorted(self._cliques[cell], key=lambda clique: -served[list(clique)].sum())
 

@@ -18,10 +18,10 @@ from itertools import chain
 import highspy
 import numpy as np
 
-from ..model.homes import Homes, homes_of
-from ..model.network import Network
+from ...model.homes import Homes, homes_of
+from ...model.network import Network
+from ..slots import Slots, as_set
 from .pieces import Piece
-from .slots import Slots, as_set
 
 SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
 _MOST_ROUNDS = 25
