@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import networkx as nx
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from ..checking.verification import check
 from ..formats.results import as_result
@@ -25,8 +24,10 @@ from .plan_view import view_plan
 AnyResult = Result | LiveResult
 
 _FIRST_INSTANT = 1 / 20  # of a run's time
+_LOWEST_BOUND_DRAWN = 2 / 3  # of the final bound
 _PAPER_COLUMNS = ("Chakraborty", "Kendall", "paper SA", "our SA")
 _GROUP_WIDTH = 0.8  # of a network's bars together; the next network's are 1 further on
+_LEVEL_WIDTH = 0.9  # of the line at its bound
 _MOST_NUMBERED_BARS = 20
 _MOST_LEVEL_NAMES = 5  # with more networks, their names slant
 
@@ -85,7 +86,7 @@ def plot_progress(results: AnyResult | list[AnyResult] | Mapping[str, AnyResult]
                 lines += ax.step(
                     seconds, values, dashes, where="post", color=colour, label=text, marker="o", markevery=[-1]
                 )
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(style.whole_numbers())
     ax.set(xlabel="seconds", ylabel="channels" if quantities <= {"span"} else "calls")
     ax.set_xlim(left=0)
     style.legend(ax, lines, columns=3 if len(runs) > 2 else 2)
@@ -117,7 +118,7 @@ def _curves(result: AnyResult) -> _Curves:
         )
     # The cheapest bounds come in the first instant, and are so low that they would flatten the rest of the chart.
     early = [point.lower_bound for point in result.trace if point.seconds <= _FIRST_INSTANT * result.seconds]
-    lowest_drawn = max([result.lower_bound * 2 // 3, *early])
+    lowest_drawn = max([int(_LOWEST_BOUND_DRAWN * result.lower_bound), *early])
     return _Curves(
         quantity="span",
         best=[(point.seconds, point.span) for point in result.trace if point.span is not None],
@@ -144,7 +145,7 @@ def plot_comparison(comparison: Tabular | Table, *, ax: Any = None) -> Any:
     ax = style.axes(ax, width=min(12.0, max(6.0, 0.14 * len(group_at) * len(spans))))
     handles = _draw_bars(ax, spans, group_at)
     levels = [
-        [(group_at[network] - 0.45, bound), (group_at[network] + 0.45, bound)]
+        [(group_at[network] - _LEVEL_WIDTH / 2, bound), (group_at[network] + _LEVEL_WIDTH / 2, bound)]
         for network, bound in bounds.items()
         if bound is not None
     ]
@@ -153,8 +154,9 @@ def plot_comparison(comparison: Tabular | Table, *, ax: Any = None) -> Any:
 
     slant = {"rotation": 45, "ha": "right"} if len(group_at) > _MOST_LEVEL_NAMES else {}
     ax.set_xticks(list(group_at.values()), [style.label(network) for network in group_at], **slant)
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(style.whole_numbers())
     ax.set_ylabel("span")
+    ax.margins(y=0.08)  # for the number above the highest bar
     style.legend(ax, handles, columns=5)
     return ax
 

@@ -19,9 +19,12 @@ Points = NDArray[np.float64]
 _GRID_TOLERANCE = 0.02  # of the spacing, so that positions rounded in a file still count as a grid
 _LARGEST_COORDINATE = 1e100  # beyond this, squared distances near the limit of a float
 _MOST_SPRING_CELLS = 40  # beyond this, springs are slow and leave a tangle
+_MOST_FULL_WIDTH_LINES = 80
+_LARGEST_DOT = 0.06  # its radius, as a share of the map's extent
 _LANDMARKS = 30
 _MOST_CELLS_UNARRANGED = 5  # so small a part of a network looks much the same in any order
 _NUDGES = 40
+_PUSHING_NEIGHBOURS = 4
 _LONGEST_NUDGE = 3  # radii; a crowded dot is never drawn further than this from its place
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
@@ -30,7 +33,7 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 class Layout:
     """A centre for each cell, in the graph's order, and the radius to draw it with.
 
-    `hexagonal` cells tile a grid. If the layout is not `to_scale`, the network has no positions and we made these up.
+    `hexagonal` cells tile a grid. If the layout is not `to_scale`, the network has no positions and the centres are only a sketch.
     """
 
     centres: Points
@@ -48,6 +51,11 @@ class Layout:
         degrees = np.arange(30, 390, 60) if self.hexagonal else np.arange(0, 360, 15)
         angles = np.radians(degrees)
         return self.radius * np.column_stack((np.cos(angles), np.sin(angles)))
+
+
+def line_crowding(lines: int) -> float:
+    """How many times thinner to draw the lines between cells, so that a dense network is not a grey blot."""
+    return float(max(1, lines / _MOST_FULL_WIDTH_LINES) ** (1 / 3))
 
 
 def lay_out(graph: nx.Graph, *, hexagons: bool = True) -> Layout:
@@ -81,7 +89,7 @@ def _extent(centres: Points) -> float:
 
 def _dot_radius(centres: Points) -> float:
     """Evenly spread, n cells are extent / √n apart. A dot takes about half of that, and a few dots stay modest."""
-    share_of_extent = min(0.06, 0.25 / math.sqrt(max(1, len(centres))))
+    share_of_extent = min(_LARGEST_DOT, 0.25 / math.sqrt(max(1, len(centres))))
     return (_extent(centres) or 1.0) * share_of_extent
 
 
@@ -136,7 +144,7 @@ def _nudged_apart(centres: Points, radius: float) -> Points:
     if len(centres) < 2:
         return moved
     for _ in range(_NUDGES):
-        distances, nearest = cKDTree(moved).query(moved, k=min(len(moved), 5))
+        distances, nearest = cKDTree(moved).query(moved, k=min(len(moved), 1 + _PUSHING_NEIGHBOURS))
         overlaps = np.where(distances > 0, np.maximum(2 * radius - distances, 0), 0)  # a dot does not push itself
         if overlaps.max() < radius / 100:
             break

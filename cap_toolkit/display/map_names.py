@@ -15,12 +15,13 @@ from .layout import Layout, Points
 
 LETTER_WIDTH = 0.62  # of the font size
 HEXAGON_ROOM = 1.65  # radii of width for a name; the hexagon itself is √3 wide
-MOST_CELLS_ALL_NAMED = 130  # a larger map names only its bottleneck
+MOST_CELLS_ALL_NAMED = 130  # a larger map names only its important cells
 
 _LINE_HEIGHT = 1.15  # of the font size
+_TALLEST_IN_DOT = 0.65  # of its diameter
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _POINTER_LENGTHS = (0.5,)  # font sizes
-_BOTTLENECK_POINTER_LENGTHS = (0.5, 2, 3.5, 5)  # its cells are crowded, and their names matter most
+_LONG_POINTER_LENGTHS = (0.5, 2, 3.5, 5)  # for the important cells, which tend to be crowded
 
 
 class PlacedName(NamedTuple):
@@ -41,14 +42,14 @@ class PlacedName(NamedTuple):
         return tip, y, "left" if x > tip else "right"
 
 
-def cells_to_name(demands: Sequence[int], bottleneck: Collection[int]) -> list[int]:
-    """The cells' numbers: those of the bottleneck first, and the busier before the others.
+def cells_to_name(demands: Sequence[int], important: Collection[int]) -> list[int]:
+    """The cells' numbers: the important ones first, such as the bottleneck's, and then the busiest.
 
-    >>> cells_to_name([1, 3, 5], bottleneck={0})
+    >>> cells_to_name([1, 3, 5], important={0})
     [0, 2, 1]
     """
-    cells = range(len(demands)) if len(demands) <= MOST_CELLS_ALL_NAMED else bottleneck
-    return sorted(cells, key=lambda cell: (cell not in bottleneck, -demands[cell], cell))[:MOST_CELLS_ALL_NAMED]
+    cells = range(len(demands)) if len(demands) <= MOST_CELLS_ALL_NAMED else important
+    return sorted(cells, key=lambda cell: (cell not in important, -demands[cell], cell))[:MOST_CELLS_ALL_NAMED]
 
 
 def width_in_font_sizes(name: str) -> float:
@@ -56,7 +57,7 @@ def width_in_font_sizes(name: str) -> float:
 
 
 def place_names(
-    layout: Layout, names: dict[int, str], bottleneck: Collection[int], *, font_size: float, frame: Points
+    layout: Layout, names: dict[int, str], important: Collection[int], *, font_size: float, frame: Points
 ) -> dict[int, PlacedName]:
     """Place the names, in their order, between the two corners of `frame`. All lengths are in the layout's units.
 
@@ -67,7 +68,7 @@ def place_names(
     middles, halves = np.empty((0, 2)), np.empty((0, 2))
     for cell, name in names.items():
         half = font_size / 2 * np.array([width_in_font_sizes(name), _LINE_HEIGHT * (name.count("\n") + 1)])
-        pointer_lengths = _BOTTLENECK_POINTER_LENGTHS if cell in bottleneck else _POINTER_LENGTHS
+        pointer_lengths = _LONG_POINTER_LENGTHS if cell in important else _POINTER_LENGTHS
         for spot in _spots(layout, cell, half, [length * font_size for length in pointer_lengths]):
             in_frame = np.all(frame[0] <= spot.middle - half) and np.all(spot.middle + half <= frame[1])
             covers_a_name = np.all(np.abs(middles - spot.middle) < halves + half, axis=1).any()
@@ -81,7 +82,7 @@ def place_names(
 def _spots(layout: Layout, cell: int, half: Points, pointer_lengths: list[float]) -> Iterator[PlacedName]:
     """The spots for a box that cover no other cell, the nearest first."""
     centre = layout.centres[cell]
-    if layout.hexagonal or half[0] <= layout.radius:
+    if layout.hexagonal or (half[0] <= layout.radius and half[1] <= _TALLEST_IN_DOT * layout.radius):
         yield PlacedName(centre, pointer=None)
     if layout.hexagonal:
         return

@@ -12,7 +12,6 @@ from matplotlib import colormaps, colors
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 
 from ..model.bound import Bound
 from ..model.errors import InputError
@@ -20,9 +19,8 @@ from ..model.live_results import LiveResult, Replanning, Service, counted
 from ..model.network import compile_graph
 from ..model.result import Result
 from . import style
-from .layout import Layout, Points, lay_out
+from .layout import Layout, Points, lay_out, line_crowding
 from .map_names import HEXAGON_ROOM, MOST_CELLS_ALL_NAMED, PlacedName, cells_to_name, place_names, width_in_font_sizes
-from .plan_view import require_same_network
 
 _MOST_CELLS_IN_SMALL_FIGURE = 30
 _SHADES = colors.ListedColormap(colormaps["Blues"](np.linspace(0.08, 0.85, 128)))
@@ -48,7 +46,6 @@ def plot_network(
     """
     demands = compile_graph(graph).demand.tolist()
     bottleneck, consequence = _bottleneck(bound)
-    require_same_network(graph, bottleneck)
     layout = lay_out(graph, hexagons=kind != "graph")
     if kind not in (None, "graph", "hex") or (kind == "hex" and not layout.hexagonal):
         raise InputError("kind is 'graph', or 'hex' for cells whose positions lie on a hexagonal grid. Leave it out.")
@@ -93,8 +90,7 @@ def _draw_pairs(ax: Any, graph: nx.Graph, layout: Layout) -> None:
         if separation:
             lines.append((centre_of[one], centre_of[two]))
             separations.append(float(separation))
-    crowding = max(1, len(lines) / 100) ** 0.35  # thins the lines of a dense network, so that it is not a grey blot
-    widths = 2 * np.array(separations) / max(separations, default=1) / crowding
+    widths = 2 * np.array(separations) / max(separations, default=1) / line_crowding(len(lines))
     ax.add_collection(LineCollection(lines, linewidths=widths, colors=style.GREY, alpha=0.6, zorder=1))
 
 
@@ -104,7 +100,7 @@ def _draw_cells(ax: Any, layout: Layout, demands: list[int]) -> None:
         shapes, array=demands, cmap=_SHADES, clim=(0, max([1, *demands])), edgecolors="white", linewidths=0.5, zorder=2
     )
     ax.add_collection(cells)
-    ax.figure.colorbar(cells, ax=ax, label="demand", shrink=0.6, ticks=MaxNLocator(5, integer=True))
+    ax.figure.colorbar(cells, ax=ax, label="demand", shrink=0.6, ticks=style.whole_numbers(most=6))
 
 
 def _outline(ax: Any, layout: Layout, cells: list[int], meaning: str) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from ..checking.plan import Violation
 from ..model.live_results import counted
@@ -16,7 +16,10 @@ from . import style
 from .channel_axis import ChannelAxis
 from .plan_view import PlanView
 
-_MOST_NAMED_ROWS = 60  # with more cells than this, only about twenty are named
+_MOST_NAMED_ROWS = 60  # with more cells than this, only a sample is named
+_NAMES_IN_SAMPLE = 20
+_MOST_ROWS_IN_LARGE_TYPE = 25
+_MOST_JOINED_CLASHES = 40  # more lines would hide the plan
 _MOST_VECTOR_BOXES = 5000  # more would make a PDF or an SVG slow to open
 _CALL_WIDTH, _CALL_HEIGHT = 0.9, 0.8  # in channels and rows, so that boxes side by side stay apart
 
@@ -26,12 +29,12 @@ Box = tuple[float, float, float, float]  # left, right, top, bottom
 def draw_plan(ax: Any, view: PlanView, faults: list[Violation], *, may_leave_calls_out: bool) -> Any:
     ax = style.axes(ax, width=8, height=min(8.0, 1.8 + 0.13 * len(view.cells)))
     axis = view.axis()
+    _stripe_rows(ax, view)
     summary = _summary(view, faults, may_leave_calls_out)
-    handles = [Patch(color=style.VERMILION if faults else style.BLUE, label=summary)]
+    handles: list[Any] = [Patch(color=style.VERMILION if faults else style.BLUE, label=summary)]
     handles += _draw_calls(ax, view)
     handles += _draw_blocked(ax, view, axis)
-    if may_leave_calls_out:
-        _note_unserved(ax, view)
+    handles += _note_unserved(ax, view)
     _mark_faults(ax, view, faults)
     style.legend(ax, handles)
     _name_rows(ax, view)
@@ -51,9 +54,22 @@ def _summary(view: PlanView, faults: list[Violation], may_leave_calls_out: bool)
     return summary
 
 
+def _has_tall_rows(view: PlanView) -> bool:
+    return len(view.cells) <= _MOST_NAMED_ROWS
+
+
+def _stripe_rows(ax: Any, view: PlanView) -> None:
+    """Shade every other row, to lead the eye from a name to its channels."""
+    if _has_tall_rows(view):
+        for row in range(1, len(view.cells), 2):
+            ax.axhspan(row - 0.5, row + 0.5, color=style.NEAR_WHITE, linewidth=0, zorder=-1)
+
+
 def _draw_calls(ax: Any, view: PlanView) -> list[Patch]:
     """Draw every call, then the special ones over them. Return the legend's entries for those."""
-    _draw_boxes(ax, _call_boxes(cell.channels for cell in view.cells), color=style.BLUE)
+    # In a low row, a box is mostly its outline. A wider one keeps it visible, and makes a change stand out.
+    outline, special_outline = (0.3, 0.8) if _has_tall_rows(view) else (0.8, 2.0)
+    _draw_boxes(ax, _call_boxes(cell.channels for cell in view.cells), linewidth=outline, color=style.BLUE)
     special: list[tuple[str, list[list[int]], dict[str, Any]]] = [
         ("fixed", [cell.fixed for cell in view.cells], {"color": "black"}),
         ("new", [cell.added for cell in view.cells], {"color": style.ORANGE}),
@@ -62,7 +78,7 @@ def _draw_calls(ax: Any, view: PlanView) -> list[Patch]:
     handles = []
     for name, channels, look in special:
         if any(channels):
-            _draw_boxes(ax, _call_boxes(channels), linewidth=0.8, **look)
+            _draw_boxes(ax, _call_boxes(channels), linewidth=special_outline, **look)
             handles.append(Patch(label=name, **look))
     return handles
 
@@ -91,17 +107,22 @@ def _draw_blocked(ax: Any, view: PlanView, axis: ChannelAxis) -> list[Patch]:
     return [Patch(color=style.LIGHT_GREY, label="blocked")]
 
 
-def _draw_boxes(ax: Any, boxes: list[Box], linewidth: float = 0.3, **look: Any) -> None:
+def _draw_boxes(ax: Any, boxes: list[Box], **look: Any) -> None:
     outlines = [[(left, top), (right, top), (right, bottom), (left, bottom)] for left, right, top, bottom in boxes]
-    ax.add_collection(PolyCollection(outlines, linewidth=linewidth, rasterized=len(boxes) > _MOST_VECTOR_BOXES, **look))
+    ax.add_collection(PolyCollection(outlines, rasterized=len(boxes) > _MOST_VECTOR_BOXES, **look))
 
 
-def _note_unserved(ax: Any, view: PlanView) -> None:
-    """Write the calls left out in the right margin, such as −2."""
-    for row, cell in enumerate(view.cells):
-        if cell.unserved:
-            margin = ax.get_yaxis_transform()
-            ax.text(1.005, row, f"−{cell.unserved}", transform=margin, va="center", size=8, color=style.VERMILION)
+def _note_unserved(ax: Any, view: PlanView) -> list[Line2D]:
+    """Note the calls left out in the right margin: as a number such as −2, or in low rows as a mark."""
+    short_rows = [row for row, cell in enumerate(view.cells) if cell.unserved]
+    in_margin = {"transform": ax.get_yaxis_transform(), "color": style.VERMILION}
+    if _has_tall_rows(view):
+        for row in short_rows:
+            ax.text(1.005, row, f"−{view.cells[row].unserved}", va="center", size=8, **in_margin)
+    elif short_rows:
+        marks = {"marker": "<", "markersize": 4, "linestyle": "", "clip_on": False, "label": "has calls left out"}
+        return ax.plot([1.015] * len(short_rows), short_rows, **marks, **in_margin)
+    return []
 
 
 def _mark_faults(ax: Any, view: PlanView, faults: list[Violation]) -> None:
@@ -112,32 +133,37 @@ def _mark_faults(ax: Any, view: PlanView, faults: list[Violation]) -> None:
         for fault in faults
         if fault.channels
     ]
-    if lines:
+    if not lines:
+        return
+    few = len(lines) <= _MOST_JOINED_CLASHES
+    if few:
         ax.add_collection(LineCollection(lines, colors=style.VERMILION, linewidths=1))
-        channels, rows = zip(*(point for line in lines for point in line), strict=True)
-        ax.scatter(
-            channels, rows, s=60, marker="X", color=style.VERMILION, edgecolors="white", linewidths=0.6, zorder=3
-        )
+    channels, rows = zip(*(point for line in lines for point in line), strict=True)
+    look = {"marker": "X", "color": style.VERMILION, "edgecolors": "white", "linewidths": 0.5}
+    ax.scatter(channels, rows, s=60 if few else 25, zorder=3, **look)
 
 
 def _name_rows(ax: Any, view: PlanView) -> None:
     count = len(view.cells)
-    rows = range(0, count, 1 if count <= _MOST_NAMED_ROWS else count // 20)
-    ax.set_yticks(rows, [style.label(view.cells[row].cell) for row in rows], size=7 if len(rows) > 25 else 9)
+    rows = range(0, count, 1 if _has_tall_rows(view) else count // _NAMES_IN_SAMPLE)
+    font_size = 9 if len(rows) <= _MOST_ROWS_IN_LARGE_TYPE else 7
+    ax.set_yticks(rows, [style.label(view.cells[row].cell) for row in rows], size=font_size)
     ax.set(ylabel="cell", ylim=(count - 0.3, -0.8))  # the first cell at the top
 
 
 def _scale_channels(ax: Any, axis: ChannelAxis) -> None:
     ax.set(xlabel="channel", xlim=(axis.knots[0] - 1, axis.knots[-1]))
-    if not axis.breaks:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        return
+    if axis.breaks:
+        _cut_out_breaks(ax, axis)
+    ax.set_xticks(axis.ticks(), [str(channel) for channel in axis.ticks()])
+
+
+def _cut_out_breaks(ax: Any, axis: ChannelAxis) -> None:
     # Here a channel's box is centred on its number, and there is half a channel of margin at each end.
     channels = np.array([axis.knots[0] - 0.5, *axis.knots, axis.knots[-1] + 0.5], dtype=float) - 0.5
     positions = np.array([-axis.channel_width / 2, *axis.knot_positions, 1 + axis.channel_width / 2])
     ax.set_xscale(
         "function", functions=(lambda x: np.interp(x, channels, positions), lambda x: np.interp(x, positions, channels))
     )
-    ax.set_xticks(axis.ticks(), [str(channel) for channel in axis.ticks()])
     for start, end in axis.breaks:
         ax.text((start + end) / 2, 0, "//", transform=ax.get_xaxis_transform(), ha="center", va="center")

@@ -7,7 +7,7 @@ from a result.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,8 +16,7 @@ import networkx as nx
 from ..checking.plan import as_lists
 from ..model.attributes import channel_list, is_whole
 from ..model.channels import ChannelSet, channel_set
-from ..model.errors import InputError, shown
-from ..model.live_results import counted, retunes_of
+from ..model.live_results import retunes_of
 from .channel_axis import ChannelAxis
 
 
@@ -73,16 +72,6 @@ class PlanView:
             if spare <= max(channels) - self.first_channel or not any(cell.channels for cell in self.cells):
                 channels.add(self.last_channel)
         return ChannelAxis(channels)
-
-
-def require_same_network(graph: nx.Graph, cells: Collection[Hashable]) -> None:
-    """Refuse a result if most of the cells that it names are unknown. A picture of it would show nothing of use."""
-    unknown = [cell for cell in cells if cell not in graph]
-    if 2 * len(unknown) > len(cells):
-        raise InputError(
-            f"The result is for another network: it names {counted(len(unknown), 'cell')} that this one lacks, "
-            f"such as {shown(unknown[0])}. Give the network that it was made for."
-        )
 
 
 def view_plan(graph: nx.Graph, plan: Mapping[Any, Any] | None, claims: Mapping[str, Any]) -> PlanView:

@@ -24,13 +24,13 @@ from ..formats.results import as_result
 from ..formats.text import write_whole
 from ..model.attributes import require_simple_graph
 from ..model.channels import ChannelSet
-from ..model.errors import InputError
+from ..model.errors import InputError, shown
 from ..model.labels import printable
 from ..model.version import __version__
 from . import style
 from .layout import lay_out
 from .map_names import cells_to_name
-from .plan_view import PlanView, require_same_network, view_plan
+from .plan_view import PlanView, view_plan
 from .report_figures import WIDTH, ChartFigure, Pair, map_figure
 from .verdict import amount, find_bottleneck, give_verdict
 
@@ -62,7 +62,7 @@ def report(graph: nx.Graph, result: Any, path: FilePath, *, title: str | None = 
     if _is_the_same_file(result, target):
         raise InputError(f"{target} is also the result, which would be lost. Choose another name.")
     plan, claims = as_result(result, graph)
-    require_same_network(graph, plan or {})
+    _require_same_network(graph, plan or {})
     found = recheck(graph, plan, claims)
     name = printable(title or graph.name or "Network")
     write_whole(target, _render(title=name, **_contents(graph, plan, claims, found)))
@@ -77,6 +77,16 @@ def _is_the_same_file(result: Any, target: Path) -> bool:
     return source.exists() and target.exists() and source.samefile(target)
 
 
+def _require_same_network(graph: nx.Graph, plan: Mapping[Any, Any]) -> None:
+    """Refuse a plan if most of its cells are unknown. A page about it would show nothing of use."""
+    unknown = [cell for cell in plan if cell not in graph]
+    if 2 * len(unknown) > len(plan):
+        raise InputError(
+            f"The plan is for another network: it names {amount(len(unknown), 'cell')} that this one lacks, "
+            f"such as {shown(unknown[0])}. Give the network that it was made for."
+        )
+
+
 def _contents(
     graph: nx.Graph, plan: Mapping[Any, Any] | None, claims: Mapping[str, Any], found: Verification
 ) -> dict[str, Any]:
@@ -87,6 +97,8 @@ def _contents(
     short_names = [style.shortened(name, _LONGEST_NAME_IN_PICTURES) for name in names]
     pairs = _pairs(graph, number_of)
     bottleneck = find_bottleneck(found, claims)
+    in_bottleneck = {number_of[cell] for cell in bottleneck.cells} if bottleneck else set()
+    at_fault = _channels_at_fault(found, number_of)
     shows_unserved = found.aim == "unserved" and any(cell.unserved for cell in view.cells)
     contents: dict[str, Any] = {
         "verdict": give_verdict(found, view, claims),
@@ -99,26 +111,30 @@ def _contents(
         "pair_count": len(pairs),
         "later_neighbours": _later_neighbours(pairs, len(graph)),
         "bottleneck": bottleneck,
-        "in_bottleneck": {number_of[cell] for cell in bottleneck.cells} if bottleneck else set(),
-        "at_fault": _channels_at_fault(found, number_of),
+        "in_bottleneck": in_bottleneck,
+        "at_fault": at_fault,
     }
     if view.cells:
-        contents |= _map_contents(graph, view, pairs, short_names, contents["in_bottleneck"])
+        changed_or_short = {
+            number for number, cell in enumerate(view.cells) if cell.retunes or (shows_unserved and cell.unserved)
+        }
+        important = in_bottleneck | set(at_fault) | changed_or_short
+        contents |= _map_contents(graph, view, pairs, short_names, important)
         contents["chart"] = ChartFigure(view, longest_name=max(map(len, short_names)))
     return contents
 
 
 def _map_contents(
-    graph: nx.Graph, view: PlanView, pairs: list[Pair], names: list[str], in_bottleneck: set[int]
+    graph: nx.Graph, view: PlanView, pairs: list[Pair], names: list[str], important: set[int]
 ) -> dict[str, Any]:
     layout = lay_out(graph)
     figure = map_figure(layout, pairs, in_kilometres=layout.to_scale and graph.graph.get("pos_unit") == "km")
-    to_name = cells_to_name([cell.demand for cell in view.cells], in_bottleneck)
+    to_name = cells_to_name([cell.demand for cell in view.cells], important)
     shades, shade_key = _shades(view)
     return {
         "layout": layout,
         "map": figure,
-        "names_on_map": figure.write({number: names[number] for number in to_name}, in_bottleneck),
+        "names_on_map": figure.write({number: names[number] for number in to_name}, important),
         "shades": shades,
         "shade_key": shade_key,
     }

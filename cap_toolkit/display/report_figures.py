@@ -14,7 +14,7 @@ import numpy as np
 
 from ..model.channels import Range
 from .channel_axis import ChannelAxis, round_number
-from .layout import Layout
+from .layout import Layout, line_crowding
 from .map_names import HEXAGON_ROOM, LETTER_WIDTH, place_names, width_in_font_sizes
 from .plan_view import PlanView
 
@@ -23,13 +23,20 @@ WIDTH = 800  # of both pictures; on a desktop screen, a unit is about a pixel
 _MAP_MARGIN = 24
 _TALLEST_MAP = 600
 _LARGEST_RADIUS = 36
+_THINNEST_LINE, _WIDEST_LINE = 0.3, 2.5
+_SCALE_BAR = WIDTH / 12  # at least; it grows to a round distance
 _MOST_LINES = 2500  # more would be a grey blot
 _SMALLEST_FONT, _LARGEST_FONT = 8.0, 12.0
+_FONT_IN_CELL = 0.8  # of its radius
 _TEXT_ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 
 _TALLEST_ROW = 22
 _TALLEST_CHART = 950  # what fits a printed page, under a heading
 _LOWEST_NAMED_ROW = 9
+_MARK_HEIGHT = 0.75  # of a row
+_GAP_BETWEEN_MARKS = 0.16  # of a channel
+_NARROWEST_GAP = 0.3  # marks closer than this are joined
+_LEAST_LEFT_MARGIN, _NAME_PADDING = 50, 20
 _RIGHT_MARGIN = 32  # for the number of calls left out
 _NARROWEST_MARK, _LOWEST_MARK = 1.6, 2.2  # a smaller one would fade away
 
@@ -67,9 +74,9 @@ class MapFigure:
     least_separation_drawn: int | None
     scale_bar: tuple[float, str] | None
 
-    def write(self, names: dict[int, str], bottleneck: Collection[int]) -> MapNames:
+    def write(self, names: dict[int, str], important: Collection[int]) -> MapNames:
         """Find a font size for these cells' names, and a spot for each that there is room for."""
-        font_size = 0.8 * self.radius
+        font_size = _FONT_IN_CELL * self.radius
         if self.hexagonal and names:
             font_size = min(font_size, HEXAGON_ROOM * self.radius / max(map(width_in_font_sizes, names.values())))
         font_size = round(min(_LARGEST_FONT, max(_SMALLEST_FONT, font_size)), 1)
@@ -77,7 +84,7 @@ class MapFigure:
         frame = np.array([(0, 0), (WIDTH, self.height)])
 
         inside, on_top, pointers = set(), [], []
-        for number, spot in place_names(layout, names, bottleneck, font_size=font_size, frame=frame).items():
+        for number, spot in place_names(layout, names, important, font_size=font_size, frame=frame).items():
             if spot.pointer is None and width_in_font_sizes(names[number]) * font_size <= 2 * self.radius:
                 inside.add(number)
                 continue
@@ -121,17 +128,17 @@ def _strongest(pairs: list[Pair]) -> list[Pair]:
 
 def _lines(pairs: list[Pair], centres: list[tuple[float, float]]) -> list[tuple[str, float]]:
     """A larger separation is a wider line, and all lines get thinner as they get more."""
-    widest_line = 2.5 / max(1, len(pairs) / 60) ** 0.3
+    widest_line = _WIDEST_LINE / line_crowding(len(pairs))
     largest = max((pair.separation for pair in pairs), default=1)
     segments: dict[float, list[str]] = {}
     for one, two, separation in pairs:
-        width = round(max(0.3, widest_line * separation / largest), 1)
+        width = round(max(_THINNEST_LINE, widest_line * separation / largest), 1)
         segments.setdefault(width, []).append("M{:g},{:g} {:g},{:g}".format(*centres[one], *centres[two]))
     return [("".join(parts), width) for width, parts in sorted(segments.items())]
 
 
 def _scale_bar(units_per_km: float) -> tuple[float, str]:
-    metres = round_number(1000 * WIDTH / 12 / units_per_km)
+    metres = round_number(1000 * _SCALE_BAR / units_per_km)
     text = f"{metres} m" if metres < 1000 else f"{metres // 1000:,} km"
     return round(metres / 1000 * units_per_km, 1), text
 
@@ -142,14 +149,16 @@ class ChartFigure:
     def __init__(self, view: PlanView, longest_name: int) -> None:
         self.axis: ChannelAxis = view.axis()
         self.row_height = round(min(_TALLEST_ROW, _TALLEST_CHART / len(view.cells)), 4)
-        self.mark_height = round(max(_LOWEST_MARK, 0.75 * self.row_height), 2)
+        self.mark_height = round(max(_LOWEST_MARK, _MARK_HEIGHT * self.row_height), 2)
         self.height = round(self.row_height * len(view.cells), 1)
         if self.row_height >= _LOWEST_NAMED_ROW:
             self.rows_per_name = 1
         else:
             self.rows_per_name = round_number(2 * _LOWEST_NAMED_ROW / self.row_height)
-        self.font_size = round(min(12, 0.9 * self.row_height * self.rows_per_name), 1)
-        self.left_margin = max(50, math.ceil(longest_name * LETTER_WIDTH * self.font_size) + 20)
+        self.font_size = round(min(_LARGEST_FONT, 0.9 * self.row_height * self.rows_per_name), 1)
+        self.left_margin = max(
+            _LEAST_LEFT_MARGIN, math.ceil(longest_name * LETTER_WIDTH * self.font_size) + _NAME_PADDING
+        )
         self.width = WIDTH - self.left_margin - _RIGHT_MARGIN
 
     def ticks(self) -> list[tuple[float, int]]:
@@ -162,13 +171,13 @@ class ChartFigure:
     def calls(self, channels: Iterable[int]) -> str:
         """A path with a stroke for each of these rising channels. Where there is room, the strokes stand apart."""
         channel_width = self.axis.channel_width * self.width
-        inset = min(1.0, 0.08 * channel_width) if channel_width > 2 * _NARROWEST_MARK else 0.0
+        inset = min(1.0, _GAP_BETWEEN_MARKS / 2 * channel_width) if channel_width > 2 * _NARROWEST_MARK else 0.0
         return _path((self._x(channel) + inset, self._x(channel + 1) - inset) for channel in channels)
 
     def boxes(self, channels: Iterable[int]) -> str:
-        """The same as outlines, one row high."""
+        """A path with an empty box for each of these channels."""
         sides = sorted({(round(self._x(channel)), round(self._x(channel + 1))) for channel in channels})
-        top = round(0.35 * self.row_height, 1)
+        top = round(_MARK_HEIGHT / 2 * self.row_height, 1)
         return "".join(f"M{left},{-top:g}H{max(right, left + 1)}V{top:g}H{left}z" for left, right in sides)
 
     def ranges(self, ranges: Iterable[Range]) -> str:
@@ -185,7 +194,7 @@ def _path(strokes: Iterable[tuple[float, float]]) -> str:
     joined: list[list[float]] = []
     for left, right in strokes:
         right = max(right, left + _NARROWEST_MARK)
-        if joined and left <= joined[-1][1] + 0.3:
+        if joined and left <= joined[-1][1] + _NARROWEST_GAP:
             joined[-1][1] = right
         else:
             joined.append([left, right])

@@ -21,6 +21,7 @@ YELLOW = "#F0E442"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW)
 GREY = "#999999"
 LIGHT_GREY = "#DDDDDD"
+NEAR_WHITE = "#F4F6F8"
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 _DOTS_PER_INCH = 150
@@ -65,6 +66,13 @@ def legend(ax: Any, handles: list[Any], columns: int = 6) -> None:
         ax.legend(
             handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns, frameon=False, borderaxespad=0.2
         )
+
+
+def whole_numbers(most: int = 10) -> Any:
+    """Ticks for an axis of channels or calls: about `most` of them, at round whole numbers."""
+    from matplotlib.ticker import MaxNLocator
+
+    return MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
 
 
 def picture_format(path: Path) -> str:

@@ -109,8 +109,7 @@ def _no_plan(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> 
         figures["span available"] = room
     if found.infeasible:
         if room is not None and found.lower_bound > room:
-            proof = f"It is proved that any plan needs a span of at least {found.lower_bound:,}"
-            proof += f", and only {room:,} is available."
+            proof = f"It is proved that any plan needs a span of {found.lower_bound:,} or more, and only {room:,} is available."
         else:
             proof = "It is proved that the channels available cannot hold every call."
         return Verdict("warning", f"No plan fits {limit}", [proof, remedy], figures)
@@ -165,7 +164,8 @@ def _replanned(found: Verification, view: PlanView, within: str) -> Verdict:
     if found.optimal:
         if retunes:
             sentences.append(f"It is proved that no valid plan{within} needs fewer retunes.")
-        sentences.append("The proof is about the retunes. A plan with a shorter span may exist.")
+        if found.span != found.lower_bound:
+            sentences.append("Optimal refers to the retunes alone: a plan with a shorter span may exist.")
         return Verdict("proved", f"This re-plan is optimal, with {outcome}", sentences, figures)
 
     if found.count_bound:
@@ -227,7 +227,7 @@ def find_bottleneck(found: Verification, claims: Mapping[str, Any]) -> Bottlenec
         forced = f"any plan within the band leaves out at least {amount(found.count_bound, 'call')}"
     cells = tuple(certificate["cells"])
     culprits = "this cell" if len(cells) == 1 else f"these {len(cells):,} cells"
-    return Bottleneck(cells, [f"Because of {culprits} alone, {forced}.", "Less traffic elsewhere would not help."])
+    return Bottleneck(cells, [f"Because of {culprits} alone, {forced}.", "Less traffic elsewhere cannot change that."])
 
 
 def _rechecked_part(certificate: Any) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import networkx as nx
 import openpyxl
 import pytest
 from matplotlib import pyplot
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 
 import cap_toolkit as cap
 
@@ -89,6 +89,16 @@ def test_a_plan_shows_blocked_ranges_of_any_width_and_fixed_channels():
     assert {"span 19000002", "blocked", "fixed", "19000001"} <= set(drawn(ax))
     (left, _), (right, _) = ax.transData.transform([(19_000_001, 0), (19_000_002, 0)])
     assert right - left > ax.bbox.width / 5
+    pyplot.close("all")
+
+
+def test_a_large_plan_marks_its_faults_without_burying_the_rest():
+    graph = nx.path_graph(100)
+    graph.nodes[7]["demand"] = 3
+    ax = cap.plot_plan(graph, {cell: [1] for cell in graph})
+    assert {"invalid: 100 violations", "has calls left out"} <= set(drawn(ax))
+    assert list(ax.lines[0].get_ydata()) == [7]
+    assert not any(isinstance(part, LineCollection) for part in ax.collections)
     pyplot.close("all")
 
 
