@@ -33,7 +33,7 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 class Layout:
     """A centre for each cell, in the graph's order, and the radius to draw it with.
 
-    `hexagonal` cells tile a grid. If the layout is not `to_scale`, the network has no positions and the centres are only a sketch.
+    `hexagonal` cells tile a grid. A layout that is not `to_scale` is a sketch of a network that has no positions.
     """
 
     centres: Points

@@ -12,9 +12,11 @@ from typing import Any
 
 from ..checking.verification import Verification
 from ..model.bound import Bound
+from ..model.explanations import reasons
 from .plan_view import PlanView
 
 _MOST_FAULTS_LISTED = 20
+_MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 _RULES_KEPT = "It keeps every separation, and respects the band and all blocked and fixed channels."
 _DEMAND_MET = "gives every cell all the channels that it needs"
 
@@ -35,11 +37,11 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """The cells behind a rechecked bound, and what they force. `prices` may be empty."""
+    """The cells behind a rechecked bound, and what they force. `costs` are as in `Bound`, and may be empty."""
 
     cells: tuple[Hashable, ...]
     sentences: list[str]
-    prices: dict[Hashable, float] = field(default_factory=dict)
+    costs: dict[Hashable, float] = field(default_factory=dict)
 
 
 def amount(number: int, noun: str) -> str:
@@ -109,7 +111,10 @@ def _no_plan(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> 
         figures["span available"] = room
     if found.infeasible:
         if room is not None and found.lower_bound > room:
-            proof = f"It is proved that any plan needs a span of {found.lower_bound:,} or more, and only {room:,} is available."
+            proof = (
+                f"It is proved that any plan needs a span of at least {found.lower_bound:,}, "
+                f"and only {room:,} is available."
+            )
         else:
             proof = "It is proved that the channels available cannot hold every call."
         return Verdict("warning", f"No plan fits {limit}", [proof, remedy], figures)
@@ -242,17 +247,16 @@ def _span_bottleneck(certificate: dict[str, Any]) -> Bottleneck | None:
         return None
     bound = Bound(certificate)
     try:
-        prices = {cell: float(price) for cell, price in bound.prices.items()}
-    except (ArithmeticError, LookupError, TypeError, ValueError):  # an edited file, in fields that the proof ignores
-        prices = {}
-    alone = len(bound.cells) == 1
-    culprits = "This cell alone needs" if alone else f"These {len(bound.cells):,} cells alone need"
-    sentences = [f"{culprits} a span of at least {amount(bound.value, 'channel')}."]
-    if bound.kind in ("cosite", "clique"):
-        sentences.append(
-            f"{'Its' if alone else 'Their'} channels must all be {certificate['separation']} or more apart."
-        )
-    elif bound.kind == "fixed":
-        sentences.append("A fixed channel lies that high.")
-    sentences.append("Less traffic elsewhere cannot bring the span below that.")
-    return Bottleneck(bound.cells, sentences, prices)
+        why = reasons(bound)
+        costs = {cell: float(cost) for cell, cost in bound.costs.items()}
+    except _MALFORMED:  # the proof holds, but someone has edited a field that only explains it
+        why, costs = [], {}
+    if bound.kind == "fixed":
+        why = ["A fixed channel lies that high."]
+    culprits = "This cell alone needs" if len(bound.cells) == 1 else f"These {len(bound.cells):,} cells alone need"
+    sentences = [
+        f"{culprits} a span of at least {amount(bound.value, 'channel')}.",
+        *why,
+        "Less traffic elsewhere cannot bring the span below that.",
+    ]
+    return Bottleneck(bound.cells, sentences, costs)

@@ -98,6 +98,14 @@ def test_a_forged_result_is_refused(six_cell, page_of, forgery):
     assert not section(page, "bottleneck")
 
 
+@pytest.mark.parametrize("field", ["restrictions", "prices", "scale", "separation", "fixed_neighbours", "groups"])
+def test_an_edited_certificate_still_gives_a_page(six_cell, page_of, field):
+    result = cap.solve(six_cell)
+    for rubbish in (None, "x", [0]):
+        edited = dataclasses.replace(result, certificate=result.certificate | {field: rubbish})
+        assert verdict(page_of(six_cell, edited)).startswith("This plan is optimal") == cap.verify(six_cell, edited).ok
+
+
 def test_a_result_for_another_network_leaves_the_earlier_report_alone(six_cell, page_of, tmp_path):
     result = cap.solve(six_cell)
     earlier = page_of(six_cell, result)
