@@ -88,7 +88,7 @@ def validate(
             progress=progress,
             **options,
         )
-    how_to_repeat = "To keep this network for another run, add --out case.json"
+    how_to_repeat = "To run this case again, save it with --out case.json, and then give --network case.json."
     if out:
         again = ["cap-toolkit", "validate", *([method] if method else ["--program", str(program)])]
         again += ["--network", str(out), "--seed", str(seed), "--timeout", f"{timeout:g}"]

@@ -118,7 +118,7 @@ def raised(error: BaseException) -> Attempt:
     while frames is not None and frames.tb_frame.f_globals.get("__name__") == __name__:
         frames = frames.tb_next
     kind = type(error).__name__
-    evidence = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+    evidence = "" if frames is None else "".join(traceback.format_exception(type(error), error, frames)).rstrip()
     return Attempt("failed", problems=(f"{kind}: {error}",), kind=kind, evidence=evidence)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ WORTH_SHOWING = tuple(_HEADINGS)  # from the worst
 _MOST_LINES_OF_NETWORK = 40
 _LONGEST_PLAN_TEXT = 400
 _INDENT = "    "
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # as in <Plan object at 0x7f…>, which differs from run to run
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def describe(case: Case) -> str:
         quality = "An optimal" if reference.span == reference.bound else "A valid"
         lines.append(f"{quality} plan has a span of {reference.span}: {_plan_text(reference.plan)}")
         lines.append(f"Plan by: {reference.plan_source}. Bound by: {reference.bound_source}.")
-    return "\n".join(lines)
+    return _ADDRESS.sub("", "\n".join(lines))
 
 
 def _output(last_lines: str) -> str:

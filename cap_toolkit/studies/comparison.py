@@ -25,7 +25,7 @@ from .contenders import (
     is_built_in,
     named_methods,
     named_networks,
-    require_values_for_programs,
+    require_programs_can_run,
     with_plans_read,
 )
 from .programs import Program
@@ -142,7 +142,7 @@ def compare(
     """
     graphs, contenders = named_networks(networks), named_methods(methods)
     _require_takers(options, contenders)
-    require_values_for_programs(contenders, ("seed", "time_limit"))
+    require_programs_can_run(contenders, graphs, ("seed", "time_limit"))
     timeout = checked_timeout(timeout)
     if claim is not None:
         claim = whole(claim, "claim")

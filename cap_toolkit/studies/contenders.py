@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,10 +70,15 @@ def require_runnable(methods: Mapping[str, Any]) -> None:
             raise InputError(f"{name} is a finished plan, which gives the same span every time. Judge it with compare.")
 
 
-def require_values_for_programs(methods: Mapping[str, Any], available: Iterable[str]) -> None:
+def require_programs_can_run(
+    methods: Mapping[str, Any], graphs: Mapping[str, nx.Graph], settings: Collection[str]
+) -> None:
+    """Each placeholder of a program must be among the `settings`, and its format must hold each network."""
     for method in methods.values():
         if isinstance(method, Program):
-            method.require_settings(available)
+            method.require_settings(settings)
+            for name, graph in graphs.items():
+                method.require_format_holds(name, graph)
 
 
 def is_built_in(method: Any) -> bool:

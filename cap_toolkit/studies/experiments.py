@@ -23,7 +23,7 @@ from ..solving.methods import METHODS
 from ..solving.solve import DEFAULT_SECONDS
 from . import folders, manifest, pools
 from .attempts import accepts, checked_timeout
-from .contenders import is_built_in, named_methods, named_networks, require_runnable, require_values_for_programs
+from .contenders import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from .fingerprints import Fingerprint
 from .store import Experiment, in_order
 from .trials import Record, Trial
@@ -64,7 +64,7 @@ def experiment(
     graphs, contenders = named_networks(networks), named_methods(methods)
     require_runnable(contenders)
     settings = _settings(contenders, grid or {}, time_limit, iterations)
-    require_values_for_programs(contenders, ["seed", *_choices(settings)])
+    require_programs_can_run(contenders, graphs, ["seed", *_choices(settings)])
     if worker_wait != math.inf:
         worker_wait = real(worker_wait, "worker_wait")
     parcels = {name: Parcel(method) for name, method in contenders.items() if not is_built_in(method)}

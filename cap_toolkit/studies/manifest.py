@@ -7,6 +7,7 @@ import hashlib
 import inspect
 import json
 import textwrap
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -19,9 +20,10 @@ from ..model import labels
 from ..model.errors import InputError, SolverError
 from ..model.network import compile_graph
 from ..runtime.isolation import IsolatedProcess
+from ..solving.methods import METHODS
 from ..solving.solve import bound_run
 from .fingerprints import Fingerprint, changed_parts, fingerprint
-from .user_code import Parcel
+from .user_code import Parcel, module_name_of
 
 Manifest = dict[str, Any]
 _REFERENCE_SECONDS = 1.0
@@ -49,18 +51,31 @@ def require_same_experiment(
         if name in saved_networks and saved_networks[name]["fingerprint"] != network_fingerprint(graph):
             changes.append(f"the network {name} was different")
     for name, method in methods.items():
-        if name in manifest["methods"]:
-            saved = manifest["methods"][name]
-            if isinstance(saved, dict) and name in fingerprints:
-                if parts := changed_parts(saved, fingerprints[name].parts):
-                    changes.append(f"the method {name} was different ({_listed(parts)})")
-            elif saved != (method if isinstance(method, str) else _first_release_fingerprint(method)):
-                changes.append(f"the method {name} was different")
+        if name not in manifest["methods"]:
+            continue
+        saved = manifest["methods"][name]
+        if isinstance(saved, dict) and name in fingerprints:
+            if parts := changed_parts(saved, fingerprints[name].parts):
+                changes.append(f"the method {name} was different ({_listed(parts)})")
+        elif not _is_known_as(saved, name, method):
+            changes.append(f"the method {name} was different")
     if changes:
         raise InputError(
             f"{folder} holds an experiment in which {' and '.join(changes)}. Restore that to resume it, "
             "or choose another folder."
         )
+
+
+def _is_known_as(saved: Any, name: str, method: Any) -> bool:
+    """Whether a method matches what has no parts: the name of one of ours, or a digest from the first release."""
+    if isinstance(method, str):
+        return saved == method
+    if not isinstance(saved, str) or saved in METHODS:
+        return False
+    if str(module_name_of(method)).startswith("cap_toolkit."):  # such as `fea`, whose source has changed since
+        warnings.warn(f"An older version saved {name}, so it cannot be checked. It is taken as the same.", stacklevel=1)
+        return True
+    return saved == _first_release_fingerprint(method)
 
 
 def _listed(parts: list[str]) -> str:

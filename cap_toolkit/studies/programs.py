@@ -105,6 +105,16 @@ class Program:
                     f"{suggestion(setting, [*_FILE_PLACEHOLDERS, *available])} For plain text, write {{{{{setting}}}}}."
                 )
 
+    def require_format_holds(self, name: str, graph: nx.Graph) -> None:
+        """A network that the program's format cannot hold is no fault of the program, so it is refused beforehand."""
+        with tempfile.TemporaryDirectory(prefix="cap-toolkit-") as scratch:
+            file = Path(scratch, f"network.{self.format}")
+            try:
+                save(self._as_given(graph), file)
+            except InputError as error:
+                reason = str(error).removeprefix(f"{file}: ")
+                raise InputError(f"{self.name} cannot be given the network {name} as {self.format}. {reason}") from None
+
     def executable(self) -> Path | None:
         first = os.path.expanduser(self.words[0])
         found = shutil.which(self._working_folder() / first if os.path.dirname(first) else first)
@@ -124,7 +134,7 @@ class Program:
     def __call__(self, graph: nx.Graph, /, **settings: Any) -> dict[Hashable, list[Any]] | None:
         """Run the program on a network, and read its plan. The plan is not checked."""
         self.require_settings(settings)
-        given = _spelt_out(graph, numbered=self.format in _NUMBERED_FORMATS)
+        given = self._as_given(graph)
         with tempfile.TemporaryDirectory(prefix="cap-toolkit-") as scratch:
             network_file = Path(scratch, f"network.{self.format}")
             plan_file = Path(scratch, "plan.json" if self.format == "json" else "plan.csv")
@@ -137,6 +147,17 @@ class Program:
                 raise Crashed(str(error), error.output.replace(scratch + os.sep, "")) from None
         label_of = dict(zip(given, graph, strict=True))
         return None if plan is None else _under_labels(plan, label_of)
+
+    def _as_given(self, graph: nx.Graph) -> nx.Graph:
+        """A copy with every default written out, so that a program need not know them."""
+        numbered = self.format in _NUMBERED_FORMATS
+        given = nx.convert_node_labels_to_integers(graph, first_label=1) if numbered else graph.copy()
+        for _, data in given.nodes(data=True):
+            data["demand"] = int(data.get("demand", 1))
+            data["cosite"] = max(1, int(data.get("cosite", 1)))
+        for *_, data in given.edges(data=True):
+            data["separation"] = int(data.get("separation", 1))
+        return given
 
     def _run(self, network_file: Path, plan_file: Path, settings: Mapping[str, Any]) -> None:
         values = {**settings, "network": network_file, "plan": plan_file}
@@ -240,17 +261,6 @@ def _filled(word: str, values: Mapping[str, Any]) -> str:
         return str(value)
 
     return _PLACEHOLDER.sub(replacement, word)
-
-
-def _spelt_out(graph: nx.Graph, *, numbered: bool) -> nx.Graph:
-    """A copy with every default written out, so that a program need not know them."""
-    given = nx.convert_node_labels_to_integers(graph, first_label=1) if numbered else graph.copy()
-    for _, data in given.nodes(data=True):
-        data["demand"] = int(data.get("demand", 1))
-        data["cosite"] = max(1, int(data.get("cosite", 1)))
-    for *_, data in given.edges(data=True):
-        data["separation"] = int(data.get("separation", 1))
-    return given
 
 
 def _read_plan(written: Path, graph: nx.Graph) -> dict[Any, list[Any]] | None:

@@ -93,6 +93,9 @@ def summary(samples: list[Sample], interrupted: bool) -> Table:
         "runs", "failed", "bound", "best", "mean", "deviation", "gap", "success", "seconds", "plan by", "bound by",
     )  # fmt: skip
     notes = _errors(samples)
+    versions = {run.get("versions", {}).get("cap_toolkit") for sample in samples for run in sample.runs} - {None}
+    if len(versions) > 1:
+        notes.append(f"These runs come from cap-toolkit {' and '.join(sorted(versions))}, whose methods may differ.")
     if interrupted:
         notes.append("Interrupted. The same call resumes it.")
     return table_of_samples(samples, columns, map(_summary_row, samples), "\n".join(notes))

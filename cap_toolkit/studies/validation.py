@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import html
+import inspect
 import statistics
 from collections import Counter
 from collections.abc import Iterable
@@ -20,7 +21,7 @@ from ..model.table import Table, Tabular
 from ..solving.methods import require_method
 from .attempts import Caller, accepts, checked_timeout
 from .cases import FAULTS, Case, describe
-from .contenders import is_built_in, named_methods, named_networks, require_runnable, require_values_for_programs
+from .contenders import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from .examiner import MOST_HANGS, Examiner
 from .programs import Program
 from .small_networks import small_networks
@@ -65,6 +66,10 @@ class Validation(Tabular):
     def _never_gave_a_plan(self) -> bool:
         return self.counts["no plan"] > 0 and all(case.attempt.plan is None for case in self._cases)
 
+    @property
+    def _networks(self) -> str:
+        return "1 network" if self.counts.total() == 1 else f"{self.counts.total()} networks"
+
     def table(self) -> Table:
         rows = []
         for case in self._cases:
@@ -82,11 +87,9 @@ class Validation(Tabular):
         return f"{self._headline()}\n\n{describe(self._smallest)}\n{how_to_repeat}"
 
     def _headline(self) -> str:
-        total = self.counts.total()
-        networks = "1 network" if total == 1 else f"{total} networks"
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items()) or "no verdict"
         standing = "was interrupted" if self.interrupted else "passed" if self.ok else "FAILED"
-        lines = [f"{self.method} {standing} on {networks}: {counts}."]
+        lines = [f"{self.method} {standing} on {self._networks}: {counts}."]
         if self._never_gave_a_plan:
             lines.append("It never gave a plan. A function must return one, and a program must write one.")
         if self._skipped and not self.interrupted:
@@ -110,7 +113,7 @@ class Validation(Tabular):
         return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.report())}</pre>'
 
     def __repr__(self) -> str:
-        return f"<Validation of {self.method} on {self.counts.total()} networks: {'ok' if self.ok else 'not ok'}>"
+        return f"<Validation of {self.method} on {self._networks}: {'ok' if self.ok else 'not ok'}>"
 
 
 def validate(
@@ -149,6 +152,9 @@ def validate(
     seed, timeout = whole(seed, "seed", most=2**63), checked_timeout(timeout)
     graphs = _networks(networks, count, seed, restrictions=restrictions, odd_labels=odd_labels)
     arguments = {"seed": seed, "time_limit": _time_limit(time_limit, timeout), **options}
+    require_programs_can_run({name: runnable}, graphs, arguments)
+    if not is_built_in(runnable):
+        _require_callable_with(arguments, name, runnable)
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(live_line(progress))
         if not is_built_in(runnable):
@@ -184,7 +190,6 @@ def _one_method(method: Any, options: Iterable[str]) -> tuple[str, Any]:
     if len(methods) != 1:
         raise InputError("validate takes one method. Call it for each, or use compare.")
     require_runnable(methods)
-    require_values_for_programs(methods, ["seed", "time_limit", *options])
     [(name, runnable)] = methods.items()
     for option in options:
         if is_built_in(runnable):
@@ -193,6 +198,21 @@ def _one_method(method: Any, options: Iterable[str]) -> tuple[str, Any]:
         elif not accepts(runnable, option):
             raise InputError(f"Neither validate nor {name} has the argument {option!r}. Correct it, or leave it out.")
     return name, runnable
+
+
+def _require_callable_with(arguments: Iterable[str], name: str, function: Any) -> None:
+    """A function that needs other arguments would fail on every network, which says nothing about the heuristic."""
+    try:
+        signature = inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled code may have none
+        return
+    try:
+        signature.bind("the graph", **{keyword: None for keyword in arguments if accepts(function, keyword)})
+    except TypeError as error:
+        raise InputError(
+            f"{name} cannot be called with a graph: {error}. It must take the graph first. Give its other arguments "
+            "as keywords to validate, or with --set NAME=VALUE."
+        ) from None
 
 
 def _networks(networks: Any, count: int, seed: int, *, restrictions: bool, odd_labels: bool) -> dict[str, nx.Graph]:

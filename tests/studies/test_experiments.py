@@ -1,14 +1,13 @@
-import contextlib
 import json
 import os
 import shutil
 import subprocess
 import sys
 
-import distributed
 import psutil
 import pytest
-from support import PATIENT, ROOT, wait_for
+from processes import is_gone
+from support import ROOT, wait_for
 
 import cap_toolkit as cap
 
@@ -16,10 +15,6 @@ import cap_toolkit as cap
 def lines(folder):
     path = folder / "runs.jsonl"
     return path.read_bytes().split(b"\n")[:-1] if path.exists() else []
-
-
-def essence(runs):
-    return [(run["network"], run["method"], run["seed"], run["span"], run["plan"]) for run in runs]
 
 
 def test_a_grid_a_users_function_and_failures(tmp_path):
@@ -46,31 +41,27 @@ def test_a_grid_a_users_function_and_failures(tmp_path):
 
 
 def test_a_killed_experiment_resumes_with_no_run_lost_or_repeated(tmp_path):
-    line = [
-        sys.executable,
-        "-m",
-        "cap_toolkit",
-        "experiment",
-        "dias-12",
-        "--methods",
-        "sa",
-        "--seeds",
-        "30",
-        "--out",
-        tmp_path,
-    ]
+    # The third run waits at a gate, so the kill always comes in the middle.
+    (tmp_path / "gated.py").write_text(f"""import os, time
+def solve(graph, seed):
+    while seed == 2 and not os.path.exists({str(tmp_path / "gate")!r}):
+        time.sleep(0.05)
+""")
+    line = [sys.executable, "-m", "cap_toolkit", "experiment", "six-cell", "--methods", tmp_path / "gated.py:solve"]
+    line += ["--seeds", "5", "--jobs", "1", "--out", tmp_path]
     with subprocess.Popen(line) as process:
         wait_for(lambda: len(lines(tmp_path)) >= 2)
-        workers = psutil.Process(process.pid).children()
+        workers = psutil.Process(process.pid).children(recursive=True)
         process.kill()
-    wait_for(lambda: all(not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE for worker in workers))
+    wait_for(lambda: all(map(is_gone, workers)))
     kept = lines(tmp_path)
-    assert len(kept) < 30
+    assert len(kept) == 2
+    (tmp_path / "gate").touch()
     with (tmp_path / "runs.jsonl").open("ab") as file:
         file.write(kept[0][:40])
     subprocess.run(line, check=True, capture_output=True)
     assert lines(tmp_path)[: len(kept)] == kept
-    assert sorted(json.loads(run)["seed"] for run in lines(tmp_path)) == list(range(30))
+    assert sorted(json.loads(run)["seed"] for run in lines(tmp_path)) == list(range(5))
 
 
 def test_a_folder_takes_more_runs_but_no_changes(tmp_path, six_cell):
@@ -86,61 +77,3 @@ def test_a_folder_takes_more_runs_but_no_changes(tmp_path, six_cell):
     with pytest.raises(cap.InputError, match="network six-cell was different"):
         cap.experiment(six_cell, "sa", out=folder)
     assert len(lines(folder)) == 6
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_local_runs(tmp_path):
-    def start(*arguments):
-        line = [
-            sys.executable,
-            "-m",
-            "dask",
-            *arguments,
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        process = stack.enter_context(subprocess.Popen(line, cwd=tmp_path, stderr=subprocess.DEVNULL))
-        stack.callback(process.kill)
-        return process
-
-    arguments = [
-        "dias-12",
-        "six-cell",
-        "--methods",
-        "sa,search",
-        "--seeds",
-        "8",
-        "--iterations",
-        "8000",
-        "--time-limit",
-        str(PATIENT),
-    ]
-    with contextlib.ExitStack() as stack:
-        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
-        workers = [
-            start("worker", "--scheduler-file", "scheduler.json", "--nthreads", "1", "--no-nanny") for _ in range(2)
-        ]
-        with distributed.Client(scheduler_file=str(tmp_path / "scheduler.json"), set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-        line = [
-            sys.executable,
-            "-m",
-            "cap_toolkit",
-            "experiment",
-            *arguments,
-            "--out",
-            tmp_path / "cluster",
-            "--scheduler",
-            address,
-        ]
-        with subprocess.Popen(line) as process:
-            wait_for(lambda: lines(tmp_path / "cluster"))
-            workers[0].kill()
-            assert len(lines(tmp_path / "cluster")) < 32
-        assert process.returncode == 0
-    local = cap.experiment(arguments[:2], "sa,search", seeds=8, iterations=8000, time_limit=PATIENT)
-    assert essence(cap.load_experiment(tmp_path / "cluster").runs) == essence(local.runs)
-    assert len(lines(tmp_path / "cluster")) == 32

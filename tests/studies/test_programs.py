@@ -110,3 +110,10 @@ def test_a_missing_or_garbled_plan_is_a_fault(code, verdict, words):
 def test_a_bad_command_is_explained_before_any_run(line, words):
     with pytest.raises(cap.InputError, match=words):
         cap.compare(THREE, cap.program(line))
+
+
+@pytest.mark.parametrize("call", [cap.compare, cap.experiment, lambda G, method: cap.validate(method, networks=G)])
+def test_a_network_that_the_format_cannot_hold_is_not_blamed_on_the_program(call, six_cell):
+    six_cell.nodes[1]["blocked"] = [2]
+    with pytest.raises(cap.InputError, match="cannot be given the network six-cell as col"):
+        call(six_cell, python("pass", "{network.col}"))

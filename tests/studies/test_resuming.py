@@ -163,6 +163,15 @@ def test_a_folder_of_the_first_release_with_a_users_functions_resumes(tmp_path):
         cap.experiment("six-cell", methods, seeds=4, out=folder)
 
 
+def test_a_folder_of_the_first_release_with_one_of_our_functions_resumes(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "data" / "format-1-functions", tmp_path / "copy")
+    with pytest.warns(UserWarning, match="cannot be checked"):
+        study = cap.experiment("six-cell", {"rotated": cap.fea}, seeds=2, out=folder)
+    assert "come from cap-toolkit" not in str(study)
+    study.runs[0]["versions"]["cap_toolkit"] = "0.0"
+    assert "come from cap-toolkit 0.0 and" in str(study)
+
+
 def test_a_restricted_network_keeps_the_fingerprint_that_the_first_release_gave_it():
     graph = THREE.copy()
     graph.graph.update(first_channel=10, last_channel=90, blocked=[3, 10, 11, 40])

@@ -148,6 +148,7 @@ def test_the_report_runs_the_case_again():
     [
         (None, "no plan", "never gave a plan"),
         ([1], "invalid", "It must return a plan"),
+        (iter([]), "invalid", "returned <list_iterator object>."),
         ({1: [1.5]}, "invalid", "1.5 is not a channel"),
         ({1: [1], "ghost": [2]}, "invalid", "'ghost' is not in the network"),
     ],
@@ -189,6 +190,7 @@ def test_an_interrupt_keeps_the_verdicts_and_does_not_pass():
         (["fea", "sa"], {}, "one method"),
         ("sa", {"coling": 1}, "cooling"),
         (planted.first_fit, {"cuont": 1}, "'cuont'"),
+        (lambda graph, population: None, {}, "missing a required argument: 'population'"),
         ("fea", {"timeout": 0}, "above 0"),
         ("fea", {"count": 0}, "count is 0"),
         ("fea", {"networks": []}, "no networks"),
