@@ -82,7 +82,7 @@ class GuidedSearch(Search):
             return None  # its prices are for cells that were merged in another way
         if network.arrays.separation.max() > _MOST_SEPARATION:
             return None
-        cells = np.array([number[label] for label in bound.cells])
+        cells = np.array([number[label] for label in bound.cells[: len(certificate["prices"])]])  # no fixed neighbours
         owed = sum(p * d for p, d in zip(certificate["prices"], network.free_demand[cells].tolist(), strict=True))
         prices = np.array([price * min(owed, _MOST_OWED) // max(1, owed) for price in certificate["prices"]])
         kept = np.flatnonzero((prices > 0) & (network.free_demand[cells] > 0))
