@@ -20,32 +20,41 @@ from common import arguments, show
 import cap_toolkit as cap
 
 MEMORY_BYTES = 4 << 30
-INTERRUPT_AT = (0.6, 0.7, 0.8, 0.9)  # of the time of an undisturbed run, whose end is the final check and the saving
+# The command line, with a Ctrl-C as the final check begins and another as the saving does.
+INTERRUPTED_COMMAND = """
+import signal
+from cap_toolkit import cli
+from cap_toolkit.formats import saving
+from cap_toolkit.solving import outcome
+
+def after_ctrl_c(function):
+    return lambda *arguments: signal.raise_signal(signal.SIGINT) or function(*arguments)
+
+outcome.violations, saving.save = after_ctrl_c(outcome.violations), after_ctrl_c(saving.save)
+cli.main()
+"""
 
 
-def run(*words, interrupt_after=None):
+def run(*words, interrupted=False):
     """The output of a command, and its seconds from start to exit."""
 
     def prepare():
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job would ignore it
 
-    line = [sys.executable, "-m", "cap_toolkit", *map(str, words)]
+    program = ["-c", INTERRUPTED_COMMAND] if interrupted else ["-m", "cap_toolkit"]
     started = time.perf_counter()
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, preexec_fn=prepare) as job:
-        try:
-            output, _ = job.communicate(timeout=interrupt_after)
-        except subprocess.TimeoutExpired:
-            job.send_signal(signal.SIGINT)
-            output, _ = job.communicate()
-    return output, time.perf_counter() - started
+    job = subprocess.run(
+        [sys.executable, *program, *map(str, words)], capture_output=True, text=True, preexec_fn=prepare, check=False
+    )
+    return job.stdout or job.stderr, time.perf_counter() - started
 
 
-def solve(path, *flags, **options):
+def solve(path, *flags):
     """The result as a JSON document, and the command's seconds."""
     saved = path.with_suffix(".result.json")
     saved.unlink(missing_ok=True)
-    _, seconds = run("solve", path, *flags, "--out", saved, **options)
+    _, seconds = run("solve", path, *flags, "--out", saved)
     return json.loads(saved.read_text()) if saved.exists() else {"status": "nothing saved", "span": None}, seconds
 
 
@@ -76,13 +85,11 @@ def huge_clique(folder):
     path = folder / "clique.json"
     cap.save(graph, path)
     solve(path, "--time-limit", 2)  # compiles its kernels
-    result, whole_seconds = solve(path, "--time-limit", 2)
-    yield "a clique of 400,000 calls, with a limit of 2 s", summary(result), whole_seconds
-    for share in INTERRUPT_AT:
-        result, seconds = solve(path, "--time-limit", 2, interrupt_after=share * whole_seconds)
-        is_valid = result["span"] is not None and cap.verify(graph, path.with_suffix(".result.json")).ok
-        outcome = f"a valid plan is saved ({result['stop_reason']})" if is_valid else "NO PLAN"
-        yield f"the same, with Ctrl-C at {share * whole_seconds:.1f} s", outcome, seconds
+    for out, interrupted in (("result.json", False), ("plan.csv", False), ("interrupted.json", True)):
+        output, seconds = run("solve", path, "--time-limit", 2, "--out", folder / out, interrupted=interrupted)
+        is_saved = (folder / out).exists() and cap.verify(graph, folder / out).ok
+        case = f"a clique of 400,000 calls, with a limit of 2 s, to {out}"
+        yield case, f"{output.splitlines()[0]}; {'a valid plan is saved' if is_saved else 'NOTHING IS SAVED'}", seconds
 
 
 def write_sites(path, count, side):

@@ -11,9 +11,9 @@ from cap_toolkit.runtime.second_core import compile_kernel, compiling_ahead
 def all_kernels():
     for found in pkgutil.walk_packages(cap_toolkit.__path__, prefix="cap_toolkit."):
         if found.name != "cap_toolkit.__main__":
-            for name, value in vars(importlib.import_module(found.name)).items():
+            for value in vars(importlib.import_module(found.name)).values():
                 if isinstance(value, Kernel) and value.py_func.__module__ == found.name:
-                    yield f"{found.name}:{name}"
+                    yield value.name
 
 
 if __name__ == "__main__":

@@ -82,6 +82,7 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
         self.py_func = function
+        self.name = f"{function.__module__}:{function.__name__}"
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
@@ -93,7 +94,7 @@ class Kernel:
         """Numba's function, from the cache or else compiled now."""
         with clock.stopped():  # which also admits one thread at a time
             if self._dispatcher is None:
-                second_core.claim(f"{self.py_func.__module__}:{self.py_func.__name__}")
+                second_core.claim(self.name)
             if self._dispatcher is None:  # unless a kernel that was compiled meanwhile calls this one
                 self._dispatcher = _load_or_compile(self.py_func)
         return self._dispatcher

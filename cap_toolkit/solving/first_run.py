@@ -5,8 +5,14 @@ The slowest to compile come first. A method or a kernel that is missing here onl
 
 from __future__ import annotations
 
-_SEARCH = ("heuristics.elastic:advance", "heuristics.repair:repair")
-_WALK_BOUND = ("bounds.states:expand", "bounds.states:relax", "bounds.states:follow")
+_SEARCH = ("heuristics.elastic.moves:advance", "heuristics.repair:repair")
+_WALK_BOUND = (
+    "bounds.states:expand",
+    "bounds.orders:_search",
+    "bounds.states:relax",
+    "bounds.cliques:_greedy_plan",
+    "bounds.states:follow",
+)
 _QUICK_BOUNDS = ("bounds.quick:clique_loads",)
 _USUAL_KERNELS = {
     "auto": _SEARCH + _WALK_BOUND,
@@ -18,5 +24,5 @@ _USUAL_KERNELS = {
 
 
 def usual_kernels(method: str) -> list[str]:
-    """Names of the form "module:kernel"."""
+    """Names of the form "module:kernel", each with the module in which the kernel is defined."""
     return [f"cap_toolkit.{name}" for name in _USUAL_KERNELS.get(method, ())]

@@ -14,7 +14,7 @@ from ..model.limits import MAX_PLAN_CHANNEL
 from ..model.network import Plan
 from ..runtime.run import Run
 
-_CHECKED_ARCS_PER_SECOND = 20_000  # of the time limit, so that the recheck takes only a small part of it
+_CHECKER_STEPS_PER_SECOND = 1_000_000  # so the recheck takes about a tenth of the time limit at most
 _BEFORE_ANY_METHOD = -1  # the rank that keeps the start when another plan is merely as good
 
 
@@ -35,7 +35,7 @@ def _adopt_plan(run: Run, plan: Plan) -> None:
 
 
 def _adopt_certificate(run: Run, certificate: Any) -> None:
-    budget = int(_CHECKED_ARCS_PER_SECOND * max(1, run.seconds_left))
+    budget = int(_CHECKER_STEPS_PER_SECOND * max(1, run.seconds_left))
     try:
         value = certified_bound(run.graph, certificate, budget)
     except Refused as reason:

@@ -68,8 +68,18 @@ def test_harmless_settings_raise_no_doubt():
     assert reason_for_doubt(pulp.COIN_CMD(msg=False, threads=2, timeLimit=5, gapAbs=0, presolve=False)) is None
 
 
+@pytest.fixture(params=["temporary", "my files"])
+def temporary_folder(request, tmp_path, monkeypatch):
+    """The user's temporary folder, with and without a space in its path. Nothing may be left in it."""
+    folder = tmp_path / request.param
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    yield
+    assert list(folder.iterdir()) == []
+
+
 @pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
-def test_glpk_gives_its_plan():
+def test_glpk_gives_its_plan(temporary_folder):
     path = nx.Graph()
     path.add_nodes_from([1, 4, 2, 3])  # in this order, first fit needs three channels
     nx.add_path(path, [1, 2, 3, 4])
@@ -77,13 +87,10 @@ def test_glpk_gives_its_plan():
     assert (result.status, result.span, result.plan_source) == ("feasible", 2, "GLPK_CMD")
 
 
-def test_the_temporary_folder_may_have_a_space_in_its_path(six_cell, tmp_path, monkeypatch):
-    folder = tmp_path / "my files"
-    folder.mkdir()
-    monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    result = cap.solve(six_cell, "koster", time_limit=PATIENT)
-    assert (result.status, result.plan_source) == ("optimal", "CBC")
-    assert list(folder.iterdir()) == []
+@pytest.mark.parametrize("method", ["koster", "ip"])  # `ip` also writes a file with its start
+def test_cbc_works_in_any_temporary_folder(six_cell, temporary_folder, method):
+    result = cap.solve(six_cell, method, time_limit=PATIENT)
+    assert (result.status, result.certificate["solver"]) == ("optimal", "CBC")
 
 
 def test_a_solver_is_not_credited_with_its_warm_start(six_cell):
@@ -91,3 +98,13 @@ def test_a_solver_is_not_credited_with_its_warm_start(six_cell):
     for method in ("ip", "koster", "sat"):
         result = cap.solve(six_cell, method, start=best, time_limit=PATIENT)
         assert (result.status, result.plan_source) == ("optimal", "start")
+
+
+@pytest.mark.parametrize("method", ["ip", "sat"])
+def test_the_warm_start_is_credited_with_its_own_plan(six_cell, method):
+    warm = cap.solve(six_cell, method, time_limit=PATIENT)
+    cold = cap.solve(six_cell, method, warm_start=False, time_limit=PATIENT)
+    assert (warm.span, cold.span) == (12, 12)
+    assert warm.plan_source == cap.solve(six_cell, "search", iterations=10_000).plan_source
+    assert cold.plan_source == {"ip": "CBC", "sat": "CaDiCaL"}[method]
+    assert f"Plan by: {warm.plan_source}." in str(warm)

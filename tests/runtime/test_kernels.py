@@ -3,6 +3,7 @@
 import importlib
 import itertools
 import os
+import pkgutil
 import signal
 import subprocess
 import sys
@@ -14,11 +15,21 @@ import numba
 import numpy as np
 import pytest
 from processes import descendants
-from support import wait_for
+from support import PATIENT, wait_for
 
+import cap_toolkit as cap
 from cap_toolkit.model.network import Ints
 from cap_toolkit.runtime import clock, fingerprint, kernel_cache, second_core
-from cap_toolkit.runtime.kernels import Floats, Words, kernel, random_below, random_bits, random_fraction, random_state
+from cap_toolkit.runtime.kernels import (
+    Floats,
+    Kernel,
+    Words,
+    kernel,
+    random_below,
+    random_bits,
+    random_fraction,
+    random_state,
+)
 from cap_toolkit.solving.first_run import usual_kernels
 
 PARTS = """
@@ -198,10 +209,20 @@ def test_a_child_compiles_ahead_and_is_gone_afterwards(project):
     assert descendants() <= before
 
 
-def test_the_usual_kernels_exist(method):
+def test_the_usual_kernels_go_by_their_own_names(method):
+    """Under another name, such as that of an import, both processes would compile the kernel."""
     for name in usual_kernels(method):
-        module, function = name.split(":")
-        assert hasattr(getattr(importlib.import_module(module), function), "compiled")
+        assert pkgutil.resolve_name(name).name == name
+
+
+@pytest.mark.parametrize(("method", "its_own"), [("auto", set()), ("sa", {"anneal"})])
+def test_an_easy_network_needs_only_the_usual_kernels(method, its_own, monkeypatch):
+    """Each further kernel would add a second or more to the first run."""
+    called, call = set(), Kernel.__call__
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *arguments: called.add(self.name) or call(self, *arguments))
+    cap.solve(cap.load("dias-11"), method, iterations=10**7 if method == "auto" else 100, time_limit=PATIENT)
+    others = {name.partition(":")[2] for name in called.difference(usual_kernels(method))}
+    assert its_own <= others <= its_own | {"decode", "greedy_clique", "clique_loads"}
 
 
 def test_an_interrupt_during_compilation_ends_the_command_cleanly(tmp_path):

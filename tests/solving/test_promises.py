@@ -13,6 +13,7 @@ from processes import descendants, is_gone
 from support import PATIENT, ROOT, hard_network, wait_for
 
 import cap_toolkit as cap
+from cap_toolkit.checking.plan import violations
 from cap_toolkit.solving.methods import METHODS
 
 ENDLESS = {"sa": {"runs": 10**6}}
@@ -45,6 +46,25 @@ def test_an_interrupt_keeps_the_plan_and_leaves_no_process(slow_method):
     )
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
     assert wait_for(lambda: all(map(is_gone, seen)))
+
+
+def test_an_interrupt_during_the_final_check_loses_nothing(six_cell, monkeypatch):
+    def interrupted_check(graph, plan):
+        signal.raise_signal(signal.SIGINT)
+        return violations(graph, plan)
+
+    monkeypatch.setattr("cap_toolkit.solving.outcome.violations", interrupted_check)
+    result = cap.solve(six_cell, "fea")
+    assert (result.span, result.stop_reason) == (13, "interrupted")
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize(("last_channel", "status"), [(5, "infeasible"), (12, "unknown")])
+def test_a_spectrum_with_no_plan_points_to_serve(six_cell, last_channel, status):
+    six_cell.graph["last_channel"] = last_channel  # first fit needs 13
+    result = cap.solve(six_cell, "fea")
+    assert result.status == status
+    assert "cap-toolkit serve" in str(result)
 
 
 def test_a_seed_and_a_budget_repeat_in_a_script_with_no_guard(write):

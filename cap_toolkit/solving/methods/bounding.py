@@ -19,7 +19,7 @@ _LASTING_SHARE = 1.0
 _PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the lasting share; less for a wider gap
 _CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
 _SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for
-_HEAD_START_SECONDS = 0.1  # the first choices prove most networks by then, with fewer kernels to load
+_HEAD_START_SECONDS = 0.3  # the first choices prove most networks by then, with fewer kernels to load
 
 
 class _BoundSearch:
