@@ -16,7 +16,7 @@ from .formats.results import load_result as load_result
 from .formats.saving import save as save
 from .instances.generators import random_geometric as random_geometric
 from .instances.generators import random_hex as random_hex
-from .instances.layouts import hex_grid as hex_grid
+from .instances.hexagons import hex_grid as hex_grid
 from .instances.matrix import from_matrix as from_matrix
 from .model.bound import Bound as Bound
 from .model.errors import CapError as CapError

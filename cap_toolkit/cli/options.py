@@ -7,6 +7,7 @@ import functools
 import inspect
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -19,6 +20,8 @@ from ..model.labels import printable
 from ..solving.methods import METHODS
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_OUTPUTS = ("out", "target", "changes")  # the arguments, of any command, that name a file to write
+_MAY_BE_REPLACED = ("start",)  # solve --start plan.json --out plan.json improves a plan in place
 METHOD_NAMES = f"From {', '.join(METHODS)}."
 
 NetworkArgument = Annotated[str, Argument(metavar="NETWORK", help="A built-in name, or a file.")]
@@ -43,7 +46,7 @@ def _reading_options(
     cosite: Annotated[int | None, Option(metavar="N", help="Set every co-site separation.")] = None,
     pairs: Annotated[Path | None, Option(metavar="FILE", help="The table of pairs for a table of cells.")] = None,
     reuse_distances: Annotated[
-        str | None, Option(metavar="LIST", help="For a table of sites, such as 3.5,1.8.")
+        str | None, Option(metavar="LIST", help="For a table of sites, such as 5,2. In km with latitude and longitude.")
     ] = None,
     threshold: Annotated[
         float | None, Option(metavar="X", help="The interference that a COST 259 scenario tolerates.")
@@ -52,6 +55,10 @@ def _reading_options(
     encoding: Annotated[str | None, Option(metavar="NAME", help="The file's encoding, such as cp1250.")] = None,
     band: Annotated[
         str | None, Option(metavar="RANGES", help="The channels that may be used, such as 10-35,60-90.")
+    ] = None,
+    rename: Annotated[
+        list[str] | None,
+        Option(metavar="OLD=NEW", help="Read a column or an attribute under another name, such as weight=separation."),
     ] = None,
 ) -> None:
     """Only its signature is used."""
@@ -67,14 +74,12 @@ def reads_networks(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapped(**arguments: Any) -> None:
         from ..formats.loading import load
-        from ..formats.text import decimal
 
+        _refuse_overwriting(arguments)
         options = {name: arguments.pop(name) for name in reading}
         if options["reuse_distances"] is not None:
-            options["reuse_distances"] = [
-                decimal(word.strip(), "--reuse-distances") for word in options["reuse_distances"].split(",")
-            ]
-        _refuse_overwriting(arguments, options)
+            options["reuse_distances"] = _reuse_distances(options["reuse_distances"])
+        options["rename"] = _new_names(options["rename"] or [])
         command(functools.partial(load, **options), **arguments)
 
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
@@ -84,11 +89,52 @@ def reads_networks(command: Callable[..., None]) -> Callable[..., None]:
     return wrapped
 
 
-def _refuse_overwriting(arguments: dict[str, Any], options: dict[str, Any]) -> None:
-    output = arguments.get("out") or arguments.get("target")
-    for source in (arguments.get("network"), arguments.get("source"), options["pairs"], options["demands"]):
-        if output and source and os.path.isfile(output) and os.path.isfile(source) and os.path.samefile(output, source):
-            raise InputError(f"{output} is also the input, which would be lost. Choose another name.")
+def _reuse_distances(text: str) -> list[float]:
+    from ..formats.numerals import decimal
+
+    return [decimal(word, "--reuse-distances: a distance") for word in text.replace(",", " ").split()]
+
+
+def _new_names(renames: list[str]) -> dict[str, str]:
+    new_names = {}
+    for rename in renames:
+        old, _, new = rename.rpartition("=")
+        if not old or not new:
+            raise InputError(f"--rename {rename!r} is not OLD=NEW. Write it as weight=separation.")
+        new_names[old] = new
+    return new_names
+
+
+def _refuse_overwriting(arguments: dict[str, Any]) -> None:
+    """No output may be a file that another argument names. A new command gets this guard without asking for it."""
+    for name in _OUTPUTS:
+        output = arguments.get(name)
+        if output is None:
+            continue
+        for other_name, value in arguments.items():
+            if other_name in _OUTPUTS:
+                if other_name != name and value is not None and _resolved(value) == _resolved(output):
+                    raise InputError(f"{output} is given for two outputs. Choose a name for each.")
+            elif other_name not in _MAY_BE_REPLACED and any(_is_same_file(output, path) for path in _paths_in(value)):
+                raise InputError(f"{output} is also the input, which would be lost. Choose another name.")
+
+
+def _paths_in(value: Any) -> Iterator[str | Path]:
+    """An argument may be a path, a list of them, a method such as ga.py:solve, or the command line of a program."""
+    for each in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(each, str | Path):
+            yield each
+        if isinstance(each, str):
+            yield from re.split(r"[\s,:]+", each)
+
+
+def _resolved(path: str | Path) -> str:
+    return os.path.realpath(os.path.expanduser(path))
+
+
+def _is_same_file(one: str | Path, two: str | Path) -> bool:
+    one, two = _resolved(one), _resolved(two)
+    return os.path.isfile(one) and os.path.isfile(two) and os.path.samefile(one, two)
 
 
 def value_lists(assignments: list[str] | None) -> dict[str, list[Any]]:

@@ -64,7 +64,7 @@ def validate(
     as_json: AsJson = False,
 ) -> None:
     """Judge your heuristic on many small networks. Exits with 1 on an invalid plan, a crash or a hang."""
-    from ..formats.documents import network_document
+    from ..formats.networks.toolkit_json import network_document
     from ..formats.saving import save
     from ..formats.text import FORMAT
     from ..studies import validation

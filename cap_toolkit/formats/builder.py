@@ -1,24 +1,32 @@
-"""A graph built from a file, line by line, and the model's attributes as the text of a file."""
+"""A graph that is built from a file, entry by entry."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import networkx as nx
 
-from ..model import attributes
+from ..model import labels
 from ..model.errors import InputError, shown, suggestion
-from ..model.limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
-from . import text
+from ..model.limits import LIMITS, require_within
+from .source import Source, listed
+
+_MOST_CELLS_TO_SUGGEST_FROM = 12
 
 
 class Builder:
-    """Refuses a cell given twice, a pair of unknown cells, and a pair given twice with different values."""
+    """Refuses a cell given twice, a pair of unknown cells, and a pair given twice with different separations.
+
+    networkx would accept all three: it would keep the last value, and make a new cell of a misspelt name.
+    """
 
     def __init__(self) -> None:
         self.graph = nx.Graph()
+        self.dropped_attributes: dict[str, None] = {}
+        """The attributes of loops and repeated pairs, which have no edge of their own to keep them."""
         self._pairs = 0
+        self._cell_by_normal_form: dict[Hashable, Hashable] = {}
 
     def add_cell(self, place: str, label: Hashable, data: Mapping[str, Any]) -> None:
         if label is None or label in self.graph:
@@ -26,87 +34,76 @@ class Builder:
             raise InputError(f"{place}: cell {shown(label)} {fault}. Give each cell one entry, with a name of its own.")
         require_within(len(self.graph) + 1, "cells", place)
         self.graph.add_nodes_from([(label, data)])
+        self._remember_normal_form(label)
+
+    def adopt(self, graph: nx.Graph) -> None:
+        """Go on from a graph that another builder has made."""
+        self.graph = graph
+        for label in graph:
+            self._remember_normal_form(label)
+
+    def _remember_normal_form(self, label: Hashable) -> None:
+        if isinstance(label, str) and not label.isascii():
+            self._cell_by_normal_form.setdefault(labels.normal_form(label), label)
+
+    def find(self, label: Hashable) -> Hashable | None:
+        """The cell of that name, even if its accents are encoded in another way; or None."""
+        if label in self.graph:
+            return label
+        return self._cell_by_normal_form.get(labels.normal_form(label))
+
+    def add_cell_if_new(self, place: str, label: Hashable) -> None:
+        if self.find(label) is None:
+            self.add_cell(place, label, {})
 
     def add_pair(self, place: str, one: Hashable, two: Hashable, data: dict[str, Any]) -> None:
-        """The graph keeps `data` itself. A cell paired with itself sets its co-site separation."""
+        """The graph keeps `data` itself, not a copy. A cell paired with itself sets its co-site separation."""
         adjacency = self.graph._adj  # add_edge would take most of the time of loading a large file
         if one not in adjacency or two not in adjacency:
-            stranger = two if one in adjacency else one
-            hint = suggestion(stranger, map(str, adjacency)) if len(adjacency) <= 12 else ""
-            raise InputError(
-                f"{place}: there is no cell {shown(stranger)}. Add it to the cells, or correct the name. {hint}".strip()
-            )
+            one, two = self._known(place, one), self._known(place, two)
         self._pairs += 1
         if self._pairs > LIMITS["pairs"]:
             require_within(self._pairs, "pairs", place)
         if one != two and two not in adjacency[one]:
             adjacency[one][two] = adjacency[two][one] = data
             return
-        gap = data.get("separation", 1)
-        earlier = (
-            self.graph.nodes[one].setdefault("cosite", gap) if one == two else adjacency[one][two].get("separation", 1)
-        )
-        if earlier != gap:
+
+        separation = data.get("separation", 1)
+        if one == two:
+            earlier = self.graph.nodes[one].setdefault("cosite", separation)
+        else:
+            earlier = adjacency[one][two].get("separation", 1)
+        if earlier != separation:
             raise InputError(
-                f"{place}: the pair {shown(one)} – {shown(two)} has separation {shown(gap)} here but {shown(earlier)} "
-                "before. "
-                "Keep one value: separations hold both ways."
+                f"{place}: the pair {shown(one)} – {shown(two)} has separation {shown(separation)} here but "
+                f"{shown(earlier)} before. Keep one value: separations hold both ways."
             )
+        self.dropped_attributes.update(dict.fromkeys(data))
+
+    def _known(self, place: str, label: Hashable) -> Hashable:
+        cell = self.find(label)
+        if cell is not None:
+            return cell
+        message = f"{place}: there is no cell {shown(label)}. Add it to the cells, or correct the name."
+        if len(self.graph) <= _MOST_CELLS_TO_SUGGEST_FROM:
+            message += f" {suggestion(label, map(str, self.graph))}"
+        raise InputError(message)
 
 
-def parsed(fields: Mapping[str, str], place: str) -> dict[str, Any]:
-    """Attributes from text. An empty field is left out, and one that the model does not know stays text."""
-    data: dict[str, Any] = {}
-    for name, value in fields.items():
-        if not value:
-            continue
-        what = f"{place}: {name}"
-        if name in ("cosite", "separation", "demand"):
-            data[name] = text.integer(value, what, most=LIMITS["calls"] if name == "demand" else MAX_SEPARATION)
-        elif name in ("first_channel", "last_channel"):
-            data[name] = text.integer(value, what, -MAX_CHANNEL)
-        elif name in ("blocked", "fixed"):
-            data[name] = text.channels(value, what)
-        elif name != "pos":
-            data[name] = value
-    if "x" in data or "y" in data:
-        data["pos"] = tuple(text.decimal(data.pop(axis, ""), f"{place}: {axis}") for axis in "xy")
-    return data
+def note_similar_names(source: Source, graph: nx.Graph) -> None:
+    """Where cells are known only from their pairs, a slip of the pen makes a new cell. Point out the likely ones."""
+    _note_same(source, graph, lambda cell: "".join(str(cell).casefold().split()).lstrip("0"))
 
 
-def plain(data: Mapping[str, Any], place: str) -> dict[str, Any]:
-    """A valid graph's attributes, with those of the model as plain Python values. Unset ones are left out."""
-    values = dict(data)
-    for name, value in data.items():
-        if value is None and name in (*attributes.CELL_ATTRIBUTES, *attributes.GRAPH_ATTRIBUTES):
-            del values[name]
-        elif name in ("demand", "cosite", "separation", "first_channel", "last_channel") and attributes.is_whole(value):
-            values[name] = int(value)
-        elif name in ("blocked", "fixed"):
-            values[name] = attributes.channel_list(value, f"{place}: {name}")
-        elif name == "pos":
-            values[name] = attributes.position(value, f"{place}: pos")
-    return values
+def note_look_alikes(source: Source, graph: nx.Graph) -> None:
+    """Point out two cells whose names differ only in how their accents are encoded."""
+    _note_same(source, graph, labels.normal_form)
 
 
-def flat(data: Mapping[str, Any], place: str) -> dict[str, Any]:
-    """The inverse of `parsed`: channel lists as text, and the position as x and y."""
-    values = plain(data, place)
-    for name in ("blocked", "fixed"):
-        if name in values:
-            values[name] = " ".join(map(str, values[name]))
-    if "pos" in values:
-        values["x"], values["y"] = values.pop("pos")
-    elif not all(isinstance(values.get(axis), int | float) for axis in "xy"):
-        values = {name: value for name, value in values.items() if name not in ("x", "y")}
-    return values
-
-
-def refuse_restrictions(graph: nx.Graph, kind: str) -> None:
-    """For formats that hold only demands and separations."""
-    holders = [graph.graph, *(data for _, data in graph.nodes(data=True))]
-    listed = any(attributes.channel_list(data.get(name), name) for data in holders for name in ("blocked", "fixed"))
-    if listed or graph.graph.get("first_channel", 1) != 1 or graph.graph.get("last_channel") is not None:
-        raise InputError(
-            f"{kind} cannot hold a spectrum, or blocked or fixed channels. Save as .json or .graphml instead."
-        )
+def _note_same(source: Source, graph: nx.Graph, simplified: Callable[[Hashable], Hashable]) -> None:
+    first_with: dict[Hashable, Hashable] = {}
+    for cell in graph:
+        earlier = first_with.setdefault(simplified(cell), cell)
+        if earlier != cell:
+            source.note(f"{listed([earlier, cell])} were read as two cells. If they are one, write it in one way.")
+            return

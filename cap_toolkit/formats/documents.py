@@ -1,4 +1,4 @@
-"""JSON, and the toolkit's own form of a network in it."""
+"""JSON documents: read strictly, and written with a line for each entry."""
 
 from __future__ import annotations
 
@@ -8,22 +8,17 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from ..model import attributes, labels
-from ..model.errors import InputError, shown, suggestion
+from ..model.errors import InputError, shown
 from ..model.limits import require_within
-from .builder import Builder, plain
-from .text import FORMAT, require_format
 
-_NETWORK_KEYS = ("format", "graph", "cells", "pairs")
+_ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[^"\[\]{}]++')  # a string, or other text with no bracket
 
 
 def parse(text: str) -> Any:
-    brackets = np.frombuffer(re.sub(r'"(?:[^"\\]++|\\.?)*+"?|[^"\[\]{}]++', "", text).encode(), dtype=np.uint8)
-    depth = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1).astype(np.int32), dtype=np.int32)
-    require_within(int(depth.max(initial=0)), "levels of nesting", "The JSON")
+    """Unlike `json.loads`, this refuses a key that is given twice, and nesting that would exhaust the stack."""
+    require_within(_depth(text), "levels of nesting", "The JSON")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -36,6 +31,12 @@ def parse(text: str) -> Any:
         raise InputError("It holds a number with thousands of digits. Correct it.") from None
 
 
+def _depth(text: str) -> int:
+    brackets = np.frombuffer(_ALL_BUT_BRACKETS.sub("", text).encode(), dtype=np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    return int(np.cumsum(steps, dtype=np.int32).max(initial=0))
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entry = dict(pairs)
     if len(entry) < len(pairs):
@@ -44,15 +45,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entry
 
 
+def expect(value: Any, kind: type, what: str) -> Any:
+    """The value, which must be a `list` or a `dict`, as `kind` says."""
+    if not isinstance(value, kind):
+        raise InputError(f"{what} is {shown(value)}. It must be {'a list' if kind is list else 'an object'}.")
+    return value
+
+
 def dumps(document: Mapping[str, Any]) -> str:
-    """One line for each key, and for each entry of a list of objects."""
+    """JSON with one line for each key, and for each entry of a list of objects."""
+    lines = [f"  {one_line(key)}: {_laid_out(value)}" for key, value in document.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
-    def value(item: Any) -> str:
-        if isinstance(item, list) and item and isinstance(item[0], dict):
-            return "[\n    " + ",\n    ".join(map(one_line, item)) + "\n  ]"
-        return one_line(item)
 
-    return "{\n" + ",\n".join(f"  {one_line(key)}: {value(item)}" for key, item in document.items()) + "\n}\n"
+def _laid_out(value: Any) -> str:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n    " + ",\n    ".join(map(one_line, value)) + "\n  ]"
+    return one_line(value)
 
 
 def one_line(value: Any) -> str:
@@ -64,67 +73,10 @@ def one_line(value: Any) -> str:
         ) from None
 
 
-def _as_plain(value: Any) -> Any:
+def _from_numpy(value: Any) -> Any:
     if not hasattr(value, "tolist"):
         raise TypeError
     return value.tolist()
 
 
-_ENCODER = json.JSONEncoder(allow_nan=False, default=_as_plain)
-
-
-def expect(value: Any, kind: type, what: str) -> Any:
-    if not isinstance(value, kind):
-        raise InputError(f"{what} is {shown(value)}. It must be {'a list' if kind is list else 'an object'}.")
-    return value
-
-
-def read_network(document: Any) -> nx.Graph:
-    expect(document, dict, "The document")
-    if "plan" in document:
-        raise InputError("It holds a result, not a network. Give the network's file or name here.")
-    require_format(document.get("format", FORMAT), "The document")
-    for key in document:
-        if key not in _NETWORK_KEYS:
-            remedy = (
-                'Move it into "graph".'
-                if key in (*attributes.GRAPH_ATTRIBUTES, "name")
-                else suggestion(key, _NETWORK_KEYS)
-            )
-            raise InputError(f"The key {shown(key)} is not part of a network. {remedy}")
-    builder = Builder()
-    builder.graph.graph.update(expect(document.get("graph", {}), dict, '"graph"'))
-    for k, entry in enumerate(expect(document.get("cells"), list, '"cells"')):
-        place = f"cells[{k}]"
-        if "cell" not in expect(entry, dict, place):
-            raise InputError(f'{place} has no "cell". Give it a label, as in {{"cell": "A", "demand": 2}}.')
-        if entry.get("pos") is not None:
-            entry["pos"] = attributes.position(entry["pos"], f"{place}: pos")
-        builder.add_cell(place, labels.from_json(entry.pop("cell")), entry)
-    for k, entry in enumerate(expect(document.get("pairs", []), list, '"pairs"')):
-        place = f"pairs[{k}]"
-        ends = expect(entry, dict, place).pop("cells", None)
-        if not isinstance(ends, list) or len(ends) != 2:
-            raise InputError(f'{place} needs two "cells", as in {{"cells": ["A", "B"], "separation": 2}}.')
-        if "separation" not in entry:
-            attributes.refuse_misspelt(entry, attributes.PAIR_ATTRIBUTES, place)
-        builder.add_pair(place, labels.from_json(ends[0]), labels.from_json(ends[1]), entry)
-    return builder.graph
-
-
-def network_document(graph: nx.Graph) -> dict[str, Any]:
-    names = {label: labels.to_json(label) for label in graph}
-
-    def entry(key: str, name: Any, data: Mapping[str, Any]) -> dict[str, Any]:
-        if key in data:
-            raise InputError(
-                f"{shown(name)} has an attribute named {key!r}, which the format keeps for labels. Rename it."
-            )
-        return {key: name, **plain(data, key)}
-
-    return {
-        "format": FORMAT,
-        "graph": plain(graph.graph, "The graph"),
-        "cells": [entry("cell", names[label], data) for label, data in graph.nodes(data=True)],
-        "pairs": [entry("cells", [names[one], names[two]], data) for one, two, data in graph.edges(data=True)],
-    }
+_ENCODER = json.JSONEncoder(allow_nan=False, default=_from_numpy)

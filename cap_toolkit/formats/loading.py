@@ -5,28 +5,26 @@ from __future__ import annotations
 import contextlib
 import gc
 import os
-import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 from ..instances.builtin import BUILT_IN
-from ..instances.layouts import add_reuse_separations
-from ..instances.matrix import demands_of
+from ..instances.reuse import add_reuse_separations
 from ..model.attributes import real, whole
-from ..model.errors import InputError, suggestion
-from ..model.labels import from_field
+from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
 from ..model.network import compile_graph
-from . import cardiff, cost259, dimacs, documents, graphml, sheets, tables, text
-from .band import apply_band
-from .columns import role
-from .paths import TABLES, FilePath, as_path, extension, naming, read_sheets
+from .band import apply_band, as_band
+from .catalogue import FORMATS, format_of
+from .demands import apply_demands
+from .paths import FilePath, as_path, naming
+from .source import Options, Source, listed
 
-_READABLE = (".json", ".graphml", ".col", ".scen", ".ctr", *TABLES)
+Note = Callable[[str], None]
 
 
 def load(
@@ -41,122 +39,115 @@ def load(
     sheet: str | None = None,
     encoding: str | None = None,
     band: Any = None,
+    rename: Mapping[str, str] | None = None,
 ) -> nx.Graph:
-    """A network, by its built-in name or from a file. docs/formats.md describes each format.
-
-    `demands` (a number, a list, a dict or a file) and `cosite` replace the file's; `unit_demands` sets each to 1.
-    A table of cells needs `pairs`, the file of its pairs, or else x and y columns and `reuse_distances`.
-    `threshold` is the interference that a COST 259 scenario tolerates.
+    """A network, by its built-in name or from a file. docs/formats.md shows each format.
 
     >>> len(load("dias-11"))
     21
+    >>> load("six-cell", band="10-20,23-30").graph
+    {'first_channel': 10, 'last_channel': 30, 'blocked': [21, 22], 'name': 'six-cell'}
+
+    A file is known by its content. Whatever the reader skips or guesses, it reports as a warning.
+
+    - `demands` (a number, a list, a dict or a file) and `cosite` replace the file's. `unit_demands` sets each to 1.
+    - A table of cells needs `pairs`, the file of its pairs, or else coordinates and `reuse_distances`.
+    - `band` is the channels that may be used. It replaces the file's spectrum; blocked channels stay blocked.
+    - `rename` reads a column or an attribute under another name, as in ``{"weight": "separation"}``.
+    - `threshold` is the interference that a COST 259 scenario tolerates.
+    - `sheet` picks one sheet of a workbook, and `encoding` names the code page of a text file.
     """
     path = as_path(source)
-    with naming(path), _without_collections():
-        is_built_in = isinstance(source, str) and source.lower() in BUILT_IN
-        if not is_built_in and not os.path.exists(path):
-            hint = suggestion(source, BUILT_IN)
-            hint = hint if hint.startswith("Did") else "Check the path; cap-toolkit instances lists the names."
-            raise InputError(f"There is no such file or built-in network. {hint}")
-        kind = "" if is_built_in else extension(path, _READABLE)
-        for name, value, kinds in (
-            ("pairs", pairs, TABLES),
-            ("sheet", sheet, (".xlsx", ".xlsm")),
-            ("threshold", threshold, (".scen",)),
-        ):
-            if value is not None and kind not in kinds:
-                raise InputError(f"The option {name} is for {', '.join(kinds)} files. Leave it out.")
-        if is_built_in:
-            graph = BUILT_IN[str(source).lower()]()
-        elif kind in TABLES:
-            parts = _parts(path, sheet, encoding)
-            if pairs is not None:
-                _add_pairs_file(parts, as_path(pairs), encoding)
-            graph, stated = tables.read(parts)
-            for message in parts.unread:
-                warnings.warn(f"{path}: {message}", stacklevel=2)
-            reuse_distances = stated if reuse_distances is None else reuse_distances
-            if not (parts.pairs or parts.matrices) and reuse_distances is None:
-                raise InputError(
-                    "It lists cells but no separations. Give a table of pairs (--pairs), "
-                    "or reuse distances (--reuse-distances). "
-                    "If it is a matrix, put its labels in the first column."
-                )
-            if demands is None and not unit_demands and any(demand is None for _, demand in graph.nodes(data="demand")):
-                raise InputError(
-                    "It has no demands. Add a row or column named 'demand', "
-                    "or give them as an option (--demands 1 for one each)."
-                )
+    channels = None if band is None else as_band(band)
+    options = Options(
+        demands_given=demands is not None or unit_demands,
+        pairs=None if pairs is None else as_path(pairs),
+        reuse_distances=reuse_distances,
+        threshold=None if threshold is None else real(threshold, "threshold"),
+        sheet=sheet,
+        encoding=encoding,
+        rename=_checked_renames(rename),
+    )
+    notes: list[str] = []
+    with naming(path), _without_garbage_collection():
+        if isinstance(source, str) and source.lower() in BUILT_IN:
+            _refuse_foreign_options(options, allowed=())
+            graph = BUILT_IN[source.lower()]()
         else:
-            graph = _read(kind, text.decode(text.read_bytes(path), encoding), threshold)
-        _complete(graph, 1 if unit_demands else demands, cosite, reuse_distances, encoding)
-        if band is not None:
-            apply_band(graph, band)
-        compile_graph(graph)
+            graph = _read_file(path, options, notes.append)
+        if unit_demands and demands is not None:
+            notes.append("The option demands has no effect, since unit_demands sets every demand to 1.")
+        if options.demands_given:
+            apply_demands(graph, 1 if unit_demands else demands, options, notes.append)
+        if unmet := [name for name in options.rename if name not in options.renamed]:
+            raise InputError(f"There is no column or attribute {listed(unmet)} to rename. Check its spelling and case.")
+        if cosite is not None:
+            nx.set_node_attributes(graph, whole(cosite, "cosite", most=MAX_SEPARATION), "cosite")
+        compile_graph(graph)  # validates it
+        if options.reuse_distances is not None:
+            _apply_reuse_distances(graph, options.reuse_distances, notes.append)
+        if channels is not None:
+            apply_band(graph, channels, notes.append)
+    for message in notes:
+        warnings.warn(f"{path}: {message}", stacklevel=2)
     graph.graph.setdefault("name", path.stem)
     return graph
 
 
-def _read(kind: str, content: str, threshold: float | None) -> nx.Graph:
-    if kind == ".scen":
-        return cost259.read(content, None if threshold is None else real(threshold, "threshold"))
-    if kind == ".ctr":
-        return cardiff.read(content)
-    if kind == ".json":
-        return documents.read_network(documents.parse(content))
-    return graphml.read(content) if kind == ".graphml" else dimacs.read(content)
+def _checked_renames(rename: Any) -> Mapping[str, str]:
+    if rename is None:
+        return {}
+    if not isinstance(rename, Mapping) or not all(isinstance(name, str) for name in (*rename, *rename.values())):
+        raise InputError(f"rename is {shown(rename)}. It must be a dict of names, such as {{'weight': 'separation'}}.")
+    return rename
 
 
-def _parts(path: Path, sheet: str | None, encoding: str | None) -> tables.Parts:
-    parts = tables.Parts()
-    for rows in read_sheets(path, sheet, encoding):
-        parts.add(rows)
-    return parts
+def _read_file(path: Path, options: Options, note: Note) -> nx.Graph:
+    if not os.path.exists(path):
+        hint = suggestion(path, BUILT_IN)
+        if not hint.startswith("Did you mean"):
+            hint = "Check the path; cap-toolkit instances lists the names."
+        raise InputError(f"There is no such file or built-in network. {hint}")
+    source = Source(path, options)
+    found = format_of(source)
+    try:
+        _refuse_foreign_options(options, allowed=found.options)
+        graph = found.module.read(source)
+    except InputError as error:
+        suffixes = dict.fromkeys(suffix for each in FORMATS for suffix in each.suffixes)
+        if not (found.name or source.looks_like or source.suffix in suffixes):
+            raise InputError(f"{source.explained(error, '')} The usual suffixes are {' '.join(suffixes)}") from None
+        raise source.explained(error, looks_like=found.name) from None
+    for message in source.notes:
+        note(message)
+    return graph
 
 
-def _add_pairs_file(parts: tables.Parts, path: Path, encoding: str | None) -> None:
-    before = len(parts.pairs) + len(parts.matrices)
-    with naming(path):
-        for rows in read_sheets(path, None, encoding):
-            parts.add([sheets.Row(f"{path}: {place}", fields) for place, fields in rows])
-        if len(parts.pairs) + len(parts.matrices) == before:
-            raise InputError("It has no table of pairs. Give it the header 'from, to, separation'.")
+def _refuse_foreign_options(options: Options, allowed: tuple[str, ...]) -> None:
+    for name in dict.fromkeys(name for each in FORMATS for name in each.options):
+        if getattr(options, name) is not None and name not in allowed:
+            suffixes = [suffix for each in FORMATS if name in each.options for suffix in each.suffixes]
+            raise InputError(f"The option {name} is for {', '.join(suffixes)} files. Leave it out.")
 
 
-def _complete(graph: nx.Graph, demands: Any, cosite: int | None, reuse_distances: Any, encoding: str | None) -> None:
-    if isinstance(demands, str | os.PathLike):
-        demands = _read_demands(demands, encoding)
-    if demands is not None:
-        nx.set_node_attributes(graph, dict(zip(graph, demands_of(list(graph), demands), strict=True)), "demand")
-    if cosite is not None:
-        nx.set_node_attributes(graph, whole(cosite, "cosite", most=MAX_SEPARATION), "cosite")
-    if reuse_distances is not None:
-        add_reuse_separations(graph, reuse_distances)
-
-
-def _read_demands(source: FilePath, encoding: str | None) -> Any:
-    """A list written out, as in "3,1,2"; or a file with such a list, or with a table of cells."""
-    path = Path(source)
-    if re.fullmatch(r"[0-9\s,;.-]+", str(source)):
-        values = [text.integer(value, "A demand") for value in re.findall(r"[^\s,;]+", str(source))]
-        return values[0] if len(values) == 1 else values
-    with naming(path):
-        if (parts := _parts(path, None, encoding)).cells:
-            return dict(tables.read(parts)[0].nodes(data="demand"))
-        rows = [row for sheet in read_sheets(path, None, encoding) for row in sheet]
-        if rows and not (rows[0].fields[0] and any(map(text.is_number, rows[0].fields))):
-            rows = rows[1:]  # a heading
-        if len(rows) > 1 and all(len(fields) == 2 for _, fields in rows):
-            by_cell = {from_field(cell): text.integer(value, f"{place}: the demand") for place, (cell, value) in rows}
-            if len(by_cell) < len(rows):
-                raise InputError("It names a cell twice. Give each cell one row.")
-            return list(by_cell.values()) if list(by_cell) == list(range(len(rows))) else by_cell  # pandas counts rows
-        fields = [(place, field) for place, row in rows for field in row if field and role(field) != "demand"]
-        return [text.integer(field, f"{place}: a demand") for place, field in fields]
+def _apply_reuse_distances(graph: nx.Graph, reuse_distances: Sequence[float], note: Note) -> None:
+    """Add the separations, and speak up if the outcome hints at distances in the wrong unit."""
+    pairs_at = add_reuse_separations(graph, reuse_distances)
+    all_pairs = len(graph) * (len(graph) - 1) // 2
+    few_pairs = 45  # up to ten sites may well all interfere
+    if graph.graph.get("pos_unit") == "km":
+        note("The sites are given by latitude and longitude, so reuse distances were taken in kilometres.")
+    if all_pairs and not any(pairs_at):
+        note("No two sites are within a reuse distance. Are the distances in the unit of the coordinates?")
+    elif pairs_at[-1] == all_pairs > few_pairs:
+        note("All sites are within every reuse distance of each other. Are the distances in the right unit?")
+    # The new separations are valid in themselves, but fixed channels may clash under them.
+    if any(fixed is not None for _, fixed in graph.nodes(data="fixed")):
+        compile_graph(graph)
 
 
 @contextlib.contextmanager
-def _without_collections() -> Iterator[None]:
+def _without_garbage_collection() -> Iterator[None]:
     """A large graph is many small dicts and no garbage, which the collector would scan again and again."""
     was_enabled = gc.isenabled()
     gc.disable()

@@ -10,38 +10,40 @@ import networkx as nx
 
 from ..model.errors import InputError, shown, suggestion
 from ..model.network import compile_graph
-from . import dimacs, documents, graphml, matrices, sheets, tables
-from .paths import DELIMITERS, TABLES, extension
+from .catalogue import FORMATS
+from .paths import DELIMITERS, extension
+from .tables import delimited, workbook
+from .tables.rows import Sheets
 
 PROGRAMS = (".lp", ".mps")
 
 
 def network_content(graph: nx.Graph, path: Path, layout: str | None) -> str | bytes:
-    kind = extension(path, (".json", ".graphml", ".col", *DELIMITERS, ".xlsx", *PROGRAMS))
-    compile_graph(graph)
-    if kind in PROGRAMS:
+    format_for = {suffix: each for each in FORMATS for suffix in each.written}
+    suffix = extension(path, [*format_for, *PROGRAMS])
+    compile_graph(graph)  # only a valid network is written
+    if suffix in PROGRAMS:
         from ..exact.programs import integer_program
 
-        return program_content(integer_program(graph, layout or "ip"), kind)
-    layouts = ("matrix",) if kind == ".txt" else ("tables", "matrix") if kind in TABLES else ()
-    if layout is not None and layout not in layouts:
-        remedy = suggestion(layout, layouts) if layouts else "Leave it out."
-        raise InputError(f"A {kind} file has no layout {shown(layout)}. {remedy}")
-    if layouts:
-        return table_content(
-            tables.sheets_of(graph) if (layout or layouts[0]) == "tables" else {"matrix": matrices.rows_of(graph)}, kind
-        )
-    if kind == ".json":
-        return documents.dumps(documents.network_document(graph))
-    return graphml.write(graph) if kind == ".graphml" else dimacs.write(graph)
+        return program_content(integer_program(graph, layout or "ip"), suffix)
+    chosen = format_for[suffix]
+    if layout is not None and layout not in chosen.layouts:
+        remedy = suggestion(layout, chosen.layouts) if chosen.layouts else "Leave it out."
+        raise InputError(f"A {suffix} file has no layout {shown(layout)}. {remedy}")
+    return chosen.module.write(graph, suffix, layout)
 
 
-def table_content(content: sheets.Sheets, kind: str) -> str | bytes:
-    return sheets.write_xlsx(content) if kind == ".xlsx" else sheets.write_text(content, DELIMITERS[kind])
+def table_content(sheets: Sheets, suffix: str) -> str | bytes:
+    """Named lists of rows, as a workbook or as delimited text."""
+    if suffix == ".xlsx":
+        return workbook.write(sheets)
+    return delimited.write(sheets, DELIMITERS[suffix])
 
 
-def program_content(problem: Any, kind: str) -> bytes:
+def program_content(problem: Any, suffix: str) -> bytes:
+    """A PuLP model. PuLP writes only to a path, so it passes through a temporary file."""
     with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, f"model{kind}")
-        (problem.writeLP if kind == ".lp" else problem.writeMPS)(str(draft))
+        draft = Path(folder, f"model{suffix}")
+        write = problem.writeLP if suffix == ".lp" else problem.writeMPS
+        write(str(draft))
         return draft.read_bytes()

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError, shown
-from . import sheets, text
 
 FilePath = str | os.PathLike[str]
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
-TABLES = (*DELIMITERS, ".xlsx", ".xlsm", ".dat")
+WORKBOOKS = (".xlsx", ".xlsm")
+TABLES = (*DELIMITERS, *WORKBOOKS, ".dat")
 
 
 def as_path(source: Any) -> Path:
@@ -23,21 +23,17 @@ def as_path(source: Any) -> Path:
 
 
 def extension(path: Path, known: Sequence[str]) -> str:
-    if (kind := path.suffix.lower()) not in known:
-        raise InputError(f"The extension {shown(kind)} is not one for this. Use one of: {', '.join(known)}.")
-    return kind
+    """The path's extension in lower case, which must be one of `known`."""
+    suffix = path.suffix.lower()
+    if suffix not in known:
+        raise InputError(f"The extension {shown(suffix)} does not suit this file. Use one of: {', '.join(known)}.")
+    return suffix
 
 
 @contextlib.contextmanager
 def naming(path: Path) -> Iterator[None]:
+    """Put the path before the message of any `InputError`."""
     try:
         yield
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
-
-
-def read_sheets(path: Path, sheet: str | None, encoding: str | None) -> list[list[sheets.Row]]:
-    data, kind = text.read_bytes(path), extension(path, TABLES)
-    if kind.startswith(".xls"):
-        return sheets.xlsx_sheets(data, sheet)
-    return [sheets.text_rows(text.decode(data, encoding), spaced=kind in (".txt", ".dat"))]

@@ -10,12 +10,14 @@ from typing import Any
 import networkx as nx
 
 from ..checking.plan import as_lists
+from ..model import labels
 from ..model.bound import Bound
 from ..model.errors import InputError
 from ..model.live_results import LiveResult
 from ..model.result import Result
-from . import documents, result_documents, tables, text
-from .paths import TABLES, FilePath, as_path, extension, naming, read_sheets
+from . import documents, result_documents, text
+from .paths import TABLES, FilePath, as_path, extension, naming
+from .plan_tables import read_plan_file
 
 UncheckedPlan = dict[Any, list[Any]]
 Claims = dict[str, Any]
@@ -50,7 +52,7 @@ def as_result(item: Any, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]
 
 def _from_file(path: Path, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]:
     if extension(path, (".json", *TABLES)) != ".json":
-        return _matched(tables.read_plan(next(iter(read_sheets(path, None, None)), [])), graph), {}
+        return _matched(read_plan_file(path), graph), {}
     document = _read_json(path)
     if isinstance(document, dict) and {"format", "cells"} <= document.keys():
         raise InputError("It holds a network, not a plan. Give a result or a plan here.")
@@ -83,9 +85,9 @@ def _matched(plan: UncheckedPlan, graph: nx.Graph) -> UncheckedPlan:
     """Other tools write the cell 1 as "1", or the reverse. That is matched where it is not itself a cell."""
     if all(cell in graph for cell in plan):
         return plan
-    cell_by_text = {str(cell): cell for cell in graph}
+    cell_by_text = {labels.normal_form(str(cell)): cell for cell in graph}
     matched: UncheckedPlan = {}
     for name, channels in plan.items():
-        cell = name if name in graph else cell_by_text.get(str(name), name)
+        cell = name if name in graph else cell_by_text.get(labels.normal_form(str(name)), name)
         matched.setdefault(cell, []).extend(channels)
     return matched

@@ -15,9 +15,10 @@ from ..model.errors import InputError
 from ..model.live_results import LiveResult
 from ..model.result import Result
 from ..model.table import Table
-from . import documents, result_documents, tables, text
+from . import documents, result_documents, text
 from .network_saving import PROGRAMS, network_content, program_content, table_content
 from .paths import FilePath, as_path, extension, naming
+from .plan_tables import plan_rows
 
 _SPREADSHEETS = (".csv", ".tsv", ".xlsx")
 
@@ -81,7 +82,7 @@ def _plan_content(plan: Any, suffix: str) -> str | bytes:
     lists = as_lists(plan)
     if suffix == ".json":
         return documents.dumps({"format": text.FORMAT, "plan": result_documents.plan_entries(lists)})
-    return table_content({"plan": tables.plan_rows(lists)}, suffix)
+    return table_content({"plan": plan_rows(lists)}, suffix)
 
 
 def _table_rows(table: Table) -> list[list[Any]]:

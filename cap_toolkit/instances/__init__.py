@@ -1,1 +1,1 @@
-"""Where networks come from: a matrix, a layout, a generator, or the built-in list."""
+"""Where networks come from: a matrix, a hexagonal grid, reuse distances, a generator, or the built-in list."""

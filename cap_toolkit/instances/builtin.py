@@ -9,9 +9,11 @@ from itertools import product
 
 import networkx as nx
 
-from .layouts import add_reuse_separations, hex_grid
+from .hexagons import hex_grid
 from .matrix import from_matrix
+from .reuse import add_reuse_separations
 
+# The demand vectors, under the paper's names.
 _D1 = (8, 25, 8, 8, 8, 15, 18, 52, 77, 28, 13, 15, 31, 15, 36, 57, 28, 8, 10, 13, 8)
 _D2 = (5, 5, 5, 8, 12, 25, 30, 25, 30, 40, 40, 45, 20, 30, 25, 15, 15, 30, 20, 20, 25)
 _D3 = (10, 11, 9, 5, 9, 4, 5, 7, 4, 8, 8, 9, 10, 7, 7, 6, 4, 5, 5, 7, 6, 4, 5, 7, 5)
@@ -19,6 +21,7 @@ _D4 = (*_D2, 8, 5, 5, 5)
 _D5 = (*_D4, *_D4, 25, 8, 5, 5, 5)
 _D6 = (*_D3, *_D3, 6, 4, 5, 7, 5)
 
+# The two hexagonal layouts: Philadelphia's 21 cells, and Chakraborty's 55.
 _philadelphia = partial(hex_grid, (5, 7, 6, 3), offsets=(0, -2, -3, -1))
 _chakraborty = partial(hex_grid, (6, 8, 7, 8, 9, 9, 8), offsets=(0, -2, -2, -3, -4, -4, -4))
 
@@ -45,17 +48,21 @@ def _helsinki(demands: Sequence[int]) -> nx.Graph:
     graph = nx.Graph()
     graph.add_nodes_from((cell, {"demand": demand, "cosite": 2}) for cell, demand in enumerate(demands, 1))
     for cell, runs in enumerate(_HELSINKI.split(","), 1):
-        for ends in (run.split("-") for run in runs.split()):
-            graph.add_edges_from(((cell, other) for other in range(int(ends[0]), int(ends[-1]) + 1)), separation=1)
+        for run in runs.split():
+            first, _, last = run.partition("-")
+            for other in range(int(first), int(last or first) + 1):
+                graph.add_edge(cell, other, separation=1)
     return graph
 
 
 def _classic(squared_distances: tuple[int, int], demands: Sequence[int], factor: int = 1) -> nx.Graph:
+    """A classic Philadelphia network: two reuse distances, given by their squares, and a multiple of the demands."""
     graph = _philadelphia(demands=[factor * demand for demand in demands], cosite=5, separations=())
     add_reuse_separations(graph, [math.sqrt(squared) for squared in squared_distances])
     return graph
 
 
+# The paper's 20 networks, in the order of its tables.
 _DIAS: list[Callable[[], nx.Graph]] = [
     *(
         partial(_philadelphia, demands=demands, cosite=cosite, separations=(adjacent, 1))
@@ -64,6 +71,7 @@ _DIAS: list[Callable[[], nx.Graph]] = [
     *(partial(_helsinki, demands) for demands in (_D3, _D4)),
     *(partial(_chakraborty, demands=demands, cosite=7, separations=(1, 1)) for demands in (_D5, _D6)),
 ]
+# Philadelphia P1 to P9.
 _CLASSIC = [
     *(partial(_classic, reuse, demands) for demands in (_D1, _D2, (20,) * 21) for reuse in ((12, 3), (7, 3))),
     partial(_classic, (12, 3), _D1, 2),

@@ -284,7 +284,7 @@ def test_cost259_models_bcch_and_tch_exactly():
             "cell,demand\nA,1\nB,1\nfrom,to,separation\nA,B,2\nB,A,1",
             "Line 6: the pair 'B' – 'A' has separation 1 here but 2",
         ),
-        ("t.csv", "cell,demand,blocked\nA,1,1-999999999\nfrom,to", "limit"),
+        ("t.csv", "cell,demand,fixed\nA,1,1-999999999\nfrom,to", "limit"),
         ("t.csv", "format,2\ncell,demand\nfrom,to", "Upgrade"),
         ("n.col", "p edge 3 1\ne 1 4", "Line 2: a cell is 4"),
         ("n.col", "p edge 3 3\ne 1 2", "cut short"),

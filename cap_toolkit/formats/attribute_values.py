@@ -1,0 +1,186 @@
+"""The model's attributes on their way from a file and to one, and a word to the user about all other attributes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import Any
+
+import networkx as nx
+
+from ..model import attributes
+from ..model.attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES, PAIR_ATTRIBUTES
+from ..model.channels import ChannelSet, channel_set
+from ..model.errors import InputError, shown
+from ..model.limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION
+from . import numerals, positions
+from .builder import Builder, note_look_alikes
+from .source import Source, listed
+
+_WHOLE_NUMBER_LIMITS = {
+    "demand": (0, LIMITS["calls"]),
+    "cosite": (0, MAX_SEPARATION),
+    "separation": (0, MAX_SEPARATION),
+    "first_channel": (-MAX_CHANNEL, MAX_CHANNEL),
+    "last_channel": (-MAX_CHANNEL, MAX_CHANNEL),
+}
+
+
+def from_text(fields: Mapping[str, str], place: str, other_names: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Attributes from text. An empty field is left out, and one that the model does not know stays text.
+
+    `other_names` are names of the model that mean nothing here, such as a demand among pairs. They are left out.
+
+    >>> from_text({"demand": "3", "blocked": "7-9", "fixed": "", "x": "1", "y": "2,5"}, "Line 2")
+    {'demand': 3, 'blocked': [7, 8, 9], 'pos': (1.0, 2.5)}
+    """
+    data: dict[str, Any] = {}
+    for name, value in fields.items():
+        if not value or name in other_names:
+            continue
+        what = f"{place}: {name}"
+        if name in _WHOLE_NUMBER_LIMITS:
+            data[name] = numerals.integer(value, what, *_WHOLE_NUMBER_LIMITS[name])
+        elif name == "blocked":
+            data[name] = ChannelSet(numerals.channel_ranges(value, what)).as_attribute()
+        elif name == "fixed":
+            data[name] = numerals.channels(value, what)
+        else:
+            data[name] = value
+    if "x" in data or "y" in data:
+        data["pos"] = tuple(numerals.decimal(data.pop(axis, ""), f"{place}: {axis}") for axis in "xy")
+    return data
+
+
+def from_values(source: Source, data: dict[str, Any], place: str) -> dict[str, Any]:
+    """Attributes from a format with numbers and lists of its own. A list of channels may hold ranges as text."""
+    if source.options.rename:
+        data = _renamed(source, data.items(), place)
+    if data.get("pos") is not None:
+        is_text = isinstance(data["pos"], str)
+        data["pos"] = (
+            position_in_text(source, data["pos"]) if is_text else attributes.position(data["pos"], f"{place}: pos")
+        )
+    for name in ("blocked", "fixed"):
+        value = data.get(name)
+        if isinstance(value, list) and any(isinstance(entry, str) for entry in value):
+            value = ",".join(map(str, value))
+        if isinstance(value, str):
+            data[name] = from_text({name: value}, place).get(name, [])
+    return data
+
+
+def of_pair(source: Source, data: dict[str, Any], place: str) -> dict[str, Any]:
+    """A pair's attributes, from a format with numbers of its own."""
+    if source.options.rename:
+        data = _renamed(source, data.items(), place)
+    if "separation" not in data:
+        attributes.refuse_misspelt(data, PAIR_ATTRIBUTES, place)
+    return data
+
+
+def position_in_text(source: Source, text: str) -> tuple[float, float] | None:
+    """A position that a drawing program wrote, such as "(1.5, 2)". One that cannot be read costs only the map."""
+    try:
+        return attributes.position(text.strip("[]()! ").replace(",", " ").split(), "pos")
+    except InputError:
+        source.note("A 'pos' that is not two numbers was left out.")
+        return None
+
+
+def _renamed(source: Source, items: Iterable[tuple[str, Any]], place: str) -> dict[str, Any]:
+    """Attributes under the names that the option `rename` gives them."""
+    data: dict[str, Any] = {}
+    for name, value in items:
+        name = source.options.new_name(name)
+        if name in data and data[name] != value:
+            raise InputError(f"{place} has two values for {shown(name)}: {listed([data[name], value])}. Keep one.")
+        data[name] = value
+    return data
+
+
+def finished(source: Source, builder: Builder) -> nx.Graph:
+    """The graph of a format with free attributes. Coordinates become positions, and the user hears of the rest."""
+    positions.locate(source, builder.graph)
+    _note_unused_attributes(source, builder)
+    note_look_alikes(source, builder.graph)
+    return builder.graph
+
+
+def _note_unused_attributes(source: Source, builder: Builder) -> None:
+    """Name the attributes that have no effect on a plan, and say how to use one that could be meant to."""
+    graph = builder.graph
+    of_cells = _names(data for _, data in graph.nodes(data=True))
+    of_pairs = _names(data for neighbours in graph._adj.values() for data in neighbours.values())
+    of_pairs |= builder.dropped_attributes
+    of_graph = [name for name, value in graph.graph.items() if value != {}]
+
+    used_by_cells = (*CELL_ATTRIBUTES, *positions.coordinate_names(graph))
+    for owner, names, used, likely_meaning in (
+        ("pairs", of_pairs, PAIR_ATTRIBUTES, "separation"),
+        ("cells", of_cells, used_by_cells, "demand"),
+        ("network", of_graph, (*GRAPH_ATTRIBUTES, "name", "pos_unit"), None),
+    ):
+        unused = [name for name in names if name not in used]
+        if not unused:
+            continue
+        message = f"These attributes of the {owner} have no effect on a plan: {listed(unused)}."
+        if likely_meaning and likely_meaning not in names:
+            candidate = "weight" if "weight" in unused else unused[0]
+            message += f" Each {likely_meaning} is 1. {how_to_use(candidate, likely_meaning)}"
+        source.note(message)
+
+
+def _names(holders: Iterable[Mapping[str, Any]]) -> dict[str, None]:
+    return dict.fromkeys(chain.from_iterable(holders))
+
+
+def how_to_use(name: str, meaning: str) -> str:
+    """The remedy for a column or an attribute that goes by another name than ours."""
+    argument = f"{name}={meaning}"
+    if not argument.replace("=", "").isidentifier():
+        argument = shown(argument)
+    return f"To use {shown(name)} as the {meaning}, rename it {meaning!r}, or add --rename {argument}."
+
+
+def to_values(data: Mapping[str, Any], place: str) -> dict[str, Any]:
+    """A valid graph's attributes, with those of the model as plain Python values. Unset ones are left out."""
+    values = dict(data)
+    for name, value in data.items():
+        if value is None and name in (*CELL_ATTRIBUTES, *GRAPH_ATTRIBUTES):
+            del values[name]
+        elif name in _WHOLE_NUMBER_LIMITS and attributes.is_whole(value):
+            values[name] = int(value)
+        elif name == "blocked":
+            values[name] = numerals.channels_to_write(channel_set(value, f"{place}: blocked"))
+        elif name == "fixed":
+            values[name] = attributes.channel_list(value, f"{place}: fixed")
+        elif name == "pos":
+            values[name] = attributes.position(value, f"{place}: pos")
+    return values
+
+
+def to_fields(data: Mapping[str, Any], place: str) -> dict[str, Any]:
+    """The inverse of `from_text`: each list of channels is text, and the position is x and y."""
+    values = to_values(data, place)
+    for name in ("blocked", "fixed"):
+        if name in values:
+            values[name] = " ".join(map(str, values[name]))
+    if "pos" in values:
+        values["x"], values["y"] = values.pop("pos")
+    elif not all(isinstance(values.get(axis), int | float) for axis in "xy"):
+        # The user's own x or y would be read back as half a position.
+        values.pop("x", None)
+        values.pop("y", None)
+    return values
+
+
+def refuse_restrictions(graph: nx.Graph, format_name: str) -> None:
+    """For the formats that hold only demands and separations."""
+    holders = [graph.graph, *(data for _, data in graph.nodes(data=True))]
+    lists_channels = any(channel_set(data.get(name), name) for data in holders for name in ("blocked", "fixed"))
+    has_spectrum = graph.graph.get("first_channel", 1) != 1 or graph.graph.get("last_channel") is not None
+    if lists_channels or has_spectrum:
+        raise InputError(
+            f"{format_name} cannot hold a spectrum, or blocked or fixed channels. Save as .json or .graphml instead."
+        )

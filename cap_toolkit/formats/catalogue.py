@@ -1,0 +1,96 @@
+"""The table of network formats. A new format is one file in `networks/` and one row here."""
+
+from __future__ import annotations
+
+import re
+from types import ModuleType
+from typing import NamedTuple
+
+from ..model.errors import InputError
+from .networks import (
+    cardiff,
+    cost259,
+    dimacs,
+    edge_list,
+    gml,
+    graphml,
+    matrix_market,
+    node_link,
+    npy,
+    pasted,
+    spreadsheet,
+    text_table,
+    toolkit_json,
+)
+from .paths import DELIMITERS, WORKBOOKS
+from .source import Source
+
+
+class Format(NamedTuple):
+    """A way to keep a network in a file. Its `module` has these functions:
+
+    - `recognises(source)`: whether a file's content is in this format, whatever the file's name.
+    - `read(source)`: the network, as a graph.
+    - `sample()`: a tiny file for the common tests, with three cells in a row at separations of 2 and 1.
+    - `write(graph, suffix, layout)`: a file's content. It is needed only if there are `written` suffixes.
+    """
+
+    name: str
+    """It completes the sentence "It looks like …"."""
+    module: ModuleType
+    suffixes: tuple[str, ...]
+    written: tuple[str, ...] = ()
+    layouts: tuple[str, ...] = ()
+    options: tuple[str, ...] = ()
+    """The options of `load` that apply to this format and not to all."""
+
+
+_TABLE_LAYOUTS = ("tables", "matrix")
+# The first format that recognises a file reads it. So the binary ones come first, and the least distinctive last.
+FORMATS = (
+    Format("an Excel workbook", spreadsheet, WORKBOOKS, (".xlsx",), _TABLE_LAYOUTS, options=("pairs", "sheet")),
+    Format("a NumPy array", npy, (".npy",)),
+    Format("a network in JSON", toolkit_json, (".json",), written=(".json",)),
+    Format("node-link JSON", node_link, (".json",)),
+    Format("GraphML", graphml, (".graphml",), written=(".graphml",)),
+    Format("a Matrix Market file", matrix_market, (".mtx",)),
+    Format("a DIMACS graph", dimacs, (".col", ".clq", ".dimacs"), written=(".col",)),
+    Format("a COST 259 scenario", cost259, (".scen",), options=("threshold",)),
+    Format("GML", gml, (".gml",)),
+    Format("a Cardiff or CALMA constraint file", cardiff, (".ctr",)),
+    Format("a matrix pasted from a program", pasted, (".m", ".py"), options=("pairs",)),
+    Format("an edge list", edge_list, edge_list.SUFFIXES),
+    Format("a table", text_table, (*DELIMITERS, ".dat"), tuple(DELIMITERS), _TABLE_LAYOUTS, options=("pairs",)),
+)
+
+# Files that people may well try, and that no reader takes: how each starts, what it is, and the way out.
+_UNREAD = (
+    (rb"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook", "Save it as .xlsx, with no password."),
+    (rb"PK.{28}mimetype", "an OpenDocument file", "Save it as .xlsx or .csv."),
+    (rb"PK\x03\x04.{26}[^.]{1,80}\.npy", "an .npz archive", "Save the matrix alone, with numpy.save."),
+    (rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ", "a compressed file", "Unpack it first."),
+    (rb"MATLAB [0-9.]+ MAT", "a MATLAB .mat file", "Export the matrix with writematrix(C, 'network.csv')."),
+    (rb"\x80[\x02-\x05][\x95c]", "a Python pickle", "Open it in Python, and pass the graph itself."),
+    (rb"%PDF-", "a PDF", "Copy the matrix into a text file."),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the file itself, with git lfs pull."),
+    (rb"(?i)\s*<(!DOCTYPE html|html)", "a web page", "Download the raw file."),
+    (rb"\s*(<\?xml[^>]*>\s*)?<gexf", "GEXF", "Convert it with networkx: read_gexf, then write_graphml."),
+    (rb"(?i)\s*\*(vertices|network) ", "a Pajek file", "Convert it with networkx: read_pajek, then write_graphml."),
+    (rb"\s*(strict\s+)?(di)?graph\s[^\[{\n]*\{", "a Graphviz file", "Write its edges as lines of 'cell cell'."),
+    (rb"[0-9]+\n(c[^\n]*\n)*p edge [0-9 ]+\n.*\x00", "binary DIMACS", "Turn it into text with DIMACS's bin2asc."),
+)
+_BYTES_TO_TELL_UNREAD_BY = 4096
+
+
+def format_of(source: Source) -> Format:
+    """The format that recognises the content. Failing that, the one of the suffix, which can name the fault."""
+    for start, name, remedy in _UNREAD:
+        if re.match(start, source.data[:_BYTES_TO_TELL_UNREAD_BY], re.DOTALL):
+            raise InputError(f"It looks like {name}, which cap-toolkit does not read. {remedy}")
+    for candidate in FORMATS:
+        if candidate.module.recognises(source):
+            return candidate
+    for candidate in FORMATS[:-1]:
+        if source.suffix in candidate.suffixes:
+            return candidate._replace(name=f"{candidate.name}, by its name")
+    return FORMATS[-1]._replace(name="")

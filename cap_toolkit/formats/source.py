@@ -1,0 +1,135 @@
+"""A file that is being read: its content, the user's options, and what the reader has to tell the user."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from ..model.errors import InputError, shown
+from . import documents, text
+
+_CHARACTERS_TO_RECOGNISE_BY = 1 << 20
+_MOST_NAMES_LISTED = 8
+
+
+@dataclass
+class Options:
+    """The options of `load` that a reader needs."""
+
+    demands_given: bool = False
+    pairs: Path | None = None
+    reuse_distances: Any = None
+    threshold: float | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    rename: Mapping[str, str] = field(default_factory=dict)
+    renamed: set[str] = field(default_factory=set)
+    """The keys of `rename` that have been met so far."""
+
+    def new_name(self, name: Any) -> Any:
+        """The name of a column or an attribute, after the option `rename`."""
+        if name not in self.rename:
+            return name
+        self.renamed.add(name)
+        return self.rename[name]
+
+
+class Source:
+    """What a reader is handed. Whatever it skips or guesses, it reports with `note`."""
+
+    def __init__(self, path: Path, options: Options | None = None) -> None:
+        self.path = path
+        self.suffix = path.suffix.lower()
+        self.options = options or Options()
+        self.data = text.read_bytes(path)
+        self.notes: list[str] = []
+        self.looks_like = ""
+        """A reader may say here what the file looks like, if it knows better than the name of its format."""
+
+    @cached_property
+    def text(self) -> str:
+        return text.decode(self.data, self.options.encoding, self.note)
+
+    @cached_property
+    def start(self) -> str:
+        """Enough of the text to tell its format."""
+        return self.text[:_CHARACTERS_TO_RECOGNISE_BY]
+
+    @cached_property
+    def document(self) -> Any:
+        """The text as JSON."""
+        return documents.parse(self.text)
+
+    def lines(self) -> Iterable[tuple[str, str]]:
+        """Each line with its place, such as "Line 3"."""
+        return ((f"Line {number}", line) for number, line in enumerate(self.text.split("\n"), 1))
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def take_notes_of(self, other: Source) -> None:
+        for message in other.notes:
+            self.note(f"{other.path}: {message}")
+
+    def warn(self) -> None:
+        """Show the notes as warnings, which point at the line that called the public function."""
+        for message in self.notes:
+            warnings.warn(f"{self.path}: {message}", stacklevel=3)
+
+    def require_demands(self, graph: nx.Graph, remedy: str) -> None:
+        """For the formats in which a missing demand is more likely an oversight than a demand of 1."""
+        if not self.options.demands_given and any(demand is None for _, demand in graph.nodes(data="demand")):
+            raise InputError(f"It has no demands. {remedy}")
+
+    def explained(self, error: InputError, looks_like: str) -> InputError:
+        """A reader's error, with what the file looks like, the line that the error names, and the notes so far."""
+        message = str(error)
+        if looks_like := self.looks_like or looks_like:
+            message = f"It looks like {looks_like}. {message}"
+        quote = self._quote(str(error))
+        if quote:
+            message = f"{message} {quote}"
+        return InputError("\n".join([message, *(f"Note: {note}" for note in self.notes)]))
+
+    def _quote(self, message: str) -> str | None:
+        place = re.match(r"Line ([0-9]+)(?:, column ([0-9]+))?", message)
+        if not place or "text" not in vars(self):  # the text itself may be what could not be read
+            return None
+        number = int(place[1])
+        line = "".join(self.text.split("\n", number)[number - 1 : number])
+        characters_before_the_column = 30
+        line = line[max(0, int(place[2] or 0) - characters_before_the_column) :].strip()
+        if not line or shown(line) in message:
+            return None
+        return f"Line {number} reads {shown(line)}."
+
+
+def listed(names: Iterable[Any]) -> str:
+    """Names as they appear in a message.
+
+    >>> listed(["height", "owner", 3])
+    "'height', 'owner' and 3"
+    """
+    words = [shown(name) for name in names]
+    if len(words) > _MOST_NAMES_LISTED:
+        words[_MOST_NAMES_LISTED - 1 :] = [f"{len(words) - _MOST_NAMES_LISTED + 1:,} more"]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "line"), counted(1200, "line")
+    ('1 line', '1,200 lines')
+    """
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -1,0 +1,233 @@
+"""Tables with a header: one with a row for each cell, and one with a row for each pair."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from ...model import attributes, labels
+from ...model.errors import InputError, shown
+from .. import attribute_values
+from ..builder import Builder
+from ..numerals import is_number
+from ..source import Source, counted, listed
+from . import headings
+from .headings import likely_role, role
+from .rows import Row, note_passed_over, trimmed
+
+CELL_COLUMNS = ("demand", "cosite", "blocked", "fixed", "x", "y")
+_CELL_TABLE = ("cell", *CELL_COLUMNS)
+_PAIR_TABLE = ("from", "to", "separation")
+_COUNTED_IN_CHANNELS = ("demand", "cosite", "blocked", "fixed", "separation")
+
+
+@dataclass
+class Table:
+    """The rows under one header."""
+
+    header: Row
+    rows: list[Row] = field(default_factory=list)
+    cells: list[Hashable] = field(default_factory=list)
+    """For a list of pairs that stands alone: its cells, if their order is known."""
+
+    def column(self, index: int) -> list[str]:
+        """The fields of a column that are not blank."""
+        return [row.fields[index] for row in self.rows if index < len(row.fields) and row.fields[index]]
+
+
+def add_cells(source: Source, builder: Builder, table: Table) -> None:
+    """A table with no demands adds its columns to the cells of an earlier one."""
+    names = _column_roles(source, table, _CELL_TABLE)
+    coordinates = ("x", "y") if {"x", "y"} <= set(names) else headings.latitude_and_longitude(names) or ()
+    if "cell" not in names:
+        _choose_name_column(source, table, names, coordinates)
+    _note_unused_columns(source, table, names, used=(*_CELL_TABLE, *coordinates))
+    if coordinates == ("x", "y"):
+        _check_unit_of_length(source, table, names)
+
+    cells = builder.graph.nodes
+    extends_earlier = "demand" not in names and len(cells) > 0
+    earlier = set(cells) if extends_earlier else set()
+    for place, record in _records(source, table, names, used=(*_CELL_TABLE, *coordinates), needed=("cell", "demand")):
+        label = labels.from_field(record.pop("cell")) if "cell" in names else len(cells) + 1
+        data = attribute_values.from_text(record, place, other_names=("pos",))
+        if str(label).lower() in ("total", "sum"):
+            _refuse_sum_of_demands(builder, place, data)
+        known = builder.find(label)
+        if known in earlier and not data.keys() & cells[known].keys():
+            cells[known].update(data)
+        else:
+            builder.add_cell(place, label, data)
+
+
+def _choose_name_column(source: Source, table: Table, names: list[str], coordinates: tuple[str, ...]) -> None:
+    """With no heading such as "cell", the first column names the cells, if it can. If not, they are numbered."""
+    first_column = table.column(0)
+    can_name = len(set(first_column)) == len(table.rows) and not any("." in name for name in first_column)
+    if can_name and names[0] not in (*_CELL_TABLE, *coordinates):
+        names[0] = "cell"
+        source.note(f"{table.header.place}: the first column was read as the names of the cells.")
+
+
+def _refuse_sum_of_demands(builder: Builder, place: str, data: dict[str, Any]) -> None:
+    if data.get("demand") == sum(demand for _, demand in builder.graph.nodes(data="demand", default=0)):
+        raise InputError(f"{place} is the sum of the demands, not a cell. Remove the row.")
+
+
+def _check_unit_of_length(source: Source, table: Table, names: list[str]) -> None:
+    if source.options.reuse_distances is None:
+        return
+    x_unit, y_unit = (headings.unit(table.header.fields[names.index(axis)]) for axis in "xy")
+    if x_unit and y_unit and x_unit.lower() != y_unit.lower():
+        raise InputError(f"{table.header.place}: x is in {shown(x_unit)} and y in {shown(y_unit)}. Use one unit.")
+    if unit := x_unit or y_unit:
+        source.note(f"The coordinates are in {shown(unit)}, so the reuse distances were taken in {shown(unit)} too.")
+
+
+def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: bool) -> None:
+    names = _column_roles(source, table, _PAIR_TABLE)
+    if not {"from", "to"} <= set(names):
+        _choose_end_columns(table, names)
+    if "separation" not in names:
+        _refuse_unread_numbers(table, names)
+    _note_unused_columns(source, table, names, used=_PAIR_TABLE)
+    if may_add_cells:
+        for cell in table.cells:
+            builder.add_cell_if_new(table.header.place, cell)
+
+    label_of = cache(labels.from_field)
+    attributes_for: dict[tuple[str, ...], dict[str, Any]] = {}  # most rows repeat a few values
+    for place, record in _records(source, table, names, used=_PAIR_TABLE, needed=_PAIR_TABLE):
+        one, two = label_of(record.pop("from")), label_of(record.pop("to"))
+        if may_add_cells:
+            builder.add_cell_if_new(place, one)
+            builder.add_cell_if_new(place, two)
+        values = tuple(record.values())
+        if values not in attributes_for:
+            attributes_for[values] = attribute_values.from_text(record, place, other_names=(*CELL_COLUMNS, "pos"))
+        builder.add_pair(place, one, two, attributes_for[values].copy())
+
+
+def _choose_end_columns(table: Table, names: list[str]) -> None:
+    """Any two columns beside the separation name the pair."""
+    ends = [k for k, name in enumerate(names) if name and name != "separation" and not headings.is_remarks(name)]
+    if len(ends) != 2:
+        raise InputError(
+            f"{table.header.place}: a table of pairs needs the columns 'from', 'to' and 'separation'. "
+            "Rename its columns, in the file or with --rename OLD=NEW."
+        )
+    names[ends[0]], names[ends[1]] = "from", "to"
+
+
+def _refuse_unread_numbers(table: Table, names: list[str]) -> None:
+    """With no separation, a column of numbers such as 'weight' may be meant as one."""
+    numeric = [
+        name
+        for k, name in enumerate(names)
+        if name not in ("", "from", "to") and role(name) != "cell" and not headings.is_remarks(name)
+        if any(map(is_number, table.column(k)))
+    ]
+    if numeric:
+        name = numeric[-1]
+        raise InputError(
+            f"{table.header.place}: the column {shown(name)} may hold the separations, or each may be 1. "
+            f"{attribute_values.how_to_use(name, 'separation')} To leave it out, rename it 'remarks'."
+        )
+
+
+def _column_roles(source: Source, table: Table, known: tuple[str, ...]) -> list[str]:
+    """Each column's role if it is one of `known`, and else its own heading."""
+    place, given = table.header.place, table.header.fields
+    names = [meaning if (meaning := role(name)) in known and meaning != "cell" else name for name in given]
+    if "cell" in known and "cell" in map(role, given):
+        best = headings.best_name_column(given)
+        names = ["cell" if name == best else name for name in names]
+    for meaning in known:
+        if names.count(meaning) > 1:
+            both = [heading for heading, name in zip(given, names, strict=True) if name == meaning]
+            raise InputError(f"{place} has two columns for {meaning!r}: {listed(both)}. Keep one, or rename the other.")
+        guesses = [k for k, name in enumerate(given) if likely_role(name) == meaning]
+        is_replaced = meaning == "demand" and source.options.demands_given
+        if meaning not in names and not is_replaced and (len(guesses) == 1 or (guesses and meaning == "cell")):
+            names[guesses[0]] = meaning
+            source.note(f"{place}: the column {shown(given[guesses[0]])} was read as the {meaning}.")
+    attributes.refuse_misspelt(dict.fromkeys(names), known, place)
+
+    for heading, name in zip(given, names, strict=True):
+        if name in known and name in _COUNTED_IN_CHANNELS and (unit := headings.foreign_unit(heading)):
+            source.note(f"{place}: the column {shown(heading)} was read as channels, not converted from {shown(unit)}.")
+    return names
+
+
+def _note_unused_columns(source: Source, table: Table, names: list[str], used: tuple[str, ...]) -> None:
+    place = table.header.place
+    if unused := [name for name in names if name and name not in used]:
+        message = f"{place}: the values under {listed(unused)} have no effect on a plan."
+        if "demand" in used and "demand" not in names and not source.options.demands_given:
+            message += f" {attribute_values.how_to_use(unused[-1], 'demand')}"
+        source.note(message)
+    for k, name in enumerate(trimmed(names)):
+        values = [] if name else table.column(k)
+        if values != [str(number) for number in range(len(values))]:  # pandas numbers its rows under no heading
+            source.note(f"{place}: column {k + 1} has no heading, so it has no effect on a plan.")
+
+
+def _records(
+    source: Source, table: Table, names: list[str], used: tuple[str, ...], needed: tuple[str, ...]
+) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each row's place, and its fields by the name of their column."""
+    width = len(trimmed(names))
+    needed = tuple(name for name in needed if name in names)
+    rows = _without_closing_notes(source, table.rows) if len(needed) > 1 else table.rows
+    _check_short_rows(source, Table(table.header, rows), names[:width], used)
+    for place, fields, _ in rows:
+        if len(fields) > width and any(fields[width:]):
+            raise InputError(
+                f"{place} has more fields than its header. Give each column a heading, and put quotes around a field "
+                "that holds the delimiter."
+            )
+        record = dict(zip(names, fields, strict=False))
+        record.pop("", None)
+        for name in needed:
+            if not record.get(name):
+                raise InputError(
+                    f"{place} has nothing under {name!r}. Fill it in. "
+                    "Settings go at the top, and each table under the last."
+                )
+        yield place, record
+
+
+def _without_closing_notes(source: Source, rows: list[Row]) -> list[Row]:
+    """Lone fields after a gap at the end of a table are a footnote, or the title of the next table."""
+    start = len(rows)
+    while start and not any(rows[start - 1].fields[1:]):
+        start -= 1
+    if start == len(rows) or not rows[start].after_gap or any(is_number(row.text) for row in rows[start:]):
+        return rows
+    note_passed_over(source, rows[start:])
+    return rows[:start]
+
+
+def _check_short_rows(source: Source, table: Table, names: list[str], used: tuple[str, ...]) -> None:
+    """A row may leave out its last fields. But if it left out an earlier one, the rest are in the wrong columns."""
+    short = [row for row in table.rows if len(row.fields) < len(names)]
+    if not short:
+        return
+    first, given = short[0], table.header.fields
+    length = len(first.fields)
+    fault = f"{first.place} is short: it has {counted(length, 'field')}, and the header has {len(names)}."
+    # Numbers in an unused column may belong to the used column on its right.
+    suspects = [
+        k
+        for k in range(length)
+        if names[k] not in ("", *used) and names[k + 1] in used and all(map(is_number, table.column(k)))
+    ]
+    if suspects and len(short) == len(table.rows):
+        raise InputError(
+            f"{fault} So is every row. Either {shown(given[len(names) - 1])} is missing, or "
+            f"{shown(given[suspects[0]])} is and the later columns are shifted. Remove that heading."
+        )
+    others = f" So are {counted(len(short) - 1, 'more row')}." if len(short) > 2 else ""
+    source.note(f"{fault}{others} The last columns were taken to be the blank ones; check that none is shifted.")

@@ -1,0 +1,262 @@
+"""Which rows and columns around a matrix are its titles, its labels and its demands."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from ...model import labels
+from ...model.errors import InputError, shown
+from ..numerals import is_number
+from . import demand_vector
+from .demand_vector import Demands
+from .headings import likely_role, role
+from .matrix_entries import is_entry
+from .rows import Row, trimmed
+
+MOST_TITLE_ROWS = 20
+NO_NETWORK = (
+    "There is no matrix, no list of pairs, and no table with a header such as 'cell, demand'. "
+    "docs/formats.md has a tiny example of each format."
+)
+_STATED_SIZE = re.compile(r"(?i)(?:(?:number|no\.?) of |num_?|n_?)?(?:cells|nodes|vertices)\s*[:=]?\s*([0-9]{1,9});?")
+
+
+@dataclass
+class Layout:
+    """A matrix taken apart."""
+
+    body: list[Row]
+    """Its entries alone."""
+    names: list[str] | None = None
+    demands: Demands | None = None
+    titles: list[Row] = field(default_factory=list)
+    guess: str = ""
+    """What the user should be told of a row or a column that had no name."""
+
+
+def name_key(name: str) -> Hashable:
+    """What the name of a row and the name of its column must share."""
+    return labels.normal_form(labels.from_field(name.casefold()))
+
+
+def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
+    rows = _without_comments([_with_numbers_split(row) for row in rows])
+    rows, demands = demand_vector.take_named_row(rows)
+    rows, titles = _take_closing_notes(rows)
+    if not rows:
+        raise InputError(NO_NETWORK)
+    if len(rows) > 2 and rows[0].text.isdigit() and not any(map(is_number, rows[1].fields)):
+        titles.append(rows.pop(0))  # the size, above a caption or a header
+    above, header, body, labelled = _split_at_header(rows)
+    if header:
+        header, body, in_column = _take_demand_column(header, body, labelled)
+        if demands and in_column:
+            raise InputError(f"{demands[0][0]}: the demands are in both a row and a column. Keep one.")
+        demands = demands or in_column
+    names = [row.fields[0] for row in body] if labelled else None
+    layout = Layout([row.with_fields(row.fields[labelled:]) for row in body], names, demands, [*above, *titles])
+
+    if not header and not labelled:
+        _take_size_line(layout, demands is not None or demands_elsewhere)
+    if not header and demands is None:
+        _take_unnamed_vector(layout, above[-1] if above else None, demands_elsewhere)
+    elif demands and not header and not labelled and _starts_with_numbered_header(layout.body, len(demands)):
+        header, *layout.body = layout.body
+    elif demands and not header and not labelled:
+        _take_numbered_labels(layout)
+    if header:
+        layout.names = _agreed_names(header, names, len(layout.body))
+    if layout.demands is None and not demands_elsewhere:
+        layout.titles, layout.demands, layout.guess = demand_vector.take_from_titles(layout.titles, layout.guess)
+    layout.titles = [row for row in layout.titles if not _states_the_size(row, len(layout.body))]
+    for row in layout.titles:
+        if len(trimmed(row.fields)) > 1 and all(map(is_number, trimmed(row.fields))):
+            raise InputError(
+                f"{row.place} has only numbers, but does not fit the matrix at {layout.body[0].place}. "
+                "Give it a label as the other rows have, start it with 'demand', or remove it."
+            )
+    return layout
+
+
+def entries_if_valid(rows: list[Row]) -> list[list[int]] | None:
+    """The matrix in rows of bare numbers, or None if they make none."""
+    readings = demand_vector.valid_readings(rows, may_be_above=True)
+    body = readings[0].body if readings else rows
+    entries = demand_vector.entries_or_none(body)
+    return entries.separations.tolist() if entries and not entries.had_zero_triangle else None
+
+
+def _with_numbers_split(row: Row) -> Row:
+    """Among lines with commas, there may be one with spaces."""
+    if re.fullmatch(r"[0-9]+( +[0-9]+)+", row.fields[0]) and not any(row.fields[1:]):
+        return row.with_fields(row.fields[0].split())
+    return row
+
+
+def _without_comments(rows: list[Row]) -> list[Row]:
+    """The comments of MATLAB and C, unless the header shows that such a text is a cell's name."""
+    headings = {name for row in rows[:MOST_TITLE_ROWS] for name in row.fields[1:]}
+    return [row for row in rows if not row.fields[0].startswith(("%", "//")) or row.fields[0] in headings]
+
+
+def _take_closing_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows up to the last of the matrix, and those after it."""
+    end = len(rows)
+    while end:
+        fields = [field for field in rows[end - 1].fields if field]
+        numbers = sum(map(is_number, fields))
+        is_prose = not is_entry(fields[0]) and sum(not is_entry(field) for field in fields) > max(2, numbers)
+        is_a_cell = any(rows[end - 1].fields[0] in row.fields[1:] for row in rows[: min(end - 1, MOST_TITLE_ROWS)])
+        if (numbers and not is_prose) or (is_a_cell and rows[end - 1].fields[0]):
+            break
+        end -= 1
+    return rows[:end], rows[end:]
+
+
+def _split_at_header(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row], bool]:
+    """The titles, the header, the rows of the matrix, and whether each of those starts with its label."""
+    for k, row in enumerate(rows[:-1][:MOST_TITLE_ROWS]):
+        if _repeats_first_column(row, rows[k + 1 :]):
+            return rows[:k], row, rows[k + 1 :], True
+
+    labelled = not is_entry(rows[-1].fields[0])
+    start = next((k for k, row in enumerate(rows) if _is_row_of_matrix(row, labelled)), None)
+    if start is None:
+        raise InputError(f"{rows[0].place} starts nothing that can be read. {NO_NETWORK}")
+    lengths = [len(trimmed(row.fields)) for row in rows[start : start + 2]]
+    if labelled and lengths[0] == 2 and lengths[-1] > 3:  # "Table 2", between spaces
+        start += 1
+    titles, body = rows[:start], rows[start:]
+    if not titles:
+        return [], None, body, labelled
+    above = trimmed(titles[-1].fields)
+    if above[0] and not any(map(role, above)) and 2 * sum(map(is_number, above)) > len(above):
+        return titles[:-1], None, rows[start - 1 :], labelled  # a row of the matrix with a fault in it, not a title
+    width = max(len(trimmed(row.fields)) for row in body)
+    if width > 1 and width - labelled <= len(above) <= width and not _is_caption(titles[-1]):
+        has_corner = len(above) == width and (not above[0] or role(above[0]) == "cell")
+        return titles[:-1], titles[-1], body, labelled or has_corner
+    return titles, None, body, labelled
+
+
+def _is_caption(row: Row) -> bool:
+    """Between spaces, "Matrix for P1:" has as many fields as three labels."""
+    return any(field.endswith((":", "=")) for field in row.fields)
+
+
+def _repeats_first_column(row: Row, body: list[Row]) -> bool:
+    fields = [name for name in trimmed(row.fields) if role(name) != "demand"]
+    corner, names = fields[: -len(body)], fields[-len(body) :]
+    if len(corner) > 1 or len(names) != len(body) or not all(names):
+        return False
+    if any(name_key(name) != name_key(below.fields[0]) for name, below in zip(names, body, strict=True)):
+        return False
+    # The first row of a bare symmetric matrix repeats its first column too, but its corner is an entry.
+    if not corner:
+        return max(len(below.fields) for below in body) > len(body) or not all(map(is_number, names))
+    is_blank_diagonal = is_entry(corner[0]) and body[0].fields[1:2] == corner and all(map(is_entry, names))
+    return not (is_number(corner[0]) or is_blank_diagonal)
+
+
+def _is_row_of_matrix(row: Row, labelled: bool) -> bool:
+    starts_with_label = not is_entry(row.fields[0])
+    return starts_with_label == labelled and all(map(is_entry, row.fields[1:])) and any(row.fields[labelled:])
+
+
+def _take_demand_column(header: Row, body: list[Row], labelled: bool) -> tuple[Row, list[Row], Demands | None]:
+    names = trimmed(header.fields)
+    roles = [role(name) for name in names]
+    if "demand" not in roles and len(names) > len(body):
+        cells = {row.fields[0] for row in body}
+        roles = [None if name in cells else likely_role(name) for name in names]
+    if "demand" not in roles:
+        return header, body, None
+    column = roles.index("demand")
+    is_last = column == len(names) - 1
+    shift = int(labelled and len(names) == len(body) + 1)  # spaced text has no field in the corner
+    rows, demands = [], []
+    for row in body:
+        at = min(len(row.fields) - 1, column + shift) if is_last else column + shift  # a triangle's rows are short
+        demands.append((row.place, "".join(row.fields[at : at + 1])))
+        rows.append(row.with_fields(row.fields[:at] + row.fields[at + 1 :] or [""]))
+    return header.with_fields(names[:column] + names[column + 1 :]), rows, demands
+
+
+def _take_size_line(layout: Layout, has_demands: bool) -> None:
+    """Many programs want the number of cells first, on a line of its own: "21", or "21 21"."""
+    first, *rest = layout.body
+    stated = trimmed(first.fields)
+    if not rest or len(stated) > 2 or len(set(stated)) != 1 or not re.fullmatch("[0-9]{1,9}", stated[0]):
+        return
+    size = int(stated[0])
+    lengths = [len(trimmed(row.fields)) for row in rest if any(map(is_number, row.fields))]
+    if size <= len(stated) or len(lengths) not in (size, size + 1, size + 2, 2 * size) or max(lengths) < size:
+        return
+    # A lower triangle starts with one entry too, and goes on with two.
+    is_lower_triangle = len(stated) == 1 and lengths[0] == 2 and not (has_demands and lengths[:2] == [2, 2])
+    if not is_lower_triangle:
+        layout.body = rest
+
+
+def _starts_with_numbered_header(body: list[Row], cells: int) -> bool:
+    return cells == len(body) - 1 == len(set(body[0].fields))
+
+
+def _take_numbered_labels(layout: Layout) -> None:
+    """With the demands known, a column too many can only hold the labels."""
+    for reading in demand_vector.valid_readings(layout.body, may_be_above=True):
+        if reading.side == "first column":
+            layout.body, layout.names = reading.body, [name for _, name in reading.vector]
+            layout.guess = reading._replace(meaning="labels").guess
+
+
+def _take_unnamed_vector(layout: Layout, title: Row | None, demands_elsewhere: bool) -> None:
+    """One row or column too many holds the demands or the labels."""
+    if layout.names is None:
+        layout.body, captions = demand_vector.join_blocks(layout.body, title)
+        layout.titles += captions
+    reading = demand_vector.choose_reading(layout.body, layout.names is None, demands_elsewhere)
+    if reading is None:
+        return
+    width = max(len(trimmed(row.fields)) for row in layout.body)
+    if title and len(layout.body) == width - 1 and len(re.findall(r"\b[0-9]+\b", title.text)) == width:
+        raise InputError(
+            f"{title.place} may be a title, or the first row of a matrix of {width} cells. "
+            "Remove the title, or leave only the numbers in that row."
+        )
+    layout.body, layout.guess = reading.body, reading.guess
+    if reading.meaning == "labels":
+        layout.names = [value for _, value in reading.vector]
+    else:
+        layout.demands = reading.vector
+
+
+def _states_the_size(row: Row, size: int) -> bool:
+    """Whether a title is like "Cells: 21". It must then agree with the matrix."""
+    stated = _STATED_SIZE.fullmatch(row.text)
+    if stated and int(stated[1]) != size:
+        raise InputError(
+            f"{row.place} announces {int(stated[1])} cells, but the matrix has {size}. "
+            "The file may be cut short. If it is not, correct that line."
+        )
+    return bool(stated)
+
+
+def _agreed_names(header: Row, row_names: list[str] | None, size: int) -> list[str]:
+    names = trimmed(header.fields)
+    if row_names and (len(names) == size + 1 or (names and (not names[0] or role(names[0]) == "cell"))):
+        names = names[1:]
+    if len(names) != size:
+        raise InputError(
+            f"{header.place} names {len(names)} columns, but the matrix has {size} rows. Make it square. "
+            "If it is a table of cells, head its columns 'cell', 'demand', 'x' and 'y'; if of pairs, 'from' and 'to'."
+        )
+    for name, row_name in zip(names, row_names or names, strict=True):
+        if name_key(name) != name_key(row_name):
+            raise InputError(
+                f"{header.place}: the column {shown(name)} meets the row {shown(row_name)}. "
+                "Put rows and columns in one order, or leave out the row numbers."
+            )
+    return row_names or names

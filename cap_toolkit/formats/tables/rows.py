@@ -1,0 +1,105 @@
+"""Rows of text fields, whatever file they came from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ...model.errors import shown
+from ..source import Source, counted
+from .headings import role
+
+Sheets = Mapping[str, Sequence[Sequence[Any]]]
+"""What is to be written: the rows of each sheet, under its name."""
+
+_MOST_ROWS_QUOTED = 3
+_MARKDOWN_RULE = re.compile(r":?-{3,}:?|")
+
+
+class Row(NamedTuple):
+    """A row that is not blank, with no spaces around its fields."""
+
+    place: str
+    fields: list[str]
+    after_gap: bool = False
+    """Whether a blank row or a comment is just above it."""
+
+    def with_fields(self, fields: list[str]) -> Row:
+        return Row(self.place, fields, self.after_gap)
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.fields))
+
+
+def trimmed(fields: list[str]) -> list[str]:
+    """Without the blank fields at the end."""
+    end = len(fields)
+    while end and not fields[end - 1]:
+        end -= 1
+    return fields[:end]
+
+
+def tidy(rows: Iterable[Row], *, spaced: bool = False) -> list[Row]:
+    """Without blank rows, comments, and blank columns at either side. With `spaced`, each word is a field."""
+    kept: list[Row] = []
+    comment, after_gap = None, False
+    for place, raw_fields, _ in rows:
+        fields = [field.strip() for field in raw_fields]
+        if not any(fields):
+            after_gap = True
+        elif fields[0][:1] == "#" and _is_comment(fields, spaced or not kept):
+            comment, after_gap = Row(place, fields), True
+        elif kept and "---" in fields[len(fields) // 2] and all(map(_MARKDOWN_RULE.fullmatch, fields)):
+            continue
+        else:
+            if comment and not kept:
+                kept += _header_in_comment(comment, fields)
+            kept.append(Row(place, fields, after_gap))
+            after_gap = False
+    return _without_margins(kept)
+
+
+def _is_comment(fields: list[str], lone_mark_starts_one: bool) -> bool:
+    """A cell may be named #3, so not every row that starts with the mark is a comment."""
+    return fields[0].startswith("# ") or not any(fields[1:]) or (fields[0] == "#" and lone_mark_starts_one)
+
+
+def _header_in_comment(comment: Row, first_row: list[str]) -> list[Row]:
+    """NumPy writes its header as a comment: "# from to separation"."""
+    names = [comment.fields[0].lstrip("# "), *comment.fields[1:]]
+    if not names[0] and len(names) > len(first_row):
+        names = names[1:]
+    roles = set(map(role, names))
+    is_header = {"from", "to"} <= roles or {"cell", "demand"} <= roles or {"cell", "x", "y"} <= roles
+    if is_header and len(names) == len(first_row) and not any(map(role, first_row)):
+        return [comment.with_fields(names)]
+    return []
+
+
+def _without_margins(rows: list[Row]) -> list[Row]:
+    end = 0
+    for row in rows:
+        if len(row.fields) > end:
+            end = max(end, len(trimmed(row.fields)))
+
+    def is_margin(column: int) -> bool:
+        """A title may stand left of its table, so a field with nothing to its right does not count."""
+        return not any(any(row.fields[column : column + 1]) and any(row.fields[column + 1 :]) for row in rows)
+
+    start = 0
+    while start < end and is_margin(start):
+        start += 1
+    if not start and all(len(row.fields) <= end for row in rows):
+        return rows
+    return [row.with_fields([*filter(None, row.fields[:start]), *row.fields[start:end]]) for row in rows]
+
+
+def note_passed_over(source: Source, rows: Sequence[Row]) -> None:
+    """Tell of the rows that were taken for titles or notes. Those with a number matter most, and come first."""
+    rows = sorted(rows, key=lambda row: not re.search("[0-9]", row.text))
+    for row in rows[:_MOST_ROWS_QUOTED]:
+        source.note(f"{row.place} was read as a title or a note, and has no effect: {shown(row.text)}.")
+    if others := rows[_MOST_ROWS_QUOTED:]:
+        source.note(f"The same goes for {counted(len(others), 'more row')}, the first at {others[0].place}.")

@@ -1,0 +1,121 @@
+"""The rows of a file, sorted into settings, tables of cells, tables of pairs, and a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ...model import attributes
+from ...model.errors import InputError, shown
+from ..numerals import is_number
+from ..source import Source
+from . import bare_pairs, side_columns
+from .cells_and_pairs import CELL_COLUMNS, Table
+from .headings import latitude_and_longitude, likely_role, role
+from .rows import Row, note_passed_over, trimmed
+
+SETTINGS = ("format", "first_channel", "last_channel", "blocked", "reuse_distances")
+SETTINGS_ANYWHERE = ("first_channel", "last_channel", "reuse_distances")
+"""These may also follow a table. There, a row that starts with "blocked" or "format" could be a cell."""
+
+
+@dataclass
+class Sections:
+    """What the sheets of one or more files hold."""
+
+    settings: list[Row] = field(default_factory=list)
+    cell_tables: list[Table] = field(default_factory=list)
+    pair_tables: list[Table] = field(default_factory=list)
+    matrices: list[list[Row]] = field(default_factory=list)
+    """Each holds all the rows of a sheet that are outside any table, so titles too."""
+
+
+def sort_rows(source: Source, sheets: Iterable[list[Row]]) -> Sections:
+    found = Sections()
+    for rows in sheets:
+        _add_sheet(source, found, rows)
+    return found
+
+
+def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:
+    first_column = {row.fields[0].casefold() for row in rows}
+    loose: list[Row] = []
+    table = None
+    for k, row in enumerate(rows):
+        fields = row.fields
+        if source.options.rename:
+            fields = [source.options.rename.get(name, name) for name in fields]
+        could_be_header = not fields[-1][:1].isdigit()  # a quick test, which most rows of a large file fail
+        kind = _kind_of_header(source, fields, first_column, rows[k + 1 : k + 3]) if could_be_header else None
+        if kind:
+            table = Table(_renamed(source, row))
+            (found.pair_tables if kind == "pairs" else found.cell_tables).append(table)
+        elif table and role(fields[0]) not in SETTINGS_ANYWHERE:
+            table.rows.append(row)
+        elif role(fields[0]) in SETTINGS:
+            found.settings.append(_renamed(source, row))
+        elif setting := attributes.meant(fields[0], SETTINGS):
+            raise InputError(f"{row.place}: there is no setting {shown(fields[0])}. Did you mean {setting!r}?")
+        else:
+            loose.append(_renamed(source, row))
+    if table is None and rows and sorted(str(role(name)) for name in rows[0].fields) == ["cell", "channel"]:
+        raise InputError("It holds a plan, not a network. Give the network's file or name here.")
+    _add_loose_rows(source, found, loose, beside_a_table=table is not None)
+
+
+def _renamed(source: Source, row: Row) -> Row:
+    return row.with_fields([source.options.new_name(name) for name in row.fields]) if source.options.rename else row
+
+
+def _add_loose_rows(source: Source, found: Sections, rows: list[Row], beside_a_table: bool) -> None:
+    """Rows under no header are a list of pairs, a matrix, or only titles."""
+    if not beside_a_table and (pairs := bare_pairs.as_table(source, rows)):
+        found.pair_tables.append(pairs)
+        return
+    least = 2 if beside_a_table else 1  # the title of a table may have a number or two
+    if sum(sum(map(is_number, row.fields)) >= least for row in rows) < least:
+        note_passed_over(source, rows)
+        return
+    rows, cells = side_columns.split_off(rows)
+    found.matrices.append(rows)
+    if cells:
+        found.cell_tables.append(cells)
+
+
+def _kind_of_header(source: Source, fields: list[str], first_column: set[str], next_rows: list[Row]) -> str | None:
+    """Either "cells" or "pairs" for the header of such a table; None for any other row, a matrix's header included."""
+    roles = set(map(role, fields))
+    has_angles = len(fields) > 1 and any(name[:3].lower() in ("lat", "sit", "cel") for name in fields)
+    has_angles = has_angles and latitude_and_longitude(fields) is not None
+    if (roles == {None} and not has_angles and not _is_likely_header(fields)) or any(n[:1].isdigit() for n in fields):
+        return None
+    if {"from", "to"} <= roles:
+        return "pairs"
+    if _names_the_rows_below(fields, first_column, next_rows):
+        return None
+    if "separation" in roles:
+        return "pairs"
+    # With no column of names, "x, y, z" could as well be the header of a matrix.
+    if has_angles or ({"x", "y"} <= roles and source.options.reuse_distances is not None):
+        return "cells"
+    likely_roles = set(map(likely_role, fields))
+    if "separation" in likely_roles and len(trimmed(fields)) == 3 and _is_likely_header(fields):
+        return "pairs"
+    has_attribute = likely_roles.intersection(CELL_COLUMNS) or any(attributes.meant(n, CELL_COLUMNS) for n in fields)
+    return "cells" if "cell" in likely_roles and has_attribute else None
+
+
+def _is_likely_header(fields: list[str]) -> bool:
+    """Whether two headings look like ours, although none is for certain."""
+    roles = set(map(likely_role, fields))
+    return "cell" in roles and bool(roles & {"demand", "separation"})
+
+
+def _names_the_rows_below(fields: list[str], first_column: set[str], next_rows: list[Row]) -> bool:
+    """Whether a row is the header of a matrix."""
+    names = [name.casefold() for name in fields[1:] if name and role(name) != "demand"]
+    if sum(name in first_column for name in names) > len(names) / 2:
+        return True
+    # Beside a small matrix, most columns may be other ones.
+    unknown = [name for name in names if not role(name)]
+    return len(next_rows) == 2 and all(row.fields[0].casefold() in unknown for row in next_rows)
