@@ -1,6 +1,10 @@
-"""The first run after installing, with no compiled kernel, and the runs after it. Give --release DIR for the ratios."""
+"""The first run after installing, with no compiled kernel, and the runs after it. Give --release DIR for the ratios.
+
+Each figure is for the whole command `cap-toolkit solve dias-11`. benchmarks/kernels.py times the kernels alone.
+"""
 
 import argparse
+import compileall
 import os
 import statistics
 import subprocess
@@ -8,30 +12,47 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 from common import show
 
 THIS_TREE = Path(__file__).parent.parent
 
 
-def seconds_to_solve(tree, method, cache):
-    """The wall-clock time of the whole command, for the package in a folder."""
+class Timing(NamedTuple):
+    """The processor's seconds include those of child processes, and depend less on what else the machine does."""
+
+    seconds: float
+    processor_seconds: float
+
+
+def children_seconds():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def time_command(tree, method, cache):
     line = [sys.executable, "-m", "cap_toolkit", "solve", "dias-11", "--method", method]
-    environment = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": cache}
-    started = time.perf_counter()
+    environment = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(cache)}
+    started, used = time.perf_counter(), children_seconds()
     subprocess.run(line, cwd=tree, env=environment, capture_output=True, check=True)
-    return time.perf_counter() - started
+    return Timing(time.perf_counter() - started, children_seconds() - used)
+
+
+def median(timings):
+    return Timing(*map(statistics.median, zip(*timings, strict=True)))
 
 
 def measure(trees, method, repeats):
-    """For each tree, the cold time and the median warm time. The trees take turns, so that both meet the same noise."""
+    """Each tree's cold timing, and its median warm one. The trees take turns, so that both meet the same noise."""
     with tempfile.TemporaryDirectory() as folder:
-        caches = [os.path.join(folder, str(number)) for number in range(len(trees))]
-        cold, *warm = (
-            [seconds_to_solve(tree, method, cache) for tree, cache in zip(trees, caches, strict=True)]
-            for _ in range(1 + repeats)
-        )
-    return cold, [statistics.median(times) for times in zip(*warm, strict=True)]
+
+        def one_round():
+            return [time_command(tree, method, Path(folder, str(number))) for number, tree in enumerate(trees)]
+
+        cold = one_round()
+        warm_rounds = [one_round() for _ in range(repeats)]
+    return {"empty": cold, "warm": [median(timings) for timings in zip(*warm_rounds, strict=True)]}
 
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -41,11 +62,18 @@ parser.add_argument("--repeats", type=int, default=9, help="warm runs of each co
 options = parser.parse_args()
 
 trees = [THIS_TREE.resolve()]
+columns = ["method", "cache", "s", "processor s"]
 if options.release:
     trees.append(options.release.resolve())
+    columns += ["release s", "release processor s", "ratio of s"]
+for tree in trees:
+    compileall.compile_dir(tree / "cap_toolkit", quiet=1)  # as pip does when it installs
+
 rows = []
 for method in options.methods.split(","):
-    for cache, times in zip(("empty", "warm"), measure(trees, method, options.repeats), strict=True):
-        comparison = (times[1], times[0] / times[1]) if options.release else (None, None)
-        rows.append((method, cache, times[0], *comparison))
-show(("method", "cache", "s", "release s", "ratio"), rows)
+    for cache, (ours, *others) in measure(trees, method, options.repeats).items():
+        row = [method, cache, *ours]
+        for release in others:
+            row += [*release, ours.seconds / release.seconds]
+        rows.append(row)
+show(columns, rows)
