@@ -86,8 +86,10 @@ def _spots(layout: Layout, cell: int, half: Points, pointer_lengths: list[float]
         yield PlacedName(centre, pointer=None)
     if layout.hexagonal:
         return
+    outwards = centre - layout.centres.mean(axis=0)  # where there are fewer lines to cover
+    sides = sorted(_SIDES, key=lambda side: -float(side @ outwards) / float(side @ side))
     for length in pointer_lengths:
-        for side in _SIDES:
+        for side in sides:
             direction = side / np.hypot(*side)
             pointer = centre + np.outer([layout.radius, layout.radius + length], direction)
             middle = pointer[1] + half * side

@@ -29,7 +29,7 @@ _POINTS_PER_INCH = 72  # fonts are measured in points
 _SMALLEST_FONT, _LARGEST_FONT = 6.0, 9.0
 _HEXAGON_LINE = 1.4  # font sizes for a line of text in a hexagon, whose top and bottom are narrow
 _LETTERS_PER_LINE = 9  # in a hexagon
-_MARGIN = 0.05  # of the map's extent, on each side
+_MARGIN = 0.06  # of the map's extent, on each side
 
 
 def plot_network(
