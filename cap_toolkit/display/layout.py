@@ -17,6 +17,7 @@ from ..model.errors import shown
 Points = NDArray[np.float64]
 
 _GRID_TOLERANCE = 0.02  # of the spacing, so that positions rounded in a file still count as a grid
+_SPARSEST_GRID = 2  # spacings of extent for each cell; sites far apart may lie on a fine grid by chance
 _LARGEST_COORDINATE = 1e100  # beyond this, squared distances near the limit of a float
 _MOST_SPRING_CELLS = 40  # beyond this, springs are slow and leave a tangle
 _MOST_FULL_WIDTH_LINES = 80
@@ -112,7 +113,7 @@ def _grid_spacing(centres: Points) -> float | None:
         return None
     offsets = centres - centres[0]
     spacing = float(np.hypot(*offsets[1:].T).min())
-    if spacing == 0:
+    if spacing == 0 or _extent(centres) > _SPARSEST_GRID * spacing * len(centres):
         return None
     # On such a grid, each cell is a whole number of steps east, and of steps north-east, from the first.
     x, y = (offsets / spacing).T

@@ -29,6 +29,7 @@ _POINTS_PER_INCH = 72  # fonts are measured in points
 _SMALLEST_FONT, _LARGEST_FONT = 6.0, 9.0
 _HEXAGON_LINE = 1.4  # font sizes for a line of text in a hexagon, whose top and bottom are narrow
 _LETTERS_PER_LINE = 9  # in a hexagon
+_LARGEST_DOT = 22  # its radius in points
 _MARGIN = 0.06  # of the map's extent, on each side
 
 
@@ -90,8 +91,10 @@ def _draw_pairs(ax: Any, graph: nx.Graph, layout: Layout) -> None:
         if separation:
             lines.append((centre_of[one], centre_of[two]))
             separations.append(float(separation))
-    widths = 2 * np.array(separations) / max(separations, default=1) / line_crowding(len(lines))
-    ax.add_collection(LineCollection(lines, linewidths=widths, colors=style.GREY, alpha=0.6, zorder=1))
+    crowding = line_crowding(len(lines))
+    widths = 2 * np.array(separations) / max(separations, default=1) / crowding
+    opacity = min(0.6, 1 / crowding)
+    ax.add_collection(LineCollection(lines, linewidths=widths, colors=style.GREY, alpha=opacity, zorder=1))
 
 
 def _draw_cells(ax: Any, layout: Layout, demands: list[int]) -> None:
@@ -158,10 +161,17 @@ def _write(ax: Any, name: str, spot: PlacedName, **look: Any) -> None:
 
 
 def _frame(ax: Any, layout: Layout) -> tuple[Points, float]:
-    """Two corners of the part of the plane to show, and its scale. It is as wide as the axes, for the names' sake."""
+    """Two corners of the part of the plane to show, and its scale.
+
+    It fills the width of the axes, and at least half
+    of their height, so that names have room beside the cells.
+    """
     low, high = layout.centres.min(axis=0), layout.centres.max(axis=0)
     size = high - low + 2 * (layout.radius + _MARGIN * layout.extent)
     room_in_points = ax.bbox.size / ax.figure.dpi * _POINTS_PER_INCH
     points_per_unit = float((room_in_points / size).min())
+    if not layout.hexagonal:
+        points_per_unit = min(points_per_unit, _LARGEST_DOT / layout.radius)
+    size[1] = max(size[1], room_in_points[1] / points_per_unit / 2)
     size[0] = room_in_points[0] / points_per_unit
     return (low + high) / 2 + np.array([-size, size]) / 2, points_per_unit

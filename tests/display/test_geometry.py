@@ -56,6 +56,12 @@ def test_cells_that_interfere_lie_together_in_a_sketch():
     assert along_edges < pdist(centres).mean() / 4
 
 
+def test_sites_along_a_road_are_not_taken_for_a_grid_of_tiny_hexagons():
+    graph = nx.path_graph(50)
+    nx.set_node_attributes(graph, {site: (site**2, 0) for site in graph}, "pos")
+    assert not lay_out(graph).hexagonal
+
+
 def test_the_sectors_of_a_mast_can_each_be_seen():
     graph = nx.empty_graph(4)
     nx.set_node_attributes(graph, {0: (0, 0), 1: (0, 0), 2: (0, 0), 3: (5, 1)}, "pos")
