@@ -185,7 +185,7 @@ def _draw_bars(ax: Any, spans: dict[str, dict[str, int | None]], group_at: dict[
     handles = []
     for k, (method, span_on) in enumerate(spans.items()):
         rounds_of_palette, colour_number = divmod(k, len(style.PALETTE))
-        look = {"facecolor": style.PALETTE[colour_number], "hatch": "//" * rounds_of_palette}
+        look: dict[str, Any] = {"facecolor": style.PALETTE[colour_number], "hatch": "//" * rounds_of_palette}
         offset = (k + 0.5) * bar_width - _GROUP_WIDTH / 2
         heights = {}
         for network, span in span_on.items():

@@ -93,7 +93,9 @@ def test_no_name_on_a_map_covers_another(graph, name):
 def test_sites_by_latitude_and_longitude_have_north_up_and_a_true_scale(write):
     # At 60° north, a degree of longitude is half as long as one of latitude, which is 111.2 km.
     sites = write("sites.csv", "cell,lat,lon,demand\nA,60,10,1\nNorth,60.1,10,1\nEast,60,10.2,1\n")
-    figure = map_figure(lay_out(cap.load(sites, reuse_distances=[5])), [], in_kilometres=True)
+    with pytest.warns(UserWarning, match="kilometres"):
+        graph = cap.load(sites, reuse_distances=[20])
+    figure = map_figure(lay_out(graph), [], in_kilometres=True)
     (x, y), north, east = figure.centres
     length, text = figure.scale_bar
     km_per_unit = float(text.removesuffix(" km")) / length
