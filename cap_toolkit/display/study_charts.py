@@ -13,10 +13,15 @@ from ..model.errors import InputError
 from ..model.table import Table
 from . import style
 
-_DASHES = ("-", "--", "-.", ":")  # tell the methods apart in print, and where their curves coincide
-_RATIO_LABELS = {"span": "mean span, over the best method's", "seconds": "time to the best span, over the fastest's"}
-_SHORT_AXIS_RATIO = 100  # a logarithmic axis with fewer than two decades needs numbers between the powers of ten
-_LEGEND_COLUMNS, _SHORT_NAME = 4, 14  # longer names go in two columns
+# These tell the methods apart in print, and where their curves coincide.
+_DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (4, 1, 1, 1, 1, 1)))
+_RATIO_LABELS = {
+    "span": "mean span, as a multiple of the best method's",
+    "seconds": "time to the best span known, as a multiple of the fastest method's",
+}
+_SHORT_AXIS_RATIO = 1000  # a logarithmic axis with fewer than three decades needs numbers between the powers of ten
+_LEGEND_WIDTH, _LEGEND_KEY_WIDTH = 80, 8  # in characters: a whole row, and the piece of line before each name
+_LONGEST_NAME = _LEGEND_WIDTH - 2 * _LEGEND_KEY_WIDTH  # the points of a grid differ only at the end of their names
 _MARGIN = 0.08  # of the axis, so that each curve's last step can be seen
 
 
@@ -75,8 +80,13 @@ def plot_time_to_target(
     _logarithmic(ax)
     _draw_shares(ax, times, start=min(reached) / 2, end=max(reached) * 2)
     targets = {row["target"] for row in table.to_dicts()} - {None}
-    what = f"with a span of {targets.pop()} or less" if len(targets) == 1 else "that reached their network's target"
-    ax.set(xlabel="seconds", ylabel=f"runs {what}")
+    if len(targets) == 1:
+        which = f"with a span of {targets.pop()} or less"
+    elif target is None and within:
+        which = f"within {100 * within:g}% of the best span"
+    else:
+        which = "that reached the target"
+    ax.set(xlabel="seconds", ylabel=f"runs {which}")
     return ax
 
 
@@ -120,6 +130,8 @@ def _draw_shares(ax: Any, values: Mapping[str, list[float | None]], start: float
         steps = sorted(value for value in own if value is not None)
         xs = [start, *(step for step in steps if step > start), end]
         shares = [bisect_right(steps, x) / len(own) for x in xs]
+        # Matplotlib leaves a name that starts with _ out of the legend.
+        name = style.without_mathematics(style.shortened(method, _LONGEST_NAME)).lstrip("_")
         lines += ax.step(
             xs,
             shares,
@@ -127,12 +139,14 @@ def _draw_shares(ax: Any, values: Mapping[str, list[float | None]], start: float
             color=style.PALETTE[position % len(style.PALETTE)],
             linestyle=_DASHES[position % len(_DASHES)],
             linewidth=2,
-            label=style.label(method).lstrip("_"),  # Matplotlib leaves a label that starts with _ out of the legend
+            label=name if steps else f"{name} (never)",  # the curves along 0% hide each other
         )
     ax.set(xlim=(start, end), ylim=(-0.02, 1.02))
     if ax.get_xscale() == "log" and end / start < _SHORT_AXIS_RATIO:
         ax.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
         ax.xaxis.set_minor_formatter("{x:g}")
+        ax.tick_params(axis="x", which="both", length=3.5, pad=3.5)  # so that all the numbers stand in one row
     ax.yaxis.set_major_formatter(PercentFormatter(xmax=1))
     ax.grid(color=style.LIGHT_GREY, linewidth=0.6)
-    style.legend(ax, lines, columns=_LEGEND_COLUMNS if max(map(len, values)) <= _SHORT_NAME else 2)
+    column_width = _LEGEND_KEY_WIDTH + max(len(line.get_label()) for line in lines)
+    style.legend(ax, lines, columns=max(1, _LEGEND_WIDTH // column_width))

@@ -117,6 +117,12 @@ def test_the_time_to_target():
     assert drawn["a"][1:] == [[0.25, 0.25], [2, 0.5], [3, 0.75], [6, 0.75]]
 
 
+def test_the_legend_tells_apart_long_names_and_methods_that_never_arrive():
+    names = ["sa initial_temperature=100", "sa initial_temperature=1000"]
+    study = study_of({"x": {names[0]: [5], names[1]: [6]}})
+    assert list(curves(cap.plot_time_to_target(study))) == [names[0], f"{names[1]} (never)"]
+
+
 @pytest.mark.parametrize(
     ("ask", "words"),
     [

@@ -1,6 +1,8 @@
 import json
 import random
+import re
 import shlex
+from itertools import pairwise
 
 import networkx as nx
 import planted
@@ -128,11 +130,22 @@ def test_the_same_seed_gives_the_same_report_even_with_global_randomness():
     def unseeded(graph):
         cells = list(set(graph))
         random.shuffle(cells)
-        return cap.fea(graph, [cell for cell in cells for _ in range(graph.nodes[cell]["demand"])])
+        shuffled = nx.Graph()
+        shuffled.add_nodes_from(cells)
+        shuffled.update(graph)
+        return planted.first_fit(shuffled)
 
     first, second = (cap.validate(unseeded, count=12, seed=4, odd_labels=True) for _ in range(2))
     assert (str(first), first.table().rows) == (str(second), second.table().rows)
-    assert first.table().rows != validate_here(cap.fea, count=12, seed=5, shrink=False).table().rows
+    assert first.table().rows != validate_here(unseeded, count=12, seed=5, shrink=False).table().rows
+
+
+@pytest.mark.parametrize("page", ["docs/studies.md"])
+def test_the_manual_shows_what_validate_prints(page, capsys):
+    blocks = re.findall(r"^```\w+\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    code, shown = next(pair for pair in pairwise(blocks) if "cap.validate(" in pair[0])
+    exec(code, {"cap": cap})
+    assert capsys.readouterr().out == shown
 
 
 def test_the_report_runs_the_case_again():
