@@ -22,6 +22,7 @@ from ..model.bound import make_bound
 from ..model.network import Ints
 from ..runtime.kernels import Floats
 from ..runtime.run import Run
+from .best_prices import Prices
 from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags, open_channels
 from .relaxations import separations_evidence
 from .restrictions import restricted_bound
@@ -131,6 +132,10 @@ class ChannelPricing:
             if earned < 1:
                 yield from self._prove(prices)
         return program.mixture(span, best_weights)
+
+    def prices(self, mixture: Mixture) -> Prices:
+        amounts = self._whole_prices(mixture.weights / self.demand, self._highest_price)
+        return Prices(mixture.value, self.cells, amounts.tolist(), self.gaps)
 
     @staticmethod
     def _whole_prices(prices: Floats | Ints, highest: int) -> Ints:

@@ -17,6 +17,7 @@ from ..runtime.kernels import Floats, kernel
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from . import channel_pass
+from .best_prices import BestPrices
 from .channel_pass import ChannelGraph, Flags, open_channels
 from .channel_prices import ChannelPricing, Mixture
 from .cliques import cliques_around, most_loaded_first, quick_span
@@ -54,8 +55,8 @@ class Solved(NamedTuple):
 class ChannelSubsets:
     """`task` posts ever better bounds, and ends when no subset is left to try."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.network = run, run.network
+    def __init__(self, run: Run, best_prices: BestPrices) -> None:
+        self.run, self.network, self._best_prices = run, run.network, best_prices
         self._frontier: Frontier[tuple[Solved, int]] = Frontier(_VALUE_WEIGHT, most_waiting=1_000)
 
     @property
@@ -124,8 +125,13 @@ class ChannelSubsets:
         if built is None:
             return None
         gaps, graph = built
-        mixture = yield from ChannelPricing(self.run, cells, gaps, graph, channels).task(plans, weights, to_beat)
-        return None if mixture is None else Solved(cells, mixture, graph.states, idle=0)
+        pricing = ChannelPricing(self.run, cells, gaps, graph, channels)
+        mixture = yield from pricing.task(plans, weights, to_beat)
+        if mixture is None:
+            return None
+        if mixture.value > to_beat:  # else the pricing was cut short
+            self._best_prices.offer(pricing.prices(mixture))
+        return Solved(cells, mixture, graph.states, idle=0)
 
     def _build(
         self, cells: list[int], most_states: int, channels: int

@@ -8,7 +8,7 @@ A node is a state and the calls that are left. From it, any finish costs at leas
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from .states import HASH_FACTOR, StateGraph, lightest_walks
 FITS, REFUTED, GAVE_UP = range(3)
 
 _MOST_CALLS = 50_000  # the checker takes a turn for each call
+_NODES_PER_SLICE = 50_000
 _SECONDS_PER_NODE, _SECONDS_PER_SEARCH = 2.5e-7, 1e-3
 _STRIDES_PER_SEPARATION = 20  # so the first stride is one channel, unless separations are wide
 
@@ -53,7 +54,6 @@ class Answer(NamedTuple):
 
     verdict: int
     span: int
-    nodes: int
 
 
 class OrderSearch:
@@ -71,16 +71,16 @@ class OrderSearch:
     def refute_spans(self, lowest: int, most_nodes: int) -> Iterator[tuple[float, int | None]]:
         """Find the highest span that can be refuted, from `lowest` up: by growing strides, and then by bisection.
 
-        Yields the seconds of each search, and the span if it was refuted.
+        Yields the seconds of each slice of work, and the span if one was refuted by it.
         """
         if self.limits is None:
             return
         precision = max(1, int(self.limits.cosite.max()) // _STRIDES_PER_SEPARATION)
         span, stride, too_high = lowest, precision, math.inf
         while True:
-            answer = self.ask(span, most_nodes)
-            yield _SECONDS_PER_SEARCH + answer.nodes * _SECONDS_PER_NODE, span if answer.verdict == REFUTED else None
+            answer = yield from self._ask(span, most_nodes)
             if answer.verdict == REFUTED:
+                yield 0.0, span
                 lowest = span + 1
             else:
                 too_high, self.gave_up = answer.span, answer.verdict == GAVE_UP
@@ -90,9 +90,9 @@ class OrderSearch:
             span = int(min(lowest + stride - 1, (lowest + too_high - 1) / 2))
             stride *= 2
 
-    def ask(self, span: int, most_nodes: int) -> Answer:
+    def _ask(self, span: int, most_nodes: int) -> Generator[tuple[float, None], None, Answer]:
         assert self.limits is not None
-        most_nodes = min(most_nodes, 4 * self.all_nodes)  # a node is met again only at a lower cost, which is rare
+        most_nodes = min(most_nodes, 4 * self.all_nodes + 1)  # a node is met again only at a lower cost, which is rare
         state, cost, next_cell = np.zeros((3, self.demand.sum() + 1), dtype=np.int64)
         stack = Stack(
             state=state,
@@ -100,10 +100,17 @@ class OrderSearch:
             next_cell=next_cell,
             left=self.demand.copy(),
             place_value=self.graph.size * np.cumprod(np.concatenate(([1], self.demand[:-1] + 1))),
-            seen=np.zeros(2 << (most_nodes * 5 // 4).bit_length(), dtype=np.int64),
+            seen=np.zeros(2 << (most_nodes * 5 // 4 + 1).bit_length(), dtype=np.int64),
         )
-        verdict, nodes = _search(self.graph, self.limits, stack, span, most_nodes)
-        return Answer(verdict, int(cost[-1]) + 1 if verdict == FITS else span, nodes)
+        yield _SECONDS_PER_SEARCH, None
+        verdict, depth = GAVE_UP, 0
+        while verdict == GAVE_UP and most_nodes > 0:
+            verdict, depth, nodes = _search(
+                self.graph, self.limits, stack, span, depth, min(most_nodes, _NODES_PER_SLICE)
+            )
+            most_nodes -= nodes
+            yield nodes * _SECONDS_PER_NODE, None
+        return Answer(verdict, int(cost[-1]) + 1 if verdict == FITS else span)
 
 
 @inline
@@ -130,18 +137,25 @@ def _is_cheapest_yet(seen: Ints, code: int, cost: int) -> bool:
 
 
 @kernel
-def _search(graph: StateGraph, limits: Limits, stack: Stack, span: int, most_nodes: int) -> tuple[int, int]:
-    """Depth first. Returns the verdict and the nodes visited. `owed` is Σ price·left, and `code` Σ place_value·left."""
+def _search(
+    graph: StateGraph, limits: Limits, stack: Stack, span: int, depth: int, most_nodes: int
+) -> tuple[int, int, int]:
+    """Depth first. Returns the verdict, the depth from which to go on after it GAVE_UP, and the nodes visited.
+
+    `owed` is Σ price·left, and `code` is Σ place_value·left.
+    """
     cells, left, prices = graph.cells, stack.left, limits.prices
-    depth = owed = code = nodes = 0
+    owed = code = nodes = 0
     for cell in range(cells):
         owed += prices[cell] * left[cell]
         code += stack.place_value[cell] * left[cell]
     while depth < len(stack.state) - 1:
+        if nodes == most_nodes:
+            return GAVE_UP, depth, nodes
         cell = stack.next_cell[depth]
         if cell == cells:  # every cell was tried here, so take the last call back
             if depth == 0:
-                return REFUTED, nodes
+                return REFUTED, depth, nodes
             depth -= 1
             cell = stack.next_cell[depth] - 1
             left[cell] += 1
@@ -159,11 +173,9 @@ def _search(graph: StateGraph, limits: Limits, stack: Stack, span: int, most_nod
         if not _is_cheapest_yet(stack.seen, code - stack.place_value[cell] + state, cost):
             continue
         nodes += 1
-        if nodes > most_nodes:
-            return GAVE_UP, nodes
         left[cell] -= 1
         owed -= prices[cell]
         code -= stack.place_value[cell]
         depth += 1
         stack.state[depth], stack.cost[depth], stack.next_cell[depth] = state, cost, 0
-    return FITS, nodes
+    return FITS, depth, nodes

@@ -13,6 +13,7 @@ from ..model.network import Ints
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from . import orders, states
+from .best_prices import BestPrices, Prices
 from .cliques import cliques_around, most_loaded_first, quick_span
 from .frontier import Frontier, closest_neighbours, turn_about
 from .quick import prove_packing
@@ -22,7 +23,8 @@ from .walk import SCALE, Cut, Master, price
 # These limits keep every certificate within the checker's budget.
 _MOST_CELLS = 32
 _MOST_STATES = 100_000
-_MOST_ORDERS = 400_000
+_FEWEST_ORDERS, _MOST_ORDERS = 20_000, 400_000
+_MOST_ORDERS_TIMES_CELLS = 20_000_000  # for a subset whose orders have just raised the bound
 
 _SEEDS_PER_BATCH = 24
 _LARGEST_CLIQUE = 81  # the clique bound costs little, so it takes larger cliques than the walk bound does
@@ -35,6 +37,7 @@ _NEAR = 0.9  # a subset under this share of the best bound is not worth growing
 _NOTABLE_GAIN = 0.01  # of a channel
 _VALUE_WEIGHT = 40  # see `Frontier`
 _LEAST_ORDERS_REACH = 3
+_WORTH_MORE_ORDERS = 3  # channels that the first orders have gained
 
 Cells = tuple[int, ...]
 
@@ -68,9 +71,10 @@ class Walks(NamedTuple):
 class Subsets:
     """`task` posts ever better bounds, and ends when no subset is left to try."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.network = run, run.network
+    def __init__(self, run: Run, best_prices: BestPrices) -> None:
+        self.run, self.network, self._best_prices = run, run.network, best_prices
         self._frontier: Frontier[tuple[Priced, Cells]] = Frontier(_VALUE_WEIGHT, most_waiting=50_000)
+        self._most_orders = _MOST_ORDERS
 
     @property
     def _best(self) -> int:
@@ -155,6 +159,7 @@ class Subsets:
         priced = parent._replace(cells=cells, cuts=master.tight_cuts(), states=walks.graph.size)
         if pricing is None:
             return priced, False
+        self._best_prices.offer(Prices(pricing.value, list(cells), pricing.prices, walks.gaps))
         prices = dict(zip(cells, pricing.prices, strict=True))
         # Cells with no price are left out: that keeps the bound, and shrinks the check.
         self._prove("walk", pricing.bound, {cell: amount for cell, amount in prices.items() if amount}, walks)
@@ -177,11 +182,18 @@ class Subsets:
         demand = self.network.demand[list(walks.cells)]
         search = orders.OrderSearch(walks.graph, walks.gaps.diagonal(), demand, np.array(list(prices.values())), SCALE)
         value = priced.value
-        for seconds, refuted in search.refute_spans(self._best, _MOST_ORDERS):
-            if refuted is not None:
-                self._prove("orders", refuted + 1, prices, walks)
-                value = max(value, refuted + 1)
-            yield seconds
+        for most_orders in (self._most_orders, _MOST_ORDERS_TIMES_CELLS // len(prices)):
+            for seconds, refuted in search.refute_spans(self._best, most_orders):
+                if refuted is not None:
+                    self._prove("orders", refuted + 1, prices, walks)
+                    value = max(value, refuted + 1)
+                yield seconds
+            if not search.gave_up or value < max(self._best, priced.value + _WORTH_MORE_ORDERS):
+                break
+        if value > priced.value:
+            self._most_orders = _MOST_ORDERS
+        elif search.gave_up:  # where orders keep running out, the time is better spent on prices
+            self._most_orders = max(_FEWEST_ORDERS, self._most_orders // 2)
         return priced._replace(prices=prices, value=value, has_few_orders=not search.gave_up)
 
     def _queue_growth(self, parent: Priced) -> None:

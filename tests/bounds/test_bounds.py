@@ -12,6 +12,7 @@ from support import PATIENT, networks, optimum
 
 import cap_toolkit as cap
 from cap_toolkit.bounds import states
+from cap_toolkit.bounds.best_prices import BestPrices
 from cap_toolkit.bounds.cliques import quick_span
 from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.relaxations import rounded_down, with_lower_cosites
@@ -29,7 +30,7 @@ def every_bound(graph, steps=3000):
     keep = run.prove
     run.prove = lambda bound: (offered.append(bound), keep(bound))
     prove_quick_bounds(run)
-    list(islice(Subsets(run).task(), steps))
+    list(islice(Subsets(run, BestPrices()).task(), steps))
     return offered
 
 

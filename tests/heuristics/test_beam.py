@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from support import PATIENT, networks, optimum
 
 import cap_toolkit as cap
+from cap_toolkit.bounds.best_prices import BestPrices, Prices
 from cap_toolkit.heuristics import beam, cores, pieces
 from cap_toolkit.heuristics.fea import solve_fea
-from cap_toolkit.model.bound import make_bound
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.kernels import random_state
 from cap_toolkit.runtime.supervision import new_run
@@ -28,10 +28,9 @@ def returned(generator):
 def guided(graph, prices, span):
     """A searcher, and its guide for some prices on the first cells that have free calls."""
     run = new_run(graph, PATIENT, 0, 10**9, 1)
-    searcher = GuidedSearch(run, 0)
-    labels = [run.network.labels[cell] for cell in np.flatnonzero(run.network.free_demand)][: len(prices)]
-    bound = make_bound("walk", 1, labels, prices=prices[: len(labels)])
-    return searcher, *returned(searcher._guide(bound, span))
+    searcher = GuidedSearch(run, 0, BestPrices())
+    cells = np.flatnonzero(run.network.free_demand).tolist()[: len(prices)]
+    return searcher, *returned(searcher._guide(Prices(1, cells, prices[: len(cells)], run.network.matrix(cells)), span))
 
 
 def whole_as_core(network, priced):
@@ -97,7 +96,9 @@ def test_a_plan_for_the_core_is_completed_to_the_published_optimum():
     bound = cap.solve(graph, iterations=10**7, time_limit=PATIENT).bound
     run = new_run(graph, PATIENT, 0, 10**9, 1)
     solve_fea(run)
-    searcher = GuidedSearch(run, 0)
-    returned(cores.task(searcher, *returned(searcher._guide(bound, 253)), 253))
+    searcher = GuidedSearch(run, 0, BestPrices())
+    cells = [run.network.labels.index(label) for label in bound.cells]
+    prices = Prices(253, cells, bound.certificate["prices"], run.network.matrix(cells))
+    returned(cores.task(searcher, *returned(searcher._guide(prices, 253)), 253))
     assert (run.span, run.plan_source) == (253, cores.NAME)
     assert cap.check(graph, run.network.plan(run.channels)) == []

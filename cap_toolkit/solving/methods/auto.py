@@ -21,9 +21,9 @@ def solve(run: Run) -> None:
     """Every thread searches. The last also seeks the proof: the bounds at once, and SAT if the gap stays open."""
     run = with_twins_merged(run)
     begin(run)
-    *searches, last = (GuidedSearch(run, stream) for stream in range(run.workers))
-    searching, refuting = last.task(), Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
     bounding = Bounding(run)
+    *searches, last = (GuidedSearch(run, stream, bounding.best_prices) for stream in range(run.workers))
+    searching, refuting = last.task(), Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
     sat_share = 1 / (1 + run.network.free_calls / 100)  # SAT is weak where calls are many
     shares = {bounding.task(): bounding.share, searching: lambda: 1.0 if searches else 3.0, refuting: lambda: sat_share}
     diving = rounding.task(last)

@@ -6,10 +6,12 @@ is close to the bound, so that one more channel would be a proof, and quickly if
 
 from __future__ import annotations
 
+from ...bounds.best_prices import BestPrices
 from ...bounds.channel_subsets import ChannelSubsets
 from ...bounds.cycles import cycle_bounds
 from ...bounds.stable_sets.search import stable_set_bounds
 from ...bounds.subsets import Subsets
+from ...model.bound import Bound
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
 
@@ -18,7 +20,7 @@ _EAGER_SHARE, _EAGER_SECONDS = 4.0, 0.3
 _LASTING_SHARE = 1.0
 _PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the lasting share; less for a wider gap
 _CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
-_SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for
+_SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for, unless it is in the lead
 _HEAD_START_SECONDS = 0.3  # the first choices prove most networks by then, with fewer kernels to load
 
 
@@ -28,6 +30,7 @@ class _BoundSearch:
     def __init__(self, run: Run, steps: Task, is_first_choice: bool) -> None:
         self.run, self._steps, self.is_first_choice = run, steps, is_first_choice
         self.fruitless, self.has_ended = 0.0, False
+        self._last_found: Bound | None = None
 
     def task(self) -> Task:
         before = self.run.checkable_bound
@@ -35,7 +38,7 @@ class _BoundSearch:
             if self.run.checkable_bound is before:
                 self.fruitless += seconds
             else:
-                self.fruitless, self.is_first_choice = 0.0, True
+                self.fruitless, self._last_found = 0.0, self.run.checkable_bound
             yield seconds
             before = self.run.checkable_bound
         self.has_ended = True
@@ -43,7 +46,8 @@ class _BoundSearch:
     def share(self) -> float:
         eager = _EAGER_SHARE / (1 + (self.fruitless / _EAGER_SECONDS) ** 2)
         lasting = _LASTING_SHARE / (1 + (self.fruitless / self._patience()) ** 2)
-        return (eager + lasting) * (1 if self.is_first_choice else _SECOND_CHOICE)
+        is_leading = self._last_found is self.run.checkable_bound
+        return (eager + lasting) * (1 if self.is_first_choice or is_leading else _SECOND_CHOICE)
 
     def _patience(self) -> float:
         run, bound = self.run, max(1, self.run.checkable_bound.value)
@@ -56,11 +60,12 @@ class Bounding:
 
     def __init__(self, run: Run) -> None:
         self.run, network = run, run.network
+        self.best_prices = BestPrices()
         is_colouring = bool(network.arrays.separation.max(initial=1) == 1)
         self._searches = [
             _BoundSearch(run, cycle_bounds(run), is_first_choice=True),
-            _BoundSearch(run, Subsets(run).task(), is_first_choice=True),
-            _BoundSearch(run, ChannelSubsets(run).task(), is_first_choice=network.restricted),
+            _BoundSearch(run, Subsets(run, self.best_prices).task(), is_first_choice=not network.restricted),
+            _BoundSearch(run, ChannelSubsets(run, self.best_prices).task(), is_first_choice=network.restricted),
             _BoundSearch(run, stable_set_bounds(run), is_first_choice=is_colouring),
         ]
 
