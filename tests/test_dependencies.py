@@ -1,8 +1,11 @@
 """One short use of each dependency. `make floors` runs these on the lowest versions that pyproject.toml allows."""
 
 import networkx as nx
+import numpy as np
 import pulp
 import pytest
+import scipy.io
+import scipy.sparse
 from distributed import Client
 from support import PATIENT, command, model_of
 
@@ -37,6 +40,19 @@ def test_a_network_is_saved_and_read(six_cell, tmp_path, suffix):
     assert model_of(cap.load(tmp_path / f"network.{suffix}")) == model_of(six_cell)
 
 
+@pytest.mark.parametrize(
+    ("name", "write_file"),
+    [
+        ("network.gml", nx.write_gml),
+        ("network.npy", lambda graph, path: np.save(path, nx.to_numpy_array(graph))),
+        ("network.mtx", lambda graph, path: scipy.io.mmwrite(path, scipy.sparse.coo_matrix(nx.to_numpy_array(graph)))),
+    ],
+)
+def test_another_librarys_file_is_read(tmp_path, name, write_file):
+    write_file(nx.cycle_graph(5), tmp_path / name)
+    assert nx.is_isomorphic(cap.load(tmp_path / name, demands=1), nx.cycle_graph(5))
+
+
 def test_sites_become_a_network(write):
     sites = write("sites.csv", "cell,x,y,demand\na,0,0,1\nb,1,0,1\nc,9,0,1\n")
     assert list(cap.load(sites, reuse_distances=[2]).edges) == [("a", "b")]
@@ -47,6 +63,25 @@ def test_a_result_becomes_a_frame_and_a_picture(six_cell, tmp_path):
     assert len(result.to_pandas()) == 10
     cap.plot_network(six_cell, result).figure.savefig(tmp_path / "network.png")
     assert (tmp_path / "network.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_result_becomes_a_report(six_cell, tmp_path):
+    assert cap.report(six_cell, cap.solve(six_cell, "fea"), tmp_path / "report.html").ok
+    assert "<svg" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_replan_and_serve_prove():
+    triangle = nx.complete_graph(3)
+    assert cap.replan(triangle, {0: [1], 1: [1], 2: [1]}, time_limit=PATIENT).retunes_bound == 2
+    triangle.graph["last_channel"] = 2
+    assert cap.serve(triangle, time_limit=PATIENT).unserved_bound == 1
+
+
+def test_an_experiment_gives_its_statistics():
+    study = cap.experiment(["six-cell"], ["fea", "sa"], seeds=6, jobs=1, time_limit=PATIENT)
+    (test,) = study.rank_tests().to_dicts()
+    assert (test["pairs"], test["better"]) == (6, "sa")
+    assert len(study.confidence_intervals().rows) == 2
 
 
 def test_an_experiment_runs_on_dask():
