@@ -12,18 +12,29 @@ from .numerals import is_number
 from .tables.rows import Row
 
 _COMMENT = re.compile(
-    r'(?P<string>"[^"\n]*")|/\*.*?\*/|^[ \t]*%\{[ \t]*$.*?%\}|(?:#|%|//)[^\n]*', re.DOTALL | re.MULTILINE
+    r"""(?P<string>"[^"\n]*")           # kept, since a mark inside it starts no comment
+    | /\*.*?(?:\*/|\Z)                  # a block in C
+    | ^[ \t]*%\{[ \t]*$.*?(?:%\}|\Z)    # a block in MATLAB
+    | (?:\#|%|//)[^\n]*                 # the rest of a line""",
+    re.DOTALL | re.MULTILINE | re.VERBOSE,
 )
-_CONTINUATION = re.compile(r"(?<=[0-9,;\[=])([ \t]*)\.\.\.[ \t]*\n")  # MATLAB's
+_CONTINUATION = re.compile(r"(?<=[0-9,;\[=])[ \t]*\.\.\.[ \t]*(?:[A-Za-z][^\n]*)?\n")  # MATLAB's three dots
 _JOINED_LINE = "\v"  # in place of a line break that does not end a row, so that lines can still be counted
 # An array starts a line or follows a sign, which tells it from an index such as C[3].
+_LEAD = r"(?:^|[=:(*+]|<-)[ \t\v]*+"
+_NUMBER_STARTS = r"[-+.]?[0-9]"
 _ARRAY_OPENS = re.compile(
-    r"(?:^|[=:(]|<-)[ \t]*(?=[\[{][\s\[{(]{0,200}[-+.]?[0-9])|=[ \t]*(?=\([\s(\[]{0,200}[0-9][0-9.]*\s*,)", re.MULTILINE
+    rf"""{_LEAD}(?=[\[{{][\s\[{{(]{{0,200}}{_NUMBER_STARTS})    # [3, 2] or {{3, 2}}
+    | =[ \t]*+(?=\([\s(\[]{{0,200}}[0-9][0-9.]*+\s*+,)          # = (3, 2)""",
+    re.MULTILINE | re.VERBOSE,
 )
 _MATRIX_OPENS = re.compile(
-    r"(?:^|[=:(]|<-)[ \t]*(?:[\[{(]\s*+[\[{(]\s*+[-+.]?[0-9]|\[\s*+[0-9][-+0-9.eE, \t\v]*+[;\n][\s;]*+[0-9])",
-    re.MULTILINE,
+    rf"""{_LEAD}(?:[\[{{(]\s*+[\[{{(]\s*+{_NUMBER_STARTS}       # [[3, 2], ...
+    | \[\s*+[0-9][-+0-9.eE,\ \t\v]*+[;\n][\s;]*+[0-9])          # [3 2; 2 ...""",
+    re.MULTILINE | re.VERBOSE,
 )
+# MATLAB's rows, copied without their brackets.
+_BARE_ROWS = re.compile(r"(?:\s*+[0-9]++(?: ++[0-9]++)++ *+;)++(?:\s*+[0-9]++(?: ++[0-9]++)++)?\s*+")
 _TOKEN = re.compile(r"[\[\]{}();\n]|[^\s,;\[\]{}()]+")
 # What may stand before an array, as in `int C[3][3] = ` or `"demand": ` or `C = np.array(`.
 _BEFORE = re.compile(
@@ -71,7 +82,7 @@ class Statement(NamedTuple):
 
 def has_matrix(text: str) -> bool:
     """Whether the text opens an array of several rows."""
-    return bool(re.search(r"[\[{(]", text) and _MATRIX_OPENS.search(_without_comments(text)))
+    return bool(re.search(r"[\[{(;]", text) and _MATRIX_OPENS.search(_prepared(text)))
 
 
 def scan(text: str) -> tuple[list[Array], list[Statement]]:
@@ -81,15 +92,18 @@ def scan(text: str) -> tuple[list[Array], list[Statement]]:
     >>> array.name, [row.fields for row in array.rows]
     ('C', [['3', '2'], ['2', '4']])
     """
-    return _Scanner(_without_comments(text)).run()
+    return _Scanner(_prepared(text)).run()
 
 
-def _without_comments(text: str) -> str:
+def _prepared(text: str) -> str:
+    """Without comments and continuation marks, and with the same lines."""
     text = _COMMENT.sub(lambda found: found["string"] or "\n" * found[0].count("\n"), text)
-    return _CONTINUATION.sub(_JOINED_LINE, text)
+    return f"[{text}]" if _BARE_ROWS.fullmatch(text) else _CONTINUATION.sub(_JOINED_LINE, text)
 
 
 class _Scanner:
+    """One pass through a prepared text."""
+
     def __init__(self, text: str) -> None:
         self.text = text
         self.line_starts = [0, *(found.end() for found in re.finditer(f"[\n{_JOINED_LINE}]", text))]

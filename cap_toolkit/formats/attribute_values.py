@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -101,8 +100,8 @@ def _renamed(source: Source, items: Iterable[tuple[str, Any]], place: str) -> di
 
 def finished(source: Source, builder: Builder) -> nx.Graph:
     """The graph of a format with free attributes. Coordinates become positions, and the user hears of the rest."""
-    positions.locate(source, builder.graph)
     _note_unused_attributes(source, builder)
+    positions.locate(source, builder.graph)
     note_look_alikes(source, builder.graph)
     return builder.graph
 
@@ -110,10 +109,10 @@ def finished(source: Source, builder: Builder) -> nx.Graph:
 def _note_unused_attributes(source: Source, builder: Builder) -> None:
     """Name the attributes that have no effect on a plan, and say how to use one that could be meant to."""
     graph = builder.graph
-    of_cells = _names(data for _, data in graph.nodes(data=True))
-    of_pairs = _names(data for neighbours in graph._adj.values() for data in neighbours.values())
+    of_cells = _examples(data for _, data in graph.nodes(data=True))
+    of_pairs = _examples(data for neighbours in graph._adj.values() for data in neighbours.values())
     of_pairs |= builder.dropped_attributes
-    of_graph = [name for name, value in graph.graph.items() if value != {}]
+    of_graph = {name: value for name, value in graph.graph.items() if value != {}}
 
     used_by_cells = (*CELL_ATTRIBUTES, *positions.coordinate_names(graph))
     for owner, names, used, likely_meaning in (
@@ -125,14 +124,20 @@ def _note_unused_attributes(source: Source, builder: Builder) -> None:
         if not unused:
             continue
         message = f"These attributes of the {owner} have no effect on a plan: {listed(unused)}."
-        if likely_meaning and likely_meaning not in names:
-            candidate = "weight" if "weight" in unused else unused[0]
+        numeric = [name for name in unused if numerals.is_number(str(names[name]))]
+        is_replaced = likely_meaning == "demand" and source.options.demands_given
+        if likely_meaning and likely_meaning not in names and numeric and not is_replaced:
+            candidate = "weight" if "weight" in numeric else numeric[0]
             message += f" Each {likely_meaning} is 1. {how_to_use(candidate, likely_meaning)}"
         source.note(message)
 
 
-def _names(holders: Iterable[Mapping[str, Any]]) -> dict[str, None]:
-    return dict.fromkeys(chain.from_iterable(holders))
+def _examples(holders: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """Each attribute's name, with one of its values."""
+    examples: dict[str, Any] = {}
+    for data in holders:
+        examples.update(data)
+    return examples
 
 
 def how_to_use(name: str, meaning: str) -> str:

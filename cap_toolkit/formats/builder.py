@@ -23,7 +23,7 @@ class Builder:
 
     def __init__(self) -> None:
         self.graph = nx.Graph()
-        self.dropped_attributes: dict[str, None] = {}
+        self.dropped_attributes: dict[str, Any] = {}
         """The attributes of loops and repeated pairs, which have no edge of their own to keep them."""
         self._pairs = 0
         self._cell_by_normal_form: dict[Hashable, Hashable] = {}
@@ -78,7 +78,7 @@ class Builder:
                 f"{place}: the pair {shown(one)} – {shown(two)} has separation {shown(separation)} here but "
                 f"{shown(earlier)} before. Keep one value: separations hold both ways."
             )
-        self.dropped_attributes.update(dict.fromkeys(data))
+        self.dropped_attributes.update(data)
 
     def _known(self, place: str, label: Hashable) -> Hashable:
         cell = self.find(label)

@@ -23,7 +23,12 @@ def recognises(source: Source) -> bool:
     if not re.match(r'\s*\{\s*"', source.start):
         return False
     document = source.document
-    is_list_of_cells = isinstance(document.get("cells"), list) and "matrix" not in document
+    has_matrix = any(
+        isinstance(value, list) and value and isinstance(value[0], list)
+        for key, value in document.items()
+        if key not in _KEYS
+    )
+    is_list_of_cells = isinstance(document.get("cells"), list) and not has_matrix
     return "plan" in document or "certificate" in document or is_list_of_cells
 
 

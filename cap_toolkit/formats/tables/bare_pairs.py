@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Hashable
 
 from ...model import labels
@@ -18,45 +19,79 @@ from .rows import Row, note_passed_over, trimmed
 _COMMENT = re.compile(r"%|//|#(?![0-9]+$)")
 _END_HEADINGS = re.compile(
     r"u v|i j|src (dst|dest)|source (dest|destination)|start end|tail head|origin destination"
-    r"|(node|vertex|site|id|v|station)(1 \3[2]|a \3b)|from\w* to\w*"
+    r"|(node|vertex|site|id|v|station)(1 \3[2]|a \3b)|from\w* to\w*|\w+ (interferer|neighbou?r)"
 )
 _HEADER = ("from", "to", "separation")
 _MOST_TITLE_ROWS = 5
+_FEWEST_ROWS_OF_NO_MATRIX = 6  # three cells, their header and their demands make five
+_SHARE_OF_USUAL_ROWS = 0.8
 
 
 def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Table | None:
     """The rows as a table of pairs, or None if they are something else. `is_certain` rules out a matrix."""
     rows = [row.with_fields(trimmed(row.fields)) for row in rows if not _COMMENT.match(row.fields[0])]
-    width = len(rows[-1].fields) if rows else 0
-    if width not in (2, 3):
+    width = _usual_width(rows)
+    if width not in (2, 3) or any(_names_demands(row) for row in rows if not row.fields[0].isdigit()):
         return None
     start = _first_pair(rows, width)
     above, pairs = rows[:start], rows[start:]
-    if start > _MOST_TITLE_ROWS or not _are_pairs(pairs, width):
+    if start > _MOST_TITLE_ROWS or (above and {"cell", "x", "y"} & set(map(role, above[-1].fields))):
         return None
-    if not is_certain and _may_be_a_matrix(source, above, pairs):
+    if len(pairs) >= _FEWEST_ROWS_OF_NO_MATRIX:
+        _refuse_odd_row(source, pairs, width)
+    if not _are_pairs(pairs, width) or (not is_certain and _may_be_a_matrix(source, above, pairs)):
         return None
 
     source.looks_like = "an edge list"
-    header = list(_HEADER[:width])
-    if above and len(above[-1].fields) == width and _is_header(above[-1]):
-        names = above.pop().fields
-        header[2:] = names[2:]  # a third column that has a name must have ours
+    header = Row(pairs[0].place, list(_HEADER[:width]))
+    if above and _is_header(above[-1], pairs[0]):
+        given = above.pop()
+        header = given.with_fields([*_HEADER[:2], *given.fields[2:]])  # a third column that has a name must have ours
+    elif not is_number(pairs[0].fields[0]) and not _recurs(pairs[0], pairs[1:]):
+        source.note(f"{pairs[0].place} was read as a pair. If it is a header, write it as 'from to'.")
     declared_cells, titles, counts, pairs = _take_counts(above, pairs)
     note_passed_over(source, titles)
     for row in counts:
         source.note(f"{row.place} was read as a count of the cells or the pairs.")
-    table = Table(Row(pairs[0].place, header), pairs, _numbered_cells(pairs, declared_cells))
-    meaning = "two cells and their separation" if width == 3 else "two cells, at a separation of 1"
-    source.note(f"It was read as an edge list of {counted(len(pairs), 'row')}, each with {meaning}.")
-    return table
+    if header.fields == list(_HEADER[:width]):
+        meaning = "two cells and their separation" if width == 3 else "two cells, at a separation of 1"
+        source.note(f"It was read as an edge list of {counted(len(pairs), 'row')}, each with {meaning}.")
+    return Table(header, pairs, _numbered_cells(pairs, declared_cells))
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """The width of nearly all rows of a long file, or else that of the last row."""
+    for width, count in Counter(len(row.fields) for row in rows).most_common(1):
+        is_usual = count >= max(_FEWEST_ROWS_OF_NO_MATRIX - 1, _SHARE_OF_USUAL_ROWS * len(rows))
+        return width if is_usual else len(rows[-1].fields)
+    return 0
+
+
+def _refuse_odd_row(source: Source, rows: list[Row], width: int) -> None:
+    """Among many pairs, a row that is none has a fault. As a matrix, the file would get a misleading message."""
+    usual = [row for row in rows if _has_shape_of_pair(row, width)]
+    odd = [row for row in rows if not _has_shape_of_pair(row, width)]
+    if odd and len(usual) >= _SHARE_OF_USUAL_ROWS * len(rows) and _are_pairs(usual, width):
+        source.looks_like = "an edge list"
+        raise InputError(
+            f"{odd[0].place} is not like the other rows, which are '{' '.join(_HEADER[:width])}'. "
+            "Correct it, or start it with '# ' to make it a comment."
+        )
+
+
+def _has_shape_of_pair(row: Row, width: int) -> bool:
+    return len(row.fields) == width and all(row.fields) and all(map(is_number, row.fields[2:]))
+
+
+def _recurs(row: Row, others: list[Row]) -> bool:
+    return any(name in row.fields[:2] for other in others for name in other.fields[:2])
 
 
 def _first_pair(rows: list[Row], width: int) -> int:
     """The rows above it may be titles, counts or a header."""
     numbered = is_number(rows[-1].fields[0]) and is_number(rows[-1].fields[1])
     for k, row in enumerate(rows[:-1]):
-        fits = len(row.fields) == width and all(map(is_number, row.fields[2:]))
+        fits = _has_shape_of_pair(row, width)
         is_text_above_numbers = numbered and not any(map(is_number, row.fields))
         if fits and not is_text_above_numbers and not _has_end_headings(row) and not row.text.endswith(":"):
             return k
@@ -67,23 +102,25 @@ def _has_end_headings(row: Row) -> bool:
     return bool(_END_HEADINGS.fullmatch(" ".join(re.sub(r"[\s_]", "", name.lower()) for name in row.fields[:2])))
 
 
-def _is_header(row: Row) -> bool:
-    return _has_end_headings(row) or row.fields[-1].lower() in ("weight", "w", "distance", "cost", "value")
+def _is_header(row: Row, first_pair: Row) -> bool:
+    """Three words just above three columns may name them, and the third may then be anything but a separation."""
+    if len(row.fields) != len(first_pair.fields) or any(map(is_number, row.fields)):
+        return False
+    return _has_end_headings(row) or (len(row.fields) == 3 and not first_pair.after_gap and not row.text.endswith(":"))
 
 
 def _are_pairs(rows: list[Row], width: int) -> bool:
-    if any(len(row.fields) != width or not all(row.fields) for row in rows):
+    if not all(_has_shape_of_pair(row, width) for row in rows):
         return False
     ones, twos = {row.fields[0] for row in rows}, {row.fields[1] for row in rows}
     if role(rows[0].fields[0]) == "cell":
         return False  # the corner of a matrix, or the header of a table
-    if any(likely_role(name) == "demand" or name.endswith(":") for name in ones | twos):
+    if any(name.endswith(":") for name in ones | twos):
         return False
     if any(re.fullmatch(r"-?[0-9]*[.,]0*[1-9][0-9]*", name) for name in ones | twos):
         return False  # fractions are coordinates, not names
-    if all(map(is_number, twos)) and not all(map(is_number, ones)):
-        return False  # names, each with its demand or its row of a matrix
-    return width == 2 or all(is_number(row.fields[2]) for row in rows)
+    # Names on the left and only numbers on the right are cells with their demands, or a labelled matrix.
+    return all(map(is_number, ones)) or not all(map(is_number, twos))
 
 
 def _may_be_a_matrix(source: Source, above: list[Row], pairs: list[Row]) -> bool:
@@ -124,11 +161,14 @@ def _may_be_a_matrix(source: Source, above: list[Row], pairs: list[Row]) -> bool
 
 
 def _heads_a_matrix(row: Row, below: list[Row]) -> bool:
-    """Whether a row is too long to be a count, names the demands, or has a matrix's blank corner."""
+    """Whether a row is too long to be a count, or has a matrix's blank corner."""
     is_long = len(row.fields) > len(below[0].fields) and 2 * sum(map(is_number, row.fields)) > len(row.fields)
     is_counts = len(row.fields) == 3 and row.fields[0] == row.fields[1] and row.fields[2] == str(len(below))
-    names_demands = any(likely_role(name) == "demand" for name in (*row.fields, row.text.partition(":")[0]))
-    return (is_long and not is_counts) or names_demands or not row.fields[0]
+    return (is_long and not is_counts) or not row.fields[0]
+
+
+def _names_demands(row: Row) -> bool:
+    return any(likely_role(name) == "demand" for name in (*row.fields, row.text.partition(":")[0]))
 
 
 def _has_largest_diagonal(entries: list[list[int]]) -> bool:

@@ -50,6 +50,8 @@ def _without_comment(line: re.Match[str]) -> str:
 
 
 def _without_brackets(line: str) -> str:
+    if ",]" in line or "[," in line:  # R prints the labels of a matrix as [1,] and [,1]
+        line = re.sub(r"(?<!\S)\[(?:([0-9]+),|,([0-9]+))\](?!\S)", r"\1\2", line)
     bare = line.replace("\\hline", "").translate(_BRACKETS)
     return bare.strip(" ,;") if bare != line and _ONLY_NUMBERS.fullmatch(bare) else line
 

@@ -111,14 +111,19 @@ def _values(rows: list[Row]) -> Demands:
     return [(row.place, field) for row in rows for field in row.fields if field]
 
 
-def take_from_titles(titles: list[Row], guess: str) -> tuple[list[Row], Demands | None, str]:
-    """The other titles, the demands if one title is like "D = 2 1 3", and what to tell the user."""
-    vectors = [(row, name, values) for row in titles for name, values in [_name_and_values(row)] if values]
-    vectors = [(row, name, values) for row, name, values in vectors if is_short_name(name) and len(values) > 1]
+def take_lettered_row(rows: list[Row]) -> tuple[list[Row], Demands | None, str]:
+    """The other rows, the demands in a row such as "D = 2 1 3", and what to tell the user.
+
+    It must be the only row of numbers that has a name, or else it could be the row of a cell.
+    """
+    named = [(row, *_name_and_values(row)) for row in rows]
+    vectors = [(row, name, values) for row, name, values in named if values and len(values) > 1]
     if len(vectors) != 1:
-        return titles, None, guess
+        return rows, None, ""
     [(row, name, values)] = vectors
-    others = [title for title in titles if title is not row]
+    if not is_short_name(name) or not _NAME_THEN_VALUES.fullmatch(row.text):
+        return rows, None, ""
+    others = [other for other in rows if other is not row]
     return others, [(row.place, value) for value in values], f"{row.place}: {shown(name)} was read as the demands."
 
 

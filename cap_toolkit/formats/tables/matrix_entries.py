@@ -73,9 +73,12 @@ def _numbers(body: list[Row], aligned: list[list[str]]) -> Ints:
     value_of = dict.fromkeys(("", *DASHES), _BLANK)  # each spelling is checked once
     for i, fields in enumerate(aligned):
         if not value_of.keys() >= set(fields):
+            # Alone, 2.000 could be two thousand. A whole row of such numbers was printed with three decimals.
+            has_three_decimals = len(fields) > 1 and all(field.endswith((".000", ",000")) for field in fields)
             for j, field in enumerate(fields):
                 if field not in value_of:
-                    value_of[field] = integer(field, f"{body[i].place}, entry {j + 1}", most=MAX_SEPARATION)
+                    digits = field[: -len(".000")] if has_three_decimals else field
+                    value_of[field] = integer(digits, f"{body[i].place}, entry {j + 1}", most=MAX_SEPARATION)
         numbers[i, : len(fields)] = [value_of[field] for field in fields]
     return numbers
 

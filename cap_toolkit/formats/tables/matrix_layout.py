@@ -44,6 +44,9 @@ def name_key(name: str) -> Hashable:
 def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
     rows = _without_comments([_with_numbers_split(row) for row in rows])
     rows, demands = demand_vector.take_named_row(rows)
+    guess = ""
+    if demands is None:
+        rows, demands, guess = demand_vector.take_lettered_row(rows)
     rows, titles = _take_closing_notes(rows)
     if not rows:
         raise InputError(NO_NETWORK)
@@ -56,7 +59,7 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
             raise InputError(f"{demands[0][0]}: the demands are in both a row and a column. Keep one.")
         demands = demands or in_column
     names = [row.fields[0] for row in body] if labelled else None
-    layout = Layout([row.with_fields(row.fields[labelled:]) for row in body], names, demands, [*above, *titles])
+    layout = Layout([row.with_fields(row.fields[labelled:]) for row in body], names, demands, [*above, *titles], guess)
 
     if not header and not labelled:
         _take_size_line(layout, demands is not None or demands_elsewhere)
@@ -68,8 +71,6 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
         _take_numbered_labels(layout)
     if header:
         layout.names = _agreed_names(header, names, len(layout.body))
-    if layout.demands is None and not demands_elsewhere:
-        layout.titles, layout.demands, layout.guess = demand_vector.take_from_titles(layout.titles, layout.guess)
     layout.titles = [row for row in layout.titles if not _states_the_size(row, len(layout.body))]
     for row in layout.titles:
         if len(trimmed(row.fields)) > 1 and all(map(is_number, trimmed(row.fields))):
@@ -117,8 +118,10 @@ def _take_closing_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 def _split_at_header(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row], bool]:
     """The titles, the header, the rows of the matrix, and whether each of those starts with its label."""
+    lengths_of_numbers = [len(trimmed(row.fields)) for row in rows if is_number(row.fields[0])]
+    is_bare_triangle = lengths_of_numbers[:3] == [1, 2, 3] and lengths_of_numbers[-1] == len(lengths_of_numbers)
     for k, row in enumerate(rows[:-1][:MOST_TITLE_ROWS]):
-        if _repeats_first_column(row, rows[k + 1 :]):
+        if not is_bare_triangle and _repeats_first_column(row, rows[k + 1 :]):
             return rows[:k], row, rows[k + 1 :], True
 
     labelled = not is_entry(rows[-1].fields[0])
