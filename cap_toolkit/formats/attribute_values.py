@@ -52,7 +52,7 @@ def from_text(fields: Mapping[str, str], place: str, other_names: tuple[str, ...
 
 
 def from_values(source: Source, data: dict[str, Any], place: str) -> dict[str, Any]:
-    """Attributes from a format with numbers and lists of its own. A list of channels may hold ranges as text."""
+    """Attributes from a format with numbers and lists of its own. Numbers and ranges may be text all the same."""
     if source.options.rename:
         data = _renamed(source, data.items(), place)
     if data.get("pos") is not None:
@@ -60,12 +60,14 @@ def from_values(source: Source, data: dict[str, Any], place: str) -> dict[str, A
         data["pos"] = (
             position_in_text(source, data["pos"]) if is_text else attributes.position(data["pos"], f"{place}: pos")
         )
-    for name in ("blocked", "fixed"):
+    for name in ("demand", "cosite", "first_channel", "last_channel", "blocked", "fixed"):
         value = data.get(name)
         if isinstance(value, list) and any(isinstance(entry, str) for entry in value):
             value = ",".join(map(str, value))
         if isinstance(value, str):
-            data[name] = from_text({name: value}, place).get(name, [])
+            data[name] = from_text({name: value.strip()}, place).get(
+                name, [] if name in ("blocked", "fixed") else value
+            )
     return data
 
 
@@ -75,6 +77,8 @@ def of_pair(source: Source, data: dict[str, Any], place: str) -> dict[str, Any]:
         data = _renamed(source, data.items(), place)
     if "separation" not in data:
         attributes.refuse_misspelt(data, PAIR_ATTRIBUTES, place)
+    elif isinstance(data["separation"], str):
+        data |= from_text({"separation": data["separation"].strip()}, place)
     return data
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
@@ -92,7 +93,12 @@ class Builder:
 
 def note_similar_names(source: Source, graph: nx.Graph) -> None:
     """Where cells are known only from their pairs, a slip of the pen makes a new cell. Point out the likely ones."""
-    _note_same(source, graph, lambda cell: "".join(str(cell).casefold().split()).lstrip("0"))
+
+    def simplified(cell: Hashable) -> str:
+        letters = unicodedata.normalize("NFKC", str(cell)).casefold()
+        return "".join(letters.split()).lstrip("0").rstrip(".,;")
+
+    _note_same(source, graph, simplified)
 
 
 def note_look_alikes(source: Source, graph: nx.Graph) -> None:

@@ -109,7 +109,10 @@ def _read_file(path: Path, options: Options, note: Note) -> nx.Graph:
             hint = "Check the path; cap-toolkit instances lists the names."
         raise InputError(f"There is no such file or built-in network. {hint}")
     source = Source(path, options)
-    found = format_of(source)
+    try:
+        found = format_of(source)
+    except InputError as error:
+        raise source.explained(error, looks_like="") from None
     try:
         _refuse_foreign_options(options, allowed=found.options)
         graph = found.module.read(source)
@@ -118,6 +121,8 @@ def _read_file(path: Path, options: Options, note: Note) -> nx.Graph:
         if not (found.name or source.looks_like or source.suffix in suffixes):
             raise InputError(f"{source.explained(error, '')} The usual suffixes are {' '.join(suffixes)}") from None
         raise source.explained(error, looks_like=found.name) from None
+    if not graph:
+        source.note("It has no cells.")
     for message in source.notes:
         note(message)
     return graph

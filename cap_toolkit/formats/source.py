@@ -17,6 +17,7 @@ from . import documents, text
 
 _CHARACTERS_TO_RECOGNISE_BY = 1 << 20
 _MOST_NAMES_LISTED = 8
+_CODE_FENCE = re.compile(r"(?P<above>\s*)```\w*(?P<inside>\n.*\n)```\s*", re.DOTALL)  # as copied from a README
 
 
 @dataclass
@@ -55,7 +56,9 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        return text.decode(self.data, self.options.encoding, self.note)
+        content = text.decode(self.data, self.options.encoding, self.note)
+        fenced = _CODE_FENCE.fullmatch(content) if "```" in content[:100] else None
+        return fenced["above"] + fenced["inside"] if fenced else content
 
     @cached_property
     def start(self) -> str:
@@ -65,7 +68,11 @@ class Source:
     @cached_property
     def document(self) -> Any:
         """The text as JSON."""
-        return documents.parse(self.text)
+        try:
+            return documents.parse(self.text)
+        except InputError:
+            self.looks_like = "JSON"
+            raise
 
     def lines(self) -> Iterable[tuple[str, str]]:
         """Each line with its place, such as "Line 3"."""

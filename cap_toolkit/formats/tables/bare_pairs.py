@@ -17,6 +17,7 @@ from .headings import likely_role, role
 from .rows import Row, note_passed_over, trimmed
 
 _COMMENT = re.compile(r"%|//|#(?![0-9]+$)")
+_EXPONENT = re.compile(r"[0-9](\.[0-9]*)?[eE]\+0?[0-9]")
 _END_HEADINGS = re.compile(
     r"u v|i j|src (dst|dest)|source (dest|destination)|start end|tail head|origin destination"
     r"|(node|vertex|site|id|v|station)(1 \3[2]|a \3b)|from\w* to\w*|\w+ (interferer|neighbou?r)"
@@ -29,16 +30,19 @@ _SHARE_OF_USUAL_ROWS = 0.8
 
 def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Table | None:
     """The rows as a table of pairs, or None if they are something else. `is_certain` rules out a matrix."""
+    comments = [row for row in rows if _COMMENT.match(row.fields[0])]
     rows = [row.with_fields(trimmed(row.fields)) for row in rows if not _COMMENT.match(row.fields[0])]
     width = _usual_width(rows)
-    if width not in (2, 3) or any(_names_demands(row) for row in rows if not row.fields[0].isdigit()):
+    if width not in (2, 3) or any(_names_demands(row) for row in rows if not row.text.replace(" ", "").isdigit()):
         return None
+    rows = [_with_plain_numbers(row) for row in rows]
     start = _first_pair(rows, width)
     above, pairs = rows[:start], rows[start:]
     if start > _MOST_TITLE_ROWS or (above and {"cell", "x", "y"} & set(map(role, above[-1].fields))):
         return None
-    if len(pairs) >= _FEWEST_ROWS_OF_NO_MATRIX:
-        _refuse_odd_row(source, pairs, width)
+    like_pairs = [row for row in above if len(row.fields) == width and sum(map(is_number, row.fields)) > 1]
+    if len(like_pairs + pairs) >= _FEWEST_ROWS_OF_NO_MATRIX:
+        _refuse_odd_row(source, like_pairs + pairs, width)
     if not _are_pairs(pairs, width) or (not is_certain and _may_be_a_matrix(source, above, pairs)):
         return None
 
@@ -50,13 +54,20 @@ def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Ta
     elif not is_number(pairs[0].fields[0]) and not _recurs(pairs[0], pairs[1:]):
         source.note(f"{pairs[0].place} was read as a pair. If it is a header, write it as 'from to'.")
     declared_cells, titles, counts, pairs = _take_counts(above, pairs)
-    note_passed_over(source, titles)
+    note_passed_over(source, titles + [row for row in comments if row.fields[1:2] and is_number(row.fields[1])])
     for row in counts:
         source.note(f"{row.place} was read as a count of the cells or the pairs.")
     if header.fields == list(_HEADER[:width]):
         meaning = "two cells and their separation" if width == 3 else "two cells, at a separation of 1"
         source.note(f"It was read as an edge list of {counted(len(pairs), 'row')}, each with {meaning}.")
     return Table(header, pairs, _numbered_cells(pairs, declared_cells))
+
+
+def _with_plain_numbers(row: Row) -> Row:
+    """numpy.savetxt writes the cell 3 as 3.000000000000000000e+00."""
+    if not any("+" in field for field in row.fields):
+        return row
+    return row.with_fields([f"{float(field):.15g}" if _EXPONENT.fullmatch(field) else field for field in row.fields])
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -69,8 +80,12 @@ def _usual_width(rows: list[Row]) -> int:
 
 def _refuse_odd_row(source: Source, rows: list[Row], width: int) -> None:
     """Among many pairs, a row that is none has a fault. As a matrix, the file would get a misleading message."""
-    usual = [row for row in rows if _has_shape_of_pair(row, width)]
-    odd = [row for row in rows if not _has_shape_of_pair(row, width)]
+    is_numbered = sum(all(map(is_number, row.fields)) for row in rows) >= _SHARE_OF_USUAL_ROWS * len(rows)
+    usual: list[Row] = []
+    odd: list[Row] = []
+    for row in rows:
+        fits = _has_shape_of_pair(row, width) and (not is_numbered or all(map(is_number, row.fields)))
+        (usual if fits else odd).append(row)
     if odd and len(usual) >= _SHARE_OF_USUAL_ROWS * len(rows) and _are_pairs(usual, width):
         source.looks_like = "an edge list"
         raise InputError(

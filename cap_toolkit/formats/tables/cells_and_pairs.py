@@ -69,6 +69,8 @@ def _choose_name_column(source: Source, table: Table, names: list[str], coordina
     if can_name and names[0] not in (*_CELL_TABLE, *coordinates):
         names[0] = "cell"
         source.note(f"{table.header.place}: the first column was read as the names of the cells.")
+    else:
+        source.note(f"{table.header.place}: no column names the cells, so they are numbered from 1.")
 
 
 def _refuse_sum_of_demands(builder: Builder, place: str, data: dict[str, Any]) -> None:
@@ -152,7 +154,7 @@ def _column_roles(source: Source, table: Table, known: tuple[str, ...]) -> list[
         is_replaced = meaning == "demand" and source.options.demands_given
         if meaning not in names and not is_replaced and (len(guesses) == 1 or (guesses and meaning == "cell")):
             names[guesses[0]] = meaning
-            source.note(f"{place}: the column {shown(given[guesses[0]])} was read as the {meaning}.")
+            source.note(f"{place}: the column {shown(given[guesses[0]])} was read as {meaning!r}.")
     attributes.refuse_misspelt(dict.fromkeys(names), known, place)
 
     for heading, name in zip(given, names, strict=True):

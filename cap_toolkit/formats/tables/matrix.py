@@ -31,11 +31,13 @@ def read(source: Source, rows: list[Row], demands_elsewhere: bool) -> nx.Graph:
     if layout.names:
         cells = [labels.from_field(name) if name else None for name in layout.names]
 
-    separations, is_triangle, had_zero_triangle = matrix_entries.read(layout.body, cells)
+    separations, is_triangle, had_zero_triangle, blank_diagonals = matrix_entries.read(layout.body, cells)
     if had_zero_triangle:
         source.note("One triangle of the matrix is all zeros, so the other was taken for both.")
     if is_triangle and not layout.names and not layout.demands:
         source.note(f"The triangle was taken to include its diagonal, which makes {size} cells and not {size + 1}.")
+    if 0 < blank_diagonals < size:
+        source.note("Where the diagonal is blank, the co-site separation was taken to be 1.")
     _refuse_totals(layout, separations)
 
     builder = Builder()

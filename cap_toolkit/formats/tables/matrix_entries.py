@@ -24,6 +24,7 @@ class Entries(NamedTuple):
     """Whether the rows were of rising or falling length."""
     had_zero_triangle: bool
     """Whether one triangle was all zeros, and the other was taken for both."""
+    blank_diagonals: int
 
 
 def is_entry(field: str) -> bool:
@@ -48,7 +49,7 @@ def read(body: list[Row], cells: Sequence[Hashable] | None = None) -> Entries:
         if not numbers[zeros].any() and np.count_nonzero(numbers[others] > 0) > 1:
             numbers[zeros], had_zero_triangle = _BLANK, True
     _require_symmetry(body, numbers, cells or range(1, size + 1))
-    return Entries(np.maximum(numbers, numbers.T).clip(min=0), is_triangle, had_zero_triangle)
+    return Entries(np.maximum(numbers, numbers.T).clip(min=0), is_triangle, had_zero_triangle, len(blank_diagonal))
 
 
 def _aligned(body: list[Row]) -> tuple[list[list[str]], bool]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 from ...model import labels
 from ...model.errors import InputError, shown
@@ -71,6 +72,8 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
         _take_numbered_labels(layout)
     if header:
         layout.names = _agreed_names(header, names, len(layout.body))
+        if names and len(trimmed(header.fields)) > len(names):
+            layout.guess = _doubt_about_corner(header, layout) or layout.guess
     layout.titles = [row for row in layout.titles if not _states_the_size(row, len(layout.body))]
     for row in layout.titles:
         if len(trimmed(row.fields)) > 1 and all(map(is_number, trimmed(row.fields))):
@@ -118,8 +121,8 @@ def _take_closing_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 def _split_at_header(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row], bool]:
     """The titles, the header, the rows of the matrix, and whether each of those starts with its label."""
-    lengths_of_numbers = [len(trimmed(row.fields)) for row in rows if is_number(row.fields[0])]
-    is_bare_triangle = lengths_of_numbers[:3] == [1, 2, 3] and lengths_of_numbers[-1] == len(lengths_of_numbers)
+    lengths = [len(trimmed(row.fields)) for row in dropwhile(lambda row: not is_number(row.fields[0]), rows)]
+    is_bare_triangle = len(lengths) > 2 and lengths == list(range(1, len(lengths) + 1))
     for k, row in enumerate(rows[:-1][:MOST_TITLE_ROWS]):
         if not is_bare_triangle and _repeats_first_column(row, rows[k + 1 :]):
             return rows[:k], row, rows[k + 1 :], True
@@ -234,6 +237,26 @@ def _take_unnamed_vector(layout: Layout, title: Row | None, demands_elsewhere: b
         layout.names = [value for _, value in reading.vector]
     else:
         layout.demands = reading.vector
+
+
+def _doubt_about_corner(header: Row, layout: Layout) -> str:
+    """A bare matrix whose first entry is damaged looks just like a smaller one with numbers for labels."""
+    corner, names = header.fields[0], layout.names or []
+    if likely_role(corner) == "cell" or not all(name.isdecimal() and len(name) < 10 for name in names):
+        return ""
+    numbers = list(map(int, names))
+    is_rising = numbers == sorted(set(numbers))
+    entries = [float(field) for row in layout.body for field in row.fields if field.isdecimal()]
+    if max(numbers) > max(entries, default=0) or (is_rising and not corner):
+        return ""
+    if corner and not is_rising:
+        raise InputError(
+            f"{header.place} may hold the labels of {len(names)} cells, or be the first row of a matrix of "
+            f"{len(names) + 1}. Replace {shown(corner)} by the word 'cell', or by the co-site separation."
+        )
+    return (
+        f"The first row and column were taken for the labels of {len(names)} cells. Start them with 'cell' to be sure."
+    )
 
 
 def _states_the_size(row: Row, size: int) -> bool:
