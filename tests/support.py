@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from functools import cache
 from itertools import combinations, count
 from pathlib import Path
@@ -155,3 +156,12 @@ def wait_for(condition):
 def scratch(name):
     with tempfile.TemporaryDirectory() as folder:
         yield Path(folder, name)
+
+
+def load_with_notes(path, **options):
+    """The network, and its reader's warnings as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        graph = cap.load(path, **options)
+    notes = [str(warning.message) for warning in caught if warning.category is UserWarning]
+    return graph, "\n".join(note.removeprefix(f"{path}: ") for note in notes)

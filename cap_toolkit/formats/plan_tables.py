@@ -98,5 +98,5 @@ def _columns(source: Source, header: Row) -> tuple[int, set[int]]:
     with_channels |= {k for k, name in enumerate(names) if not name and k > cell_column}
     skipped = set(range(len(names))) - with_channels - {cell_column}
     if unused := [names[k] for k in sorted(skipped) if names[k]]:
-        source.note(f"{header.place}: the columns {listed(unused)} are no part of a plan, and were not read.")
+        source.note(f"{header.place}: the values under {listed(unused)} are no part of a plan, and were not read.")
     return cell_column, skipped

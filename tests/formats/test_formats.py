@@ -43,6 +43,7 @@ def relabelled(graph, data):
     return nx.relabel_nodes(graph, dict(zip(graph, names, strict=True)))
 
 
+@pytest.mark.filterwarnings("ignore:.*read as a cell")
 @pytest.mark.parametrize("kind", WRITTEN)
 @given(st.integers(0, 10**6), st.data())
 def test_a_network_survives_a_round_trip(kind, seed, data):
@@ -77,12 +78,14 @@ def test_a_result_or_its_plan_survives_a_round_trip(kind, graph, data):
             assert dataclasses.replace(cap.load_result(path), trace=result.trace) == result
 
 
+@pytest.mark.filterwarnings("ignore:.*no cells")
 @pytest.mark.parametrize("kind", WRITTEN)
 def test_an_empty_network_survives(kind, tmp_path):
     cap.save(nx.Graph(), tmp_path / f"empty.{kind}")
     assert len(cap.load(tmp_path / f"empty.{kind}")) == 0
 
 
+@pytest.mark.filterwarnings("ignore:.*have no effect")
 @pytest.mark.parametrize("kind", ["json", "graphml"])
 def test_other_attributes_are_kept(kind, tmp_path):
     graph = THREE.copy()
@@ -92,9 +95,7 @@ def test_other_attributes_are_kept(kind, tmp_path):
     assert (loaded.nodes[1]["owner"], loaded.edges[1, 2]["km"], loaded.graph["year"]) == ("north", 1.5, 2026)
 
 
-@pytest.mark.filterwarnings(
-    "ignore:One triangle", "ignore:.*taken for the demands", "ignore:.*read as a title", "ignore:.*have no effect"
-)
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("name", "content", "options", "expected"),
     [
@@ -138,7 +139,7 @@ def test_the_ways_to_write_one_network(write, name, content, options, expected):
     assert model_of(cap.load(write(name, content), **options)) == model_of(expected)
 
 
-@pytest.mark.filterwarnings("ignore:The file is not UTF-8")
+@pytest.mark.filterwarnings("ignore:.*The file is not UTF-8")
 @pytest.mark.parametrize("kind", ["json", "graphml", "col", "csv", "txt"])
 @pytest.mark.parametrize(
     ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("cp1252", "\r")]
@@ -181,6 +182,7 @@ def test_a_file_of_demands(write, content):
     assert model_of(graph) == model_of(NAMED)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_cells_with_pairs_or_demands_in_another_file(write):
     cells = write("cells.csv", "id;demand;cosite\nÅ;2;3\nB;1;4\nC;3;5")
     assert model_of(cap.load(cells, pairs=write("pairs.csv", "a,b,separation\nÅ,B,2\nB,C,1"))) == model_of(NAMED)
@@ -190,6 +192,7 @@ def test_cells_with_pairs_or_demands_in_another_file(write):
     )
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_sites_with_reuse_distances_give_the_classic_network(write):
     classic = cap.load("philadelphia-p1")
     rows = [
@@ -200,6 +203,7 @@ def test_sites_with_reuse_distances_give_the_classic_network(write):
     assert model_of(cap.load(sites, reuse_distances=[12**0.5, 3**0.5, 1, 1, 1])) == model_of(classic)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_workbook_with_a_sheet_of_demands_and_a_formula(tmp_path):
     book = openpyxl.Workbook()
     for row in [
@@ -228,6 +232,7 @@ def test_graphml_defaults_apply(write):
     assert dict(cap.load(write("n.graphml", content)).nodes(data="demand")) == {"a": 4, "b": 2}
 
 
+@pytest.mark.filterwarnings("ignore:.*interference rating")
 def test_cost259_models_bcch_and_tch_exactly():
     graph = cap.load(ROOT / "models" / "two-sites.scen")
     gaps = {frozenset(pair): gap for *pair, gap in graph.edges(data="separation")}
@@ -326,6 +331,7 @@ def test_a_format_refuses_what_it_would_lose(tmp_path, name):
         ("p.json", '{"1": [1, 4], "2": 6, "3": [2, 7, 12]}'),
     ],
 )
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_plans_from_other_tools(write, name, content):
     assert cap.verify(THREE, write(name, content)).span == 12
     assert [fault.channels for fault in cap.verify(THREE, write(name, content.replace("6", "5"))).violations] == [

@@ -11,29 +11,14 @@ from hypothesis import strategies as st
 from support import NAMED, ROOT, THREE, scratch
 
 import cap_toolkit as cap
+from cap_toolkit.formats.catalogue import FORMATS
 
 PIECES = [
-    "",
-    "-1",
-    "1e999",
-    "9" * 30,
-    "null",
-    "[]",
-    "{}",
-    '"',
-    "\n",
-    ",",
-    ";",
-    " ",
-    "\0",
-    "<",
-    "}",
-    "1.5",
-    "demand",
-    "cell",
-    "true",
-    "é",
-]
+    "", "0", "-1", "1e999", "9" * 30, "1.5", "²", "null", "true", "[]", "{}", "[", "(", "<", "}", '"', "\n", ",",
+    ";", ":", "=", " ", "#", "%", "...", "\0", "demand", "cell", "é",
+]  # fmt: skip
+SAMPLES = {kind.name: kind.module.sample() for kind in FORMATS}
+INPUTS = sorted(path for path in (ROOT / "tests" / "data" / "inputs").iterdir() if path.suffix != ".xlsx")
 
 
 def mutated(content, data):
@@ -57,6 +42,33 @@ def test_fuzzed_networks_give_only_our_error(kind, data):
             assert isinstance(cap.load(path), nx.Graph)
 
 
+def assert_loads_or_is_refused(name, content, **options):
+    with scratch(name) as path:
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        with contextlib.suppress(cap.InputError):
+            assert isinstance(cap.load(path, **options), nx.Graph)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kind", FORMATS, ids=lambda kind: kind.name)
+@given(st.data())
+def test_each_format_fuzzed_gives_only_our_error(kind, data):
+    sample = SAMPLES[kind.name]
+    if isinstance(sample, bytes):
+        content = mutated(sample.decode("latin-1"), data).encode("latin-1")
+    else:
+        content = mutated(sample, data)
+    assert_loads_or_is_refused(f"network{kind.suffixes[0]}", content, demands=data.draw(st.sampled_from([None, 1])))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@given(
+    st.sampled_from(INPUTS), st.sampled_from([{}, {"demands": 1}, {"demands": 1, "reuse_distances": [5]}]), st.data()
+)
+def test_fuzzed_inputs_give_only_our_error(path, options, data):
+    assert_loads_or_is_refused(path.name, mutated(path.read_text("utf-8"), data), **options)
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @given(
     st.lists(
@@ -72,6 +84,8 @@ def test_any_small_table_gives_only_our_error(rows):
         path.write_text("\n".join(map(",".join, rows)))
         with contextlib.suppress(cap.InputError):
             assert isinstance(cap.load(path), nx.Graph)
+        with contextlib.suppress(cap.InputError):
+            assert len(cap.load("six-cell", demands=path)) == 6
         with contextlib.suppress(cap.InputError):
             assert cap.verify(THREE, path).span is None
 

@@ -19,8 +19,7 @@ from ..source import Source, listed
 from ..tables import delimited, demand_vector, reading
 from ..tables.headings import likely_role, role
 from ..tables.rows import Row, note_passed_over
-
-_TABLE_HEADER = re.compile(r"(?im)^\W*(cell|from|source|id|name|site)\b\W*?[,;\t ]\W*[a-z][^=\[\n]*$")
+from . import text_table
 
 
 class Sorted(NamedTuple):
@@ -30,10 +29,12 @@ class Sorted(NamedTuple):
 
 
 def recognises(source: Source) -> bool:
-    return has_matrix(source.start) and not _TABLE_HEADER.search(source.start)
+    return has_matrix(source.start) and not text_table.recognises(source)
 
 
 def read(source: Source) -> nx.Graph:
+    if not has_matrix(source.text):  # MATLAB also keeps bare rows in a .m file
+        return text_table.read(source)
     source.looks_like = "a matrix pasted from a program"
     arrays, statements = scan(source.text)
     arrays = [array._replace(name=source.options.new_name(array.name)) for array in arrays]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import networkx as nx
 
 from ...model.errors import InputError
@@ -9,10 +11,12 @@ from ..paths import DELIMITERS
 from ..source import Source
 from ..tables import delimited, reading, writing
 
+_HEADER = re.compile(r'^"?(cell|from|source|id|name|site)"? *[,;\t ] *"?[a-z][^=\[{\n]*$', re.IGNORECASE | re.MULTILINE)
+
 
 def recognises(source: Source) -> bool:
-    """Text has no mark that makes it a table. This is the reader for whatever no other format claims."""
-    return False
+    """Only a header shows a table. But this is also the reader for any text that no other format claims."""
+    return bool(_HEADER.search(source.start))
 
 
 def read(source: Source) -> nx.Graph:

@@ -45,7 +45,7 @@ def complete_network(source: Source, found: Sections) -> nx.Graph:
         source.looks_like = "a matrix" if found.matrices else "a table of cells or pairs"
     if source.options.pairs is not None:
         _add_file_of_pairs(source, found, source.options.pairs)
-    if source.options.reuse_distances is not None and not found.cell_tables:
+    if found.has_reuse_distances and not found.cell_tables:
         raise InputError(
             "Reuse distances need a table of sites. If its rows are sites, put a header above them, such as "
             "'cell, x, y' or 'cell, latitude, longitude'."

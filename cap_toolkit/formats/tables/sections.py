@@ -28,10 +28,12 @@ class Sections:
     pair_tables: list[Table] = field(default_factory=list)
     matrices: list[list[Row]] = field(default_factory=list)
     """Each holds all the rows of a sheet that are outside any table, so titles too."""
+    has_reuse_distances: bool = False
+    """Whether an option or a setting gives any."""
 
 
 def sort_rows(source: Source, sheets: Iterable[list[Row]]) -> Sections:
-    found = Sections()
+    found = Sections(has_reuse_distances=source.options.reuse_distances is not None)
     for rows in sheets:
         _add_sheet(source, found, rows)
     return found
@@ -39,6 +41,7 @@ def sort_rows(source: Source, sheets: Iterable[list[Row]]) -> Sections:
 
 def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:
     first_column = {row.fields[0].casefold() for row in rows}
+    found.has_reuse_distances |= any(role(name) == "reuse_distances" for name in first_column if name[:1] == "r")
     loose: list[Row] = []
     table = None
     for k, row in enumerate(rows):
@@ -46,7 +49,7 @@ def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:
         if source.options.rename:
             fields = [source.options.rename.get(name, name) for name in fields]
         could_be_header = not fields[-1][:1].isdigit()  # a quick test, which most rows of a large file fail
-        kind = _kind_of_header(source, fields, first_column, rows[k + 1 : k + 3]) if could_be_header else None
+        kind = _kind_of_header(found, fields, first_column, rows[k + 1 : k + 3]) if could_be_header else None
         if kind:
             table = Table(_renamed(source, row))
             (found.pair_tables if kind == "pairs" else found.cell_tables).append(table)
@@ -82,7 +85,7 @@ def _add_loose_rows(source: Source, found: Sections, rows: list[Row], beside_a_t
         found.cell_tables.append(cells)
 
 
-def _kind_of_header(source: Source, fields: list[str], first_column: set[str], next_rows: list[Row]) -> str | None:
+def _kind_of_header(found: Sections, fields: list[str], first_column: set[str], next_rows: list[Row]) -> str | None:
     """Either "cells" or "pairs" for the header of such a table; None for any other row, a matrix's header included."""
     roles = set(map(role, fields))
     has_angles = len(fields) > 1 and any(name[:3].lower() in ("lat", "sit", "cel") for name in fields)
@@ -93,10 +96,10 @@ def _kind_of_header(source: Source, fields: list[str], first_column: set[str], n
         return "pairs"
     if _names_the_rows_below(fields, first_column, next_rows):
         return None
-    if "separation" in roles:
+    if "separation" in roles and sum(map(bool, fields)) > 1:  # alone, the word is a title
         return "pairs"
     # With no column of names, "x, y, z" could as well be the header of a matrix.
-    if has_angles or ({"x", "y"} <= roles and source.options.reuse_distances is not None):
+    if has_angles or ({"x", "y"} <= roles and found.has_reuse_distances):
         return "cells"
     likely_roles = set(map(likely_role, fields))
     if "separation" in likely_roles and len(trimmed(fields)) == 3 and _is_likely_header(fields):

@@ -11,7 +11,6 @@ from typing import Any
 from ...model.errors import InputError, import_extra, shown, suggestion
 from ...model.limits import require_within
 from ..numerals import is_number
-from ..paths import WORKBOOKS
 from ..source import Source, listed
 from .rows import Row, Sheets, tidy, trimmed
 
@@ -27,7 +26,7 @@ Grid = dict[int, list[str]]
 
 
 def is_workbook(source: Source) -> bool:
-    return source.data.startswith(b"PK\x03\x04") or (source.suffix in WORKBOOKS and b"\0" in source.data[:4096])
+    return source.data.startswith(b"PK\x03\x04")  # it is a ZIP archive
 
 
 def sheets_of(source: Source) -> list[list[Row]]:
