@@ -58,7 +58,7 @@ def _explain_missing_plan(run: Run, status: str) -> None:
     network = run.network
     if status == "infeasible":
         channels = "1 channel" if network.width == 1 else f"{network.width} channels"
-        run.note(f"The spectrum has only {channels}. Widen it, or lower the demands of those cells. {TRY_SERVE}")
+        run.note(f"The spectrum has only {channels}. Widen it, or lower the demand there. {TRY_SERVE}")
         return
     if run.fewest_unplaced:
         calls = int(network.demand.sum())
