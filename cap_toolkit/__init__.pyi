@@ -36,10 +36,10 @@ from .solving.solve import solve as solve
 from .solving.verifying import verify as verify
 from .studies.comparison import Comparison as Comparison
 from .studies.comparison import compare as compare
-from .studies.experiments import experiment as experiment
-from .studies.programs import program as program
+from .studies.contenders.programs import program as program
+from .studies.experiments.experiment import experiment as experiment
+from .studies.experiments.store import Experiment as Experiment
+from .studies.experiments.store import load_experiment as load_experiment
 from .studies.reproduction import reproduce as reproduce
-from .studies.store import Experiment as Experiment
-from .studies.store import load_experiment as load_experiment
-from .studies.validation import Validation as Validation
-from .studies.validation import validate as validate
+from .studies.validation.validate import Validation as Validation
+from .studies.validation.validate import validate as validate

@@ -67,7 +67,7 @@ def validate(
     from ..formats.networks.toolkit_json import network_document
     from ..formats.saving import save
     from ..formats.text import FORMAT
-    from ..studies import validation
+    from ..studies.validation.validate import validate as validate_method
 
     if (method is None) == (program is None):
         raise InputError('Give one method: FILE.py:FUNCTION, the name of one of ours, or --program "./ga ...".')
@@ -75,7 +75,7 @@ def validate(
         _require_network_file(out)
     options = _one_value_each(settings)
     with watching() as progress:
-        found = validation.validate(
+        found = validate_method(
             method if program is None else _programs([program])[0],
             count=count,
             seed=seed,
@@ -184,14 +184,14 @@ def experiment(
 ) -> None:
     """Run methods on networks over many seeds, and summarise them."""
     from ..formats.text import FORMAT
-    from ..studies import experiments
-    from ..studies.samples import FAULTS
+    from ..studies.experiments.experiment import experiment as run_experiment
+    from ..studies.experiments.samples import FAULTS
 
     contenders = [*_split(methods), *_programs(programs)]
     if not contenders:
         raise InputError("There is no method to run. Give --methods or --program.")
     with watching() as progress:
-        outcome = experiments.experiment(
+        outcome = run_experiment(
             list(map(load, networks)),
             contenders,
             seeds=seeds,
@@ -227,7 +227,7 @@ def statistics(
 ) -> None:
     """Give an experiment's confidence intervals and rank tests, and draw its plots."""
     from ..formats.text import FORMAT, write_table
-    from ..studies.store import load_experiment
+    from ..studies.experiments.store import load_experiment
 
     study = load_experiment(folder)
     if not study.runs:
@@ -284,7 +284,7 @@ def _split(methods: str) -> list[str]:
 
 
 def _programs(commands: list[str] | None) -> list[Any]:
-    from ..studies.programs import program
+    from ..studies.contenders.programs import program
 
     return [program(command) for command in commands or ()]
 

@@ -19,8 +19,8 @@ from ..model.result import Result, relative_gap
 from ..model.table import Table, Tabular
 from ..solving.methods import METHODS, require_method
 from ..solving.solve import solve
-from .attempts import Attempt, Caller, attempt, checked_timeout, judge_plan
-from .contenders import (
+from .contenders.attempts import Attempt, Caller, attempt, checked_timeout, judge_plan
+from .contenders.naming import (
     FinishedPlan,
     is_built_in,
     named_methods,
@@ -28,7 +28,7 @@ from .contenders import (
     require_programs_can_run,
     with_plans_read,
 )
-from .programs import Program
+from .contenders.programs import Program
 from .verdicts import Knowledge, attempt_of, built_in_attempt, pass_on_interrupt, verdict_on
 
 _COLUMNS = ("network", "method", "span", "bound", "source", "gap", "seconds", "verdict", "plan by")

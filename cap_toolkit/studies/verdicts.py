@@ -9,7 +9,7 @@ import networkx as nx
 from ..exact.size import TooLarge
 from ..model.result import Result
 from ..solving.solve import solve
-from .attempts import Attempt
+from .contenders.attempts import Attempt
 
 
 class Knowledge(NamedTuple):

@@ -99,7 +99,7 @@ def test_a_lost_scheduler_gives_a_message_and_a_folder_that_resumes(loss, cluste
     with ThreadPoolExecutor(1) as background:
         study = background.submit(run, 2, client=cluster.address)
         wait_for((tmp_path / "waiting").exists)
-        monkeypatch.setattr("cap_toolkit.studies.pools._ANSWER_SECONDS", 0.5)
+        monkeypatch.setattr("cap_toolkit.studies.experiments.pools._ANSWER_SECONDS", 0.5)
         cluster.scheduler.send_signal(getattr(signal, loss))
         with pytest.raises(cap.SolverError, match=r"scheduler does not answer.*the same call resumes"):
             study.result(timeout=120)
@@ -109,7 +109,7 @@ def test_a_lost_scheduler_gives_a_message_and_a_folder_that_resumes(loss, cluste
 
 
 def test_an_address_with_no_scheduler_is_explained(monkeypatch):
-    monkeypatch.setattr("cap_toolkit.studies.pools._ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr("cap_toolkit.studies.experiments.pools._ANSWER_SECONDS", 0.2)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(cap.InputError, match="No Dask scheduler answers"):

@@ -11,9 +11,9 @@ import pytest
 from support import ROOT, THREE
 
 import cap_toolkit as cap
-from cap_toolkit.studies.fingerprints import changed_parts, fingerprint
-from cap_toolkit.studies.manifest import network_fingerprint
-from cap_toolkit.studies.user_code import Parcel
+from cap_toolkit.studies.contenders.user_code import Parcel
+from cap_toolkit.studies.experiments.fingerprints import changed_parts, fingerprint
+from cap_toolkit.studies.experiments.manifest import network_fingerprint
 
 NOTEBOOK = '''
 import dataclasses, enum, functools, logging, random, re

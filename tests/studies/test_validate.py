@@ -11,7 +11,7 @@ from support import PATIENT, ROOT, model_of, optimum, span
 
 import cap_toolkit as cap
 from cap_toolkit.cli import main
-from cap_toolkit.studies.small_networks import small_networks
+from cap_toolkit.studies.validation.small_networks import small_networks
 
 
 def validate_here(method, **arguments):
@@ -47,7 +47,7 @@ def test_a_hang_is_caught_and_shrunk():
 
 
 def test_after_many_hangs_the_rest_are_skipped(monkeypatch):
-    monkeypatch.setattr("cap_toolkit.studies.examiner.MOST_HANGS", 1)
+    monkeypatch.setattr("cap_toolkit.studies.validation.examiner.MOST_HANGS", 1)
     found = cap.validate(planted.hangs_above_two_cells, timeout=0.5, shrink=False)
     assert (found.counts["timeout"], found.counts.total(), found.counts["skipped"] > 190) == (1, 200, True)
 

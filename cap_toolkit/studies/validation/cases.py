@@ -10,9 +10,9 @@ from typing import Any
 
 import networkx as nx
 
-from ..model.attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES, PAIR_ATTRIBUTES
-from ..model.channels import ChannelSet
-from .attempts import Attempt
+from ...model.attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES, PAIR_ATTRIBUTES
+from ...model.channels import ChannelSet
+from ..contenders.attempts import Attempt
 from .references import Reference
 
 FAULTS = ("invalid", "failed", "timeout")

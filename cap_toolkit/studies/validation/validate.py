@@ -13,17 +13,17 @@ from typing import Any
 
 import networkx as nx
 
-from ..display.progress import live_line
-from ..model.attributes import real, whole
-from ..model.errors import InputError
-from ..model.result import relative_gap
-from ..model.table import Table, Tabular
-from ..solving.methods import require_method
-from .attempts import Caller, accepts, checked_timeout
+from ...display.progress import live_line
+from ...model.attributes import real, whole
+from ...model.errors import InputError
+from ...model.result import relative_gap
+from ...model.table import Table, Tabular
+from ...solving.methods import require_method
+from ..contenders.attempts import Caller, accepts, checked_timeout
+from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
+from ..contenders.programs import Program
 from .cases import FAULTS, Case, describe
-from .contenders import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from .examiner import MOST_HANGS, Examiner
-from .programs import Program
 from .small_networks import small_networks
 
 _VERDICTS = ("optimal", "suboptimal", "open", "infeasible", "no plan", "refused", *FAULTS, "skipped")

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..model.bound import Bound
-from ..model.result import deviation, relative_gap
-from ..model.table import Table
+from ...model.bound import Bound
+from ...model.result import deviation, relative_gap
+from ...model.table import Table
 
 FAULTS = ("failed", "timeout")
 _MOST_LISTED_ERRORS = 5
@@ -97,7 +97,7 @@ def summary(samples: list[Sample], interrupted: bool) -> Table:
     if len(versions) > 1:
         notes.append(f"These runs come from cap-toolkit {' and '.join(sorted(versions))}, whose methods may differ.")
     if interrupted:
-        notes.append("Interrupted. The same call resumes it.")
+        notes.append("Interrupted. With a folder, the same call resumes it.")
     return table_of_samples(samples, columns, map(_summary_row, samples), "\n".join(notes))
 
 
@@ -129,7 +129,7 @@ def _plan_sources(sample: Sample) -> str | None:
 
 def _errors(samples: list[Sample]) -> list[str]:
     """The first few distinct errors, each with the last line of a program's error output."""
-    errors = {}
+    errors: dict[str, None] = {}  # a set that keeps its order
     for sample in samples:
         for run in sample.runs:
             if run["status"] in FAULTS:

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple, Self
 import networkx as nx
 import numpy as np
 
-from ..checking.plan import as_lists, span_of, violations
-from ..model.attributes import is_whole, real
-from ..model.errors import InputError, SolverError, shown
-from ..model.result import Result
-from ..runtime.isolated import is_isolated, timed
-from ..runtime.isolation import Crashed, IsolatedProcess, Overran
+from ...checking.plan import as_lists, span_of, violations
+from ...model.attributes import is_whole, real
+from ...model.errors import InputError, SolverError, shown
+from ...model.result import Result
+from ...runtime.isolated import is_isolated, timed
+from ...runtime.isolation import Crashed, IsolatedProcess, Overran
 from .user_code import Parcel
 
 _LISTED_VIOLATIONS = 10
@@ -146,7 +146,7 @@ def _plan_in(returned: Any, graph: nx.Graph) -> dict[Any, list[Any]] | None:
         raise NotAPlan(f"The function returned {shown(returned)}. It must return a plan: a dict from cell to channels.")
     if isinstance(returned, Mapping) and all(cell in graph for cell in returned):
         return as_lists(returned)  # the usual case, which need not wait for the file readers to load
-    from ..formats.results import as_result
+    from ...formats.results import as_result
 
     return as_result(returned, graph)[0]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ..checking.plan import violations
+from ...checking.plan import violations
 
 
 class Kind(NamedTuple):

@@ -8,14 +8,14 @@ from typing import Any
 
 import networkx as nx
 
-from ..model.errors import SolverError
-from ..model.result import Result
-from ..runtime import clock
-from .attempts import Attempt, Caller
+from ...model.errors import SolverError
+from ...model.result import Result
+from ...runtime import clock
+from ..contenders.attempts import Attempt, Caller
+from ..verdicts import built_in_attempt, pass_on_interrupt, verdict_on
 from .cases import FAULTS, WORTH_SHOWING, Case
 from .references import Reference, reference_for
 from .shrinking import identity_of, simpler_networks, size_of
-from .verdicts import built_in_attempt, pass_on_interrupt, verdict_on
 
 MOST_HANGS = 10  # each costs a whole timeout, and more of them tell nothing new
 _SHRINKING_SECONDS = 60.0  # besides hangs; small networks need a few

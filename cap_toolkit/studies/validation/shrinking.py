@@ -14,9 +14,9 @@ from typing import Any
 
 import networkx as nx
 
-from ..model.channels import channel_set
-from ..model.errors import InputError
-from ..model.network import compile_graph
+from ...model.channels import channel_set
+from ...model.errors import InputError
+from ...model.network import compile_graph
 
 _MOST_SUBSETS = 120  # of one size; enough for every set of up to three cells among ten
 _MOST_CHANNELS_TO_TRY_SINGLY = 12

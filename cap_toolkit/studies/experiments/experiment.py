@@ -13,21 +13,21 @@ from typing import Any
 
 import networkx as nx
 
-from ..display.progress import live_line
-from ..formats import documents
-from ..model.attributes import real, whole
-from ..model.errors import InputError
-from ..runtime.isolation import IsolatedProcess
-from ..runtime.supervision import cores
-from ..solving.methods import METHODS
-from ..solving.solve import DEFAULT_SECONDS
+from ...display.progress import live_line
+from ...formats import documents
+from ...model.attributes import real, whole
+from ...model.errors import InputError
+from ...runtime.isolation import IsolatedProcess
+from ...runtime.supervision import cores
+from ...solving.methods import METHODS
+from ...solving.solve import DEFAULT_SECONDS
+from ..contenders.attempts import accepts, checked_timeout
+from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
+from ..contenders.user_code import Parcel
 from . import folders, manifest, pools
-from .attempts import accepts, checked_timeout
-from .contenders import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from .fingerprints import Fingerprint
 from .store import Experiment, in_order
 from .trials import Record, Trial
-from .user_code import Parcel
 
 _LIMITS = ("time_limit", "iterations", "workers")  # the settings that every method of ours has
 

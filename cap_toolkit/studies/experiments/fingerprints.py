@@ -26,9 +26,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
+from ..contenders.programs import Program
+from ..contenders.user_code import Parcel, is_library, module_name_of
 from . import bytecode
-from .programs import Program
-from .user_code import Parcel, is_library, module_name_of
 
 _PYTHON = "the version of Python"
 _DIGEST_LENGTH = 16
@@ -236,7 +236,7 @@ def _contents(value: Any) -> list[Any]:
         if hasattr(value, "py_func"):  # compiled by Numba
             return [value.py_func]
         if isinstance(value, staticmethod | classmethod) or hasattr(value, "cache_info"):
-            return [value.__wrapped__]  # type: ignore[union-attr]
+            return [value.__wrapped__]
         reducer = copyreg.dispatch_table.get(type(value))
         recipe = reducer(value) if reducer else value.__reduce_ex__(4)  # what pickle would store
         if isinstance(recipe, str):

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..formats.result_documents import plan_entries, result_document
-from ..formats.text import FORMAT
-from ..model.result import versions
-from ..runtime.isolation import Crashed, IsolatedProcess, Overran
-from .attempts import Attempt, cut_short, guarded_attempt, raised
-from .user_code import Parcel
+from ...formats.result_documents import plan_entries, result_document
+from ...formats.text import FORMAT
+from ...model.result import versions
+from ...runtime.isolation import Crashed, IsolatedProcess, Overran
+from ..contenders.attempts import Attempt, cut_short, guarded_attempt, raised
+from ..contenders.user_code import Parcel
 
 Record = dict[str, Any]
 _STATUS_OF_OUTCOME = {
@@ -42,7 +42,7 @@ def run_here(trial: Trial) -> Record:
     arguments = {"seed": trial.key["seed"], **trial.key["settings"]}
     if isinstance(trial.method, Parcel):
         return record_of(trial, guarded_attempt(trial.graph, trial.method, arguments))
-    from ..solving.solve import solve  # a process that runs only the user's methods starts sooner without it
+    from ...solving.solve import solve  # a process that runs only the user's methods starts sooner without it
 
     try:
         result = solve(trial.graph, trial.method, **{"workers": 1, **arguments})

@@ -14,16 +14,16 @@ from typing import Any
 
 import networkx as nx
 
-from ..formats.result_documents import bound_document
-from ..formats.text import FORMAT
-from ..model import labels
-from ..model.errors import InputError, SolverError
-from ..model.network import compile_graph
-from ..runtime.isolation import IsolatedProcess
-from ..solving.methods import METHODS
-from ..solving.solve import bound_run
+from ...formats.result_documents import bound_document
+from ...formats.text import FORMAT
+from ...model import labels
+from ...model.errors import InputError, SolverError
+from ...model.network import compile_graph
+from ...runtime.isolation import IsolatedProcess
+from ...solving.methods import METHODS
+from ...solving.solve import bound_run
+from ..contenders.user_code import Parcel, module_name_of
 from .fingerprints import Fingerprint, changed_parts, fingerprint
-from .user_code import Parcel, module_name_of
 
 Manifest = dict[str, Any]
 _REFERENCE_SECONDS = 1.0

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..formats.loading import load
-from ..formats.results import as_result
-from ..model.errors import InputError
-from ..model.network import compile_graph
-from ..model.result import Result
-from ..solving.methods import METHODS, require_method
+from ...formats.loading import load
+from ...formats.results import as_result
+from ...model.errors import InputError
+from ...model.network import compile_graph
+from ...model.result import Result
+from ...solving.methods import METHODS, require_method
 from .programs import Program
 from .user_code import function_in_file, names_a_function
 

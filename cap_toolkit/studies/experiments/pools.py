@@ -11,9 +11,9 @@ import warnings
 from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
-from ..model.errors import CapError, InputError, SolverError, import_extra
-from ..runtime.isolation import IsolatedProcess
-from .attempts import Attempt
+from ...model.errors import CapError, InputError, SolverError, import_extra
+from ...runtime.isolation import IsolatedProcess
+from ..contenders.attempts import Attempt
 from .trials import Record, Trial, record_of, run_here, run_isolated
 
 Records = Generator[Record, None, None]

@@ -13,9 +13,9 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from ..model.attributes import real, whole
-from ..model.errors import InputError, shown, suggestion
-from ..model.table import Table
+from ...model.attributes import real, whole
+from ...model.errors import InputError, shown, suggestion
+from ...model.table import Table
 from .samples import Sample, table_of_samples
 
 Score = Fraction | float  # exact, so that equal differences tie; or infinite, for no valid plan
@@ -155,7 +155,7 @@ def performance_ratios(samples: list[Sample], measure: str) -> Table:
     for sample, cost in zip(samples, costs, strict=True):
         if cost is not None:
             least[sample.network] = min(cost, least.get(sample.network, math.inf))
-    rows = []
+    rows: list[tuple[str, str, float | None, float | None]] = []
     for sample, cost in zip(samples, costs, strict=True):
         if cost is None:
             rows.append((sample.network, sample.label, None, None))

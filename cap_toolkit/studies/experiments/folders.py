@@ -14,9 +14,9 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
-from ..formats import documents, text
-from ..model.errors import InputError
-from ..model.table import Table
+from ...formats import documents, text
+from ...model.errors import InputError
+from ...model.table import Table
 
 MANIFEST, RUNS = "experiment.json", "runs.jsonl"
 _KEY = ("network", "method", "seed", "settings")

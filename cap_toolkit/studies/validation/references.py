@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ..checking.plan import violations
-from ..exact.exhaustive import exhaustive_optimum
-from ..model.errors import SolverError
-from ..model.network import Plan, compile_graph
-from ..solving.solve import solve
-from .verdicts import Knowledge, pass_on_interrupt
+from ...checking.plan import violations
+from ...exact.exhaustive import exhaustive_optimum
+from ...model.errors import SolverError
+from ...model.network import Plan, compile_graph
+from ...solving.solve import solve
+from ..verdicts import Knowledge, pass_on_interrupt
 
 _EXHAUSTIVE = "exhaustive search"
 _PROOF_SECONDS = 10.0

@@ -61,7 +61,7 @@ def globals_read(code: CodeType) -> list[str]:
 
 
 def imported_names(code: CodeType) -> Iterator[str]:
-    """The modules that some code may import. For ``from .a import b``, the names ".a" and ".a.b"."""
+    """The modules that some code may import. For ``from ..a import b``, the names ".a" and ".a.b"."""
     for nested in with_nested(code):
         instructions = [each for each in dis.get_instructions(nested) if each.opname not in _LAYOUT_INSTRUCTIONS]
         for position, each in enumerate(instructions):

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError
-from ..model.table import Table, Tabular
+from ...model.errors import InputError
+from ...model.table import Table, Tabular
 from . import folders, inference
 from .samples import Sample, samples_of, summary
 

@@ -16,12 +16,12 @@ from typing import Any
 
 import networkx as nx
 
-from ..formats import text
-from ..formats.paths import FilePath
-from ..formats.results import as_result
-from ..formats.saving import save
-from ..model.errors import InputError, shown, suggestion
-from ..runtime.isolation import Crashed, Tail, describe_exit
+from ...formats import text
+from ...formats.paths import FilePath
+from ...formats.results import as_result
+from ...formats.saving import save
+from ...model.errors import InputError, shown, suggestion
+from ...runtime.isolation import Crashed, Tail, describe_exit
 from .attempts import NotAPlan
 
 FORMATS = ("json", "col", "txt", "csv", "tsv", "graphml")
@@ -65,7 +65,7 @@ def program(
         format=_network_format(words, format),
         name=name or _default_name(words),
         folder=folder,
-        other_files=tuple(map(os.fspath, files)),
+        other_files=tuple(os.fspath(file) for file in files),
     )
     if made.executable() is None:
         raise InputError(_cannot_be_run(words[0]))
@@ -203,7 +203,7 @@ def _words(command: Any) -> tuple[str, ...]:
         if isinstance(command, str):
             words = shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
         else:
-            words = [command] if isinstance(command, os.PathLike) else list(command)
+            words = [os.fspath(command)] if isinstance(command, os.PathLike) else list(command)
     except (TypeError, ValueError) as error:
         raise InputError(f"The command {shown(command)} cannot be split: {error}. Give it as a list.") from None
     if not words or any("\0" in str(word) for word in words):

@@ -1,0 +1,1 @@
+"""`validate`: generate small networks, prove their optima, judge a heuristic on them, and shrink its worst case."""
