@@ -28,12 +28,12 @@ from .child_main import Reply
 _BOOT = f"import sys; sys.path[:] = sys.argv[2:]; from {__package__}.child_main import main; main(sys.argv[1])"
 _POLL_SECONDS = 0.02
 _SECONDS_TO_REAP = 0.1
-_OUTER_TEMPORARY_FOLDER = "CAP_TOOLKIT_OUTER_TMPDIR"
+OUTER_TEMPORARY_FOLDER = "CAP_TOOLKIT_OUTER_TMPDIR"
 
 
 def lasting_temporary_folder() -> str:
     """The user's temporary folder, even in a child, whose own is removed when it ends."""
-    return os.environ.get(_OUTER_TEMPORARY_FOLDER) or tempfile.gettempdir()
+    return os.environ.get(OUTER_TEMPORARY_FOLDER) or tempfile.gettempdir()
 
 
 class Child:
@@ -97,7 +97,7 @@ class Child:
         environment = os.environ | {
             "TMPDIR": self._folder,
             "TMP": self._folder,
-            _OUTER_TEMPORARY_FOLDER: lasting_temporary_folder(),
+            OUTER_TEMPORARY_FOLDER: lasting_temporary_folder(),
             "OPENBLAS_NUM_THREADS": "1",  # a child stands for one core
             "OMP_NUM_THREADS": "1",
         }

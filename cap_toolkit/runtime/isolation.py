@@ -30,6 +30,7 @@ from typing import IO, Any, Self
 import cloudpickle
 
 from ..model.errors import InputError, SolverError
+from .child import OUTER_TEMPORARY_FOLDER, lasting_temporary_folder
 from .isolated import Message
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; import cap_toolkit.runtime.isolated as i; i.serve()"
@@ -221,6 +222,7 @@ class IsolatedProcess:
     def _environment(self) -> dict[str, str]:
         # With a fixed hash seed, a set of text labels has the same order in every run.
         environment = {"PYTHONHASHSEED": "0", **os.environ, "TMPDIR": self._folder, "TMP": self._folder}
+        environment[OUTER_TEMPORARY_FOLDER] = lasting_temporary_folder()  # compiled kernels may be kept there
         if self._one_core:
             environment.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
         return environment
