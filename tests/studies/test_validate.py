@@ -140,7 +140,7 @@ def test_the_same_seed_gives_the_same_report_even_with_global_randomness():
     assert first.table().rows != validate_here(unseeded, count=12, seed=5, shrink=False).table().rows
 
 
-@pytest.mark.parametrize("page", ["docs/studies.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/studies.md"])
 def test_the_manual_shows_what_validate_prints(page, capsys):
     blocks = re.findall(r"^```\w+\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
     code, shown = next(pair for pair in pairwise(blocks) if "cap.validate(" in pair[0])
