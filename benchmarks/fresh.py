@@ -50,14 +50,14 @@ def listed(seed):
 
 
 def shadowed(seed):
-    """Each block of eight channels belongs to another service, which closes it to the cells near its transmitters."""
+    """Each block of eight channels belongs to another service, which closes it to some cells near its transmitters."""
     graph, chance = sites(seed), random.Random(seed)
-    for _, data in graph.nodes(data=True):
-        data["blocked"] = []
+    blocked = {cell: set() for cell in graph}
     for low in range(1, BAND, 8):
-        for centre in chance.sample(list(graph), 2 if seed % 2 else 4):
-            for cell in nx.ego_graph(graph, centre) if chance.random() < 0.7 else ():
-                graph.nodes[cell]["blocked"] = sorted({*graph.nodes[cell]["blocked"], *range(low, low + 8)})
+        for centre in chance.sample(list(graph), len(graph) // 20):
+            for cell in chance.sample([centre, *graph[centre]], 1 + len(graph[centre]) // 2):
+                blocked[cell].update(range(low, low + 8))
+    nx.set_node_attributes(graph, {cell: sorted(channels) for cell, channels in blocked.items()}, "blocked")
     return graph
 
 
@@ -65,10 +65,9 @@ def pinned(seed):
     """About 30% of the calls keep the channels of a poor plan."""
     graph, chance = sites(seed), random.Random(seed)
     plan = cap.fea(graph)
+    highest = 0.7 * max(max(channels) for channels in plan.values())  # low enough not to decide the span by itself
     for cell, channels in plan.items():
-        graph.nodes[cell]["fixed"] = [
-            channel for channel in channels if channel < 0.8 * max(map(max, plan.values())) and chance.random() < 0.35
-        ]
+        graph.nodes[cell]["fixed"] = [channel for channel in channels if channel < highest and chance.random() < 0.35]
     return graph
 
 

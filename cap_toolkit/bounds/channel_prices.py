@@ -8,10 +8,15 @@ The best weights make the most that can be earned within the span, z, as small a
 Then z is the *coverage*: the share of every cell's demand that some mixture of plans can serve. If it is under 1, the
 span is too small. HiGHS sees only the plans met so far, and the pass by channel finds the next one (cutting planes).
 The pass is in exact integers, so the bound does not depend on HiGHS.
+
+A cell is *full* if it could not fit one more call within the span even by itself. It would hold the coverage at 1, and
+hide how nearly the other cells fail. So a full cell counts as amply served once it has all its calls.
 """
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
 from collections.abc import Generator, Sequence
 from typing import Any, NamedTuple
 
@@ -22,7 +27,6 @@ from ..model.bound import make_bound
 from ..model.network import Ints
 from ..runtime.kernels import Floats
 from ..runtime.run import Run
-from .best_prices import Prices
 from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags, open_channels
 from .relaxations import separations_evidence
 from .restrictions import restricted_bound
@@ -33,6 +37,10 @@ _MOST_ROUNDS = 400
 _LP_SECONDS = 3e-4
 _CLOSE_ENOUGH = 0.03  # of a channel, once it is clear that the span is not refuted
 _TOLERANCE = 1e-6
+_AMPLY_SERVED, _FULL_CELLS_STAKE = (
+    1.1,
+    50,
+)  # a full cell's coverage; and how much faster it falls when calls are missing
 # The program's weights swing from round to round. So each pass is made part of the way back towards the best weights
 # so far (Wentges 1997), by the first of these shares, and by the next one whenever that yields no new cut.
 _STEADYING = (0.7, 0.35, 0.0)
@@ -41,7 +49,7 @@ _STEADYING = (0.7, 0.35, 0.0)
 class Mixture(NamedTuple):
     """Plans within `span`, and the `shares` in which they serve `coverage` times the demand of every cell.
 
-    `weights` are the best found. `binding` marks the cells that hold the coverage down.
+    `weights` are the best found, and `prices` are those of single calls. `binding` marks the cells that hold the coverage down.
     """
 
     span: int
@@ -49,6 +57,7 @@ class Mixture(NamedTuple):
     plans: list[Flags]
     shares: Floats
     weights: Floats
+    prices: Ints
     binding: Flags
 
     @property
@@ -60,8 +69,11 @@ class Mixture(NamedTuple):
 class _Program:
     """The linear program over the plans found so far. Its value can only rise, towards the coverage."""
 
-    def __init__(self, demand: Ints) -> None:
-        self._demand, size = demand, len(demand)
+    def __init__(self, demand: Ints, is_full: Flags, plans: list[Flags]) -> None:
+        size = len(demand)
+        self.per_call = np.where(is_full, _FULL_CELLS_STAKE, 1) / demand
+        """What one call adds to the coverage of each cell."""
+        self._without_calls = np.where(is_full, _AMPLY_SERVED - _FULL_CELLS_STAKE, 0)
         self._columns = np.arange(size + 1, dtype=np.int32)  # the weights, and then z
         self.plans: list[Flags] = []
         self._lp = highspy.Highs()
@@ -70,9 +82,11 @@ class _Program:
         self._lp.addVars(size + 1, np.zeros(size + 1), np.full(size + 1, highspy.kHighsInf))
         self._lp.changeColCost(size, 1.0)
         self._lp.addRow(1.0, 1.0, size, self._columns[:-1], np.ones(size))
+        for plan in plans:
+            self.add(plan)
 
     def served(self, plan: Flags) -> Floats:
-        return plan.sum(axis=0) / self._demand
+        return self._without_calls + plan.sum(axis=0) * self.per_call
 
     def add(self, plan: Flags) -> None:
         self.plans.append(plan)
@@ -84,12 +98,12 @@ class _Program:
         *weights, coverage = self._lp.getSolution().col_value
         return coverage, np.maximum(0.0, weights)
 
-    def mixture(self, span: int, best_weights: Floats) -> Mixture:
+    def mixture(self, span: int, best_weights: Floats, prices: Ints) -> Mixture:
         coverage, weights = self.solve()
         shares = -np.array(self._lp.getSolution().row_dual[1:])
         used = np.flatnonzero(shares > _TOLERANCE)
         plans = [np.pad(self.plans[k], ((0, span - len(self.plans[k])), (0, 0))) for k in used]  # some fit less
-        return Mixture(span, coverage, plans, shares[used], best_weights, binding=weights > _TOLERANCE)
+        return Mixture(span, coverage, plans, shares[used], best_weights, prices, binding=weights > _TOLERANCE)
 
 
 class ChannelPricing:
@@ -104,14 +118,13 @@ class ChannelPricing:
 
     def task(self, plans: list[Flags], weights: Floats, to_beat: float) -> Generator[float, None, Mixture | None]:
         """Start from some plans and weights. Stop early once it is clear that the value cannot pass `to_beat`."""
-        program = _Program(self.demand)
-        for plan in plans:
-            program.add(plan)
-        best_weights, least_earned, misses = weights / weights.sum(), np.inf, 0
         span = self.run.checkable_bound.value
+        program = _Program(self.demand, self._full_cells(span), plans)
+        best_weights, least_earned, misses = weights / weights.sum(), np.inf, 0
         for _ in range(_MOST_ROUNDS):
             if self.run.checkable_bound.value > span:  # the plans so far fit the new span too
                 span, least_earned, misses = self.run.checkable_bound.value, np.inf, 0
+                program = _Program(self.demand, self._full_cells(span), program.plans)
             if span > min(self.channels, self.run.target):
                 return None
             coverage, extreme = program.solve()
@@ -120,22 +133,30 @@ class ChannelPricing:
                 break
             steadying = 1.0 if least_earned == np.inf else _STEADYING[misses]
             weights = steadying * best_weights + (1 - steadying) * extreme
-            prices = self._whole_prices(weights / self.demand, self._highest_price)
-            earned = self._pass.most_earned(self._is_open[:span] * prices)[-1] / (prices @ self.demand)
+            prices = self._whole_prices(weights * program.per_call, self._highest_price)
+            is_refuted = self._pass.most_earned(self._is_open[:span] * prices)[-1] < prices @ self.demand
             plan = self._pass.plan(span)
+            earned = program.served(plan) @ weights
             yield self._pass.seconds(span)
             program.add(plan)
             is_cut = program.served(plan) @ extreme > coverage + _TOLERANCE**2
             misses = 0 if is_cut else misses + 1
             if earned < least_earned:
                 least_earned, best_weights = earned, weights
-            if earned < 1:
+            if is_refuted:
                 yield from self._prove(prices)
-        return program.mixture(span, best_weights)
+        prices = self._whole_prices(best_weights * program.per_call, self._highest_price)
+        return program.mixture(span, best_weights, prices)
 
-    def prices(self, mixture: Mixture) -> Prices:
-        amounts = self._whole_prices(mixture.weights / self.demand, self._highest_price)
-        return Prices(mixture.value, self.cells, amounts.tolist(), self.gaps)
+    def _full_cells(self, span: int) -> Flags:
+        """Pack each cell's calls as low as they go, and see whether one more would fit."""
+        is_full = []
+        for is_open, cosite, calls in zip(self._is_open[:span].T, self.gaps.diagonal(), self.demand, strict=True):
+            channels, lowest = [*np.flatnonzero(is_open).tolist(), math.inf], 0
+            for _ in range(calls + 1):
+                lowest = channels[bisect_left(channels, lowest)] + int(cosite)
+            is_full.append(lowest == math.inf)
+        return np.array(is_full)
 
     @staticmethod
     def _whole_prices(prices: Floats | Ints, highest: int) -> Ints:

@@ -17,7 +17,7 @@ from ..runtime.kernels import Floats, kernel
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from . import channel_pass
-from .best_prices import BestPrices
+from .best_prices import BestPrices, Prices
 from .channel_pass import ChannelGraph, Flags, open_channels
 from .channel_prices import ChannelPricing, Mixture
 from .cliques import cliques_around, most_loaded_first, quick_span
@@ -125,12 +125,11 @@ class ChannelSubsets:
         if built is None:
             return None
         gaps, graph = built
-        pricing = ChannelPricing(self.run, cells, gaps, graph, channels)
-        mixture = yield from pricing.task(plans, weights, to_beat)
+        mixture = yield from ChannelPricing(self.run, cells, gaps, graph, channels).task(plans, weights, to_beat)
         if mixture is None:
             return None
         if mixture.value > to_beat:  # else the pricing was cut short
-            self._best_prices.offer(pricing.prices(mixture))
+            self._best_prices.offer(Prices(mixture.value, cells, mixture.prices.tolist(), gaps))
         return Solved(cells, mixture, graph.states, idle=0)
 
     def _build(

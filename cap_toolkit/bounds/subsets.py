@@ -91,7 +91,7 @@ class Subsets:
             for greedy_span, clique in ranked:
                 if greedy_span > _NEAR * self._best:
                     yield from self._try(clique, _no_parent(_NEAR * self._best), _CLIQUE_STATES, orders_wait=True)
-        if len(seeds) <= _FEW_CELLS and self._frontier.is_new(seeds):
+        if len(seeds) <= _FEW_CELLS:
             whole = _no_parent(0)._replace(value=self._best)
             yield from self._try(tuple(sorted(seeds)), whole, _FEW_CELLS_STATES)
 

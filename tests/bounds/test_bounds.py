@@ -1,48 +1,28 @@
 import copy
 import dataclasses
-import time
-from itertools import islice
 
 import networkx as nx
 import numpy as np
 import pytest
+from bound_support import bounds_of, networks_of_any_shape, outcome, quick, walks
 from hypothesis import given
 from hypothesis import strategies as st
 from support import PATIENT, networks, optimum
 
 import cap_toolkit as cap
 from cap_toolkit.bounds import states
-from cap_toolkit.bounds.best_prices import BestPrices
 from cap_toolkit.bounds.cliques import quick_span
-from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.relaxations import rounded_down, with_lower_cosites
-from cap_toolkit.bounds.subsets import Subsets
 from cap_toolkit.bounds.walk import SCALE, Master, price
 from cap_toolkit.checking.certificates import certified_bound
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.runtime.run import Run
 
 
 def every_bound(graph, steps=3000):
-    """Each bound that is offered, the weaker ones too."""
-    run = Run(graph, compile_graph(graph), time.perf_counter(), float("inf"))
-    offered = [run.bound]
-    keep = run.prove
-    run.prove = lambda bound: (offered.append(bound), keep(bound))
-    prove_quick_bounds(run)
-    list(islice(Subsets(run, BestPrices()).task(), steps))
-    return offered
+    return bounds_of(graph, quick, walks, steps=steps)
 
 
-def outcome(generator):
-    while True:
-        try:
-            next(generator)
-        except StopIteration as end:
-            return end.value
-
-
-@given(networks(cells=5, gap=4))
+@given(networks(cells=5, gap=4) | networks_of_any_shape)
 def test_no_bound_passes_brute_force_and_each_verifies(graph):
     best = optimum(graph)
     for bound in every_bound(graph):

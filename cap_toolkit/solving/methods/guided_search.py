@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from operator import mul
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...heuristics import cores
 from ...heuristics.beam import Guide
 from ...heuristics.search import Search
 from ...runtime.run import Run
-from ...runtime.tasks import Task
+from ...runtime.tasks import Task, interleave
 
 _FIRST_SHARE = 1.0
 _TRIES_TO_HALVE_SHARE = 4
@@ -46,7 +45,7 @@ class GuidedSearch(Search):
             yield seconds
             seconds_due += seconds * self._beam_share()
             while seconds_due > 0 and not self.run.over():
-                spent = next(beam_searches)
+                spent = next(beam_searches, _SECONDS_PER_TRY)
                 seconds_due -= spent
                 yield spent
 
@@ -68,9 +67,23 @@ class GuidedSearch(Search):
         return _FIRST_SHARE / (1 + self._tries / _TRIES_TO_HALVE_SHARE)
 
     def _beam_searches(self) -> Task:
-        """Aim at the bound itself and at the next better span, by turns."""
-        for aims_at_bound in itertools.cycle((True, False)):
-            prices, span = self._prices, self.goal if aims_at_bound else self.target
+        """One beam aims at the bound itself. The other shortens the plan, in case the bound is out of reach."""
+        beams = {self._tries_at(self._bound_itself): lambda: 1.0, self._tries_at(self._shorter_span): lambda: 1.0}
+        return interleave(self.run, beams)
+
+    def _bound_itself(self, failures: int) -> int | None:
+        return self.goal
+
+    def _shorter_span(self, failures: int) -> int | None:
+        """Half way to the bound, and less far after each failure."""
+        span = self.target - ((self.target - self.goal) >> (1 + failures))
+        return span if span > self.goal else None
+
+    def _tries_at(self, aim: Callable[[int], int | None]) -> Task:
+        """Run one beam search after another. `aim` gives the span for each, from the failures in a row."""
+        failures = 0
+        while (span := aim(failures)) is not None:
+            prices = self._prices
             assert prices is not None
             guided = yield from self._guide(prices, span)
             if guided is None:
@@ -79,8 +92,10 @@ class GuidedSearch(Search):
                 yield seconds
                 if self._prices and self._prices.value > prices.value + _WORTH_A_NEW_START:
                     break
-            if prices is self._prices:
-                self._tries += 1
+            else:
+                has_failed = span <= self.target
+                failures = failures + 1 if has_failed else 0
+                self._tries += has_failed
             yield _SECONDS_PER_TRY
 
     def _guide(self, given: Prices, span: int) -> Generator[float, None, tuple[list[int], Guide] | None]:
