@@ -33,6 +33,7 @@ from .restrictions import restricted_bound
 
 _HIGHEST_PRICE = 1 << 20
 _TIDY_PRICES = (10, 100, 1000)  # a certificate is easier to read if its highest price is one of these
+_HAND_SIZED_ENTRIES = 2_000  # states × channels; for so small a proof, every price under 10 is tried too
 _MOST_ROUNDS = 400
 _LP_SECONDS = 3e-4
 _CLOSE_ENOUGH = 0.03  # of a channel, once it is clear that the span is not refuted
@@ -49,7 +50,8 @@ _STEADYING = (0.7, 0.35, 0.0)
 class Mixture(NamedTuple):
     """Plans within `span`, and the `shares` in which they serve `coverage` times the demand of every cell.
 
-    `weights` are the best found, and `prices` are those of single calls. `binding` marks the cells that hold the coverage down.
+    `weights` are the best found, and `prices` are the same for single calls, in whole numbers. `binding` marks the
+    cells that hold the coverage down.
     """
 
     span: int
@@ -166,7 +168,9 @@ class ChannelPricing:
     def _prove(self, prices: Ints) -> Generator[float, None, None]:
         """Post the bound that some prices give, with rounder ones if those do as well."""
         value, fitting = yield from self._first_span_to_earn(prices)
-        for highest in (each for each in _TIDY_PRICES if each < prices.max()):
+        is_hand_sized = len(self._pass.table) <= _HAND_SIZED_ENTRIES
+        tidy_prices = (*range(1, _TIDY_PRICES[0]), *_TIDY_PRICES) if is_hand_sized else _TIDY_PRICES
+        for highest in (each for each in tidy_prices if each < prices.max()):
             tidy = self._whole_prices(prices, highest)
             tidy_value, tidy_fitting = yield from self._first_span_to_earn(tidy)
             if tidy_value >= value:
