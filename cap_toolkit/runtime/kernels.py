@@ -26,6 +26,7 @@ from numpy.typing import NDArray
 from ..model.network import Arrays
 from . import clock, second_core
 from .fingerprint import fingerprint
+from .helper_pipeline import helper_pipeline
 from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,7 +48,7 @@ def _if_supported(**options: bool) -> dict[str, bool]:
 
 
 _KERNEL_OPTIONS = {"nogil": True, "error_model": "numpy", **_if_supported(_nrt=False, no_cfunc_wrapper=True)}
-_HELPER_OPTIONS = {**_KERNEL_OPTIONS, **_if_supported(no_cpython_wrapper=True)}
+_HELPER_OPTIONS = {**_KERNEL_OPTIONS, **_if_supported(no_cpython_wrapper=True), **helper_pipeline()}
 
 
 def helper(function: Function) -> Function:

@@ -20,6 +20,7 @@ from support import PATIENT, wait_for
 import cap_toolkit as cap
 from cap_toolkit.model.network import Ints
 from cap_toolkit.runtime import clock, fingerprint, kernel_cache, second_core
+from cap_toolkit.runtime.helper_pipeline import helper_pipeline
 from cap_toolkit.runtime.kernels import (
     Floats,
     Kernel,
@@ -34,6 +35,7 @@ from cap_toolkit.solving.first_run import usual_kernels
 
 PARTS = """
 from typing import NamedTuple
+from cap_toolkit.runtime.helper_pipeline import helper_pipeline
 from cap_toolkit.runtime.kernels import helper
 OFFSET = 100
 SCALE = 1
@@ -45,6 +47,7 @@ def twice(number):
     return 2 * number + OFFSET
 """
 KERNELS = """
+from cap_toolkit.runtime.helper_pipeline import helper_pipeline
 from cap_toolkit.runtime.kernels import kernel
 import tiny_parts
 from tiny_parts import Pair, twice
@@ -164,6 +167,11 @@ def test_the_cache_works_where_a_private_part_of_numba_has_moved(project, monkey
     with monkeypatch.context() as patch:
         patch.delattr("numba.core.runtime.rtsys")
         assert project.run() == (106, "cache")
+
+
+def test_helpers_take_the_usual_way_where_a_private_part_of_numba_has_moved(monkeypatch):
+    monkeypatch.delattr("numba.core.codegen.CPUCodeLibrary._get_module_for_linking")
+    assert helper_pipeline() == {}
 
 
 def test_a_kernel_runs_with_no_cache_at_all(project, monkeypatch):
