@@ -62,7 +62,8 @@ def _channel_headings(header: Row) -> list[int]:
 
 def _read(source: Source, rows: list[Row]) -> dict[Hashable, list[int]]:
     start = next((k for k, row in enumerate(rows) if _is_header(row)), None)
-    cell_column, skipped = 0, set()
+    cell_column = 0
+    skipped: set[int] = set()
     if start is not None:
         header = rows[start]
         note_passed_over(source, rows[:start])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -53,7 +54,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> nx.Graph:
     root = _tree(source.text)
     graph = _only_graph(root)
-    keys = _keys(source, root)
+    keys = _keys(source, root.findall("{*}key") + graph.findall("{*}key"))
     if root.find("{*}data") is not None:
         source.note("The <data> outside the <graph> was not read.")
 
@@ -102,22 +103,30 @@ def _tree(text: str) -> Element:
 
 
 def _only_graph(root: Element) -> Element:
-    graphs = [element for element in root.iter() if element.tag.rpartition("}")[2] == "graph"]
-    if len(graphs) != 1:
-        raise InputError(f"It holds {len(graphs)} <graph> elements. Save one flat graph in each file.")
-    [graph] = graphs
-    tags = {child.tag.rpartition("}")[2] for child in graph}
-    if strangers := sorted(tags - {"node", "edge", "data", "desc", "key"}):
+    in_file = _count_tags(root.iter())
+    if in_file["graph"] != 1:
+        raise InputError(f"It holds {in_file['graph']} <graph> elements. Save one flat graph in each file.")
+    graph = next(element for element in root.iter() if element.tag.rpartition("}")[2] == "graph")
+    in_graph = _count_tags(graph)
+    if strangers := sorted(in_graph.keys() - {"node", "edge", "data", "desc", "key"}):
         raise InputError(f"The graph holds <{strangers[0]}>, which cannot be read. Use only <node> and <edge>.")
     for tag in ("node", "edge"):
-        if len(root.findall(f".//{{*}}{tag}")) > len(graph.findall(f"{{*}}{tag}")):
+        if in_file[tag] > in_graph[tag]:
             raise InputError(f"A <{tag}> is not directly inside the <graph>. Move it there.")
     return graph
 
 
-def _keys(source: Source, root: Element) -> dict[str | None, Key]:
+def _count_tags(elements: Iterable[Element]) -> Counter[str]:
+    """How often each tag occurs, whatever its namespace."""
+    counts: Counter[str] = Counter()
+    for tag, count in Counter(element.tag for element in elements).items():
+        counts[tag.rpartition("}")[2]] += count
+    return counts
+
+
+def _keys(source: Source, declarations: list[Element]) -> dict[str | None, Key]:
     keys: dict[str | None, Key] = {}
-    for element in root.findall(".//{*}key"):
+    for element in declarations:
         identifier = element.get("id")
         name = source.options.new_name(element.get("attr.name") or element.get("yfiles.type") or str(identifier))
         key = Key(
@@ -149,15 +158,14 @@ def _attributes(source: Source, keys: Mapping[str | None, Key], data: Data, scop
     values = _by_name(((key, key.default) for key in with_default), place) | given
 
     of_model = {name: text.strip() for name, (_, text) in values.items() if name in _MODEL}
-    others = {}
+    others: dict[str, Any] = {}
     for name, (key, text) in values.items():
         if name not in _MODEL:
             others[name] = text
             with contextlib.suppress(ValueError):
                 others[name] = _CONVERTERS.get(key.type, str)(text)
     if "pos" in of_model:
-        position = attribute_values.position_in_text(source, of_model.pop("pos"))
-        others |= {"pos": position} if position else {}
+        others["pos"] = attribute_values.position_in_text(source, of_model.pop("pos"))
     return others | attribute_values.from_text(of_model, place)
 
 

@@ -21,8 +21,13 @@ from ..tables.headings import likely_role, role
 from ..tables.rows import Row, note_passed_over
 from . import text_table
 
+_CODE = re.compile(r'[=(){}\[\];"]|^import\b|^from [\w.]+ import\b')
+_IMPORT = re.compile(r"import\b|from [\w.]+ import\b")
 
-class Sorted(NamedTuple):
+
+class Roles(NamedTuple):
+    """What each array of a file is for."""
+
     matrix: Array
     demands: Array | None
     unused: list[Array]
@@ -38,19 +43,17 @@ def read(source: Source) -> nx.Graph:
     source.looks_like = "a matrix pasted from a program"
     arrays, statements = scan(source.text)
     arrays = [array._replace(name=source.options.new_name(array.name)) for array in arrays]
-    matrix, demands, unused = _sort(source, arrays)
+    matrix, demands, unused = _assign_roles(source, arrays)
     for array in (matrix, demands):
         if array:
             _refuse_computation(array, statements)
 
-    code = [statement for statement in statements if re.search(r"[=(){}\[\];\"]|^import\b", statement.text)]
-    passed_over = [
-        Row(each.place, [each.text]) for each in code if not re.match(r"import\b|from \w+ import", each.text)
-    ]
+    code = [statement for statement in statements if _CODE.search(statement.text)]
+    passed_over = [Row(each.place, [each.text]) for each in code if not _IMPORT.match(each.text)]
     note_passed_over(source, passed_over + [Row(array.place, [f"{array.name} […]".strip()]) for array in unused])
 
     # Lines of plain text may be titles, labels or demands, so they keep their places around the matrix.
-    text_rows = [(each.line, _as_row(each)) for each in statements if each not in code]
+    text_rows = [(each.line, _as_row(each)) for each in statements if not _CODE.search(each.text)]
     rows = [row for line, row in text_rows if line <= matrix.line]
     rows += [matrix.rows[0]._replace(after_gap=True), *matrix.rows[1:]]
     rows += [row for line, row in text_rows if line > matrix.line]
@@ -63,7 +66,7 @@ def _as_row(statement: Statement) -> Row:
     return Row(statement.place, delimited.words(statement.text.replace(",", " ")), after_gap=True)
 
 
-def _sort(source: Source, arrays: list[Array]) -> Sorted:
+def _assign_roles(source: Source, arrays: list[Array]) -> Roles:
     """The matrix is the one array with rows and columns. The demands are the vector with a value for each row."""
     named_demands = [array for array in arrays if likely_role(array.name) == "demand"]
     matrices = [array for array in arrays if not array.is_vector and array not in named_demands]
@@ -81,7 +84,7 @@ def _sort(source: Source, arrays: list[Array]) -> Sorted:
     [matrix] = matrices
     others = [array for array in arrays if array is not matrix]
     demands = _demands(source, named_demands, [array for array in others if len(array.values) == len(matrix.rows)])
-    return Sorted(matrix, demands, [array for array in others if array is not demands])
+    return Roles(matrix, demands, [array for array in others if array is not demands])
 
 
 def _demands(source: Source, named: list[Array], of_right_length: list[Array]) -> Array | None:
@@ -122,9 +125,7 @@ def only_vector(source: Source) -> Row | None:
     if not re.search(r"[\[{]|=\s*\(", source.start):
         return None
     arrays, statements = scan(source.text)
-    if len(arrays) != 1 or any(
-        not each.text.startswith("import") and re.search("[0-9]", each.text) for each in statements
-    ):
+    if len(arrays) != 1 or any(not _IMPORT.match(each.text) and re.search("[0-9]", each.text) for each in statements):
         return None
     _refuse_computation(arrays[0], statements)
     return Row(arrays[0].place, arrays[0].values)

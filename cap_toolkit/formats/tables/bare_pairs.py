@@ -104,7 +104,7 @@ def _recurs(row: Row, others: list[Row]) -> bool:
 
 def _first_pair(rows: list[Row], width: int) -> int:
     """The rows above it may be titles, counts or a header."""
-    numbered = is_number(rows[-1].fields[0]) and is_number(rows[-1].fields[1])
+    numbered = all(map(is_number, rows[-1].fields[:2]))
     for k, row in enumerate(rows[:-1]):
         fits = _has_shape_of_pair(row, width)
         is_text_above_numbers = numbered and not any(map(is_number, row.fields))
