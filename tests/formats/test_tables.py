@@ -120,6 +120,7 @@ def test_a_guess_about_an_edge_list_is_reported(write, content, demands, note):
         ("9 8\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 6 1", "count 8 pairs, but 5 follow"),
         ("1 2\n2 3\n1 4\n3\n4 5\n1 5", "edge list. Line 4 is not like the other rows"),
         ("1 2\n2 3\n1 4\n3 4\n4 5\n1", "Line 6 is not like the other rows"),
+        ("A B 2\nB C\nC A", "Line 1 is not like the other rows"),
         ("i j km\n1 2 5\n2 3 7", "'km' may hold the separations"),
     ],
 )

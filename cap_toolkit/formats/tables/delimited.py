@@ -71,7 +71,8 @@ def _delimiter(lines: list[str], may_be_spaced: bool) -> str | None:
     sample = re.sub(r'"[^"]*"', "", "\n".join(islice(with_content, _LINES_TO_FIND_THE_DELIMITER_BY))).splitlines()
     lines_with = {delimiter: sum(delimiter in line for line in sample) for delimiter in _DELIMITERS}
     # Between spaces, "4,0" is a whole number with a decimal comma. Titles are left out of this test.
-    second_half = sample[len(sample) // 2 :]
+    with_digits = [line for line in sample if re.search("[0-9]", line)] or sample
+    second_half = with_digits[len(with_digits) // 2 :]
     if not any(" " in line.strip() for line in second_half):
         second_half = [line for line in sample if _LIST_WITH_COMMAS.fullmatch(line)] + second_half
     if may_be_spaced and not any(re.search(r"(?<![0-9]),|,(?!0+(\s|$))", line) for line in second_half):

@@ -37,6 +37,10 @@ _LIKELY = {
     ),
     "separation": re.compile(r"(min|minimum|required)?(channel)?(separations?|sep)"),
 }
+_ENDS_OF_A_PAIR = re.compile(
+    r"u v|i j|src (dst|dest)|source (dest|destination)|start end|tail head|origin destination|from\w* to\w*"
+    r"|(?P<noun>node|vertex|site|id|v|station)(1 (?P=noun)2|a (?P=noun)b)|\w+ (interferer|neighbou?r)"
+)
 _LATITUDE = re.compile(r"(site|cell)?lat(itude)?(deg|degrees|dd|wgs84|n|s)?")
 _LONGITUDE = re.compile(r"(site|cell)?(lon|lng|long|longitude)(deg|degrees|dd|wgs84|e|w)?")
 _REMARKS = re.compile(r"(remark|note|comment|description|total|sum)s?")
@@ -44,6 +48,7 @@ _OUR_UNITS = re.compile(r"(in)?(channels?|ch|calls?|trxs?|carriers?|transmitters
 _LONGEST_HEADING = 40  # characters
 
 
+@lru_cache(maxsize=1 << 16)
 def _plain(heading: str) -> str:
     """Case, spaces, punctuation and a unit in brackets do not matter."""
     if len(heading) >= _LONGEST_HEADING:
@@ -88,6 +93,11 @@ def latitude_and_longitude(names: Iterable[Any]) -> tuple[str, str] | None:
     latitudes = [name for name in texts if _LATITUDE.fullmatch(_plain(name))]
     longitudes = [name for name in texts if _LONGITUDE.fullmatch(_plain(name))]
     return (latitudes[0], longitudes[0]) if len(latitudes) == len(longitudes) == 1 else None
+
+
+def name_ends_of_pair(headings: list[str]) -> bool:
+    """Whether the first two headings are like "u, v" or "node 1, node 2". Above a matrix, those would be cells."""
+    return bool(_ENDS_OF_A_PAIR.fullmatch(" ".join(map(_plain, headings[:2]))))
 
 
 def is_remarks(heading: str) -> bool:

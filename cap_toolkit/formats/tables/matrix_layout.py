@@ -43,53 +43,66 @@ def name_key(name: str) -> Hashable:
 
 
 def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
+    """Take off what has a name first. The shape of what is left then tells what has none."""
     rows = _without_comments([_with_numbers_split(row) for row in rows])
     rows, demands = demand_vector.take_named_row(rows)
     guess = ""
     if demands is None:
         rows, demands, guess = demand_vector.take_lettered_row(rows)
-    rows, titles = _take_closing_notes(rows)
+    rows, notes = _take_closing_notes(rows)
     if not rows:
         raise InputError(NO_NETWORK)
     if len(rows) > 2 and rows[0].text.isdigit() and not any(map(is_number, rows[1].fields)):
-        titles.append(rows.pop(0))  # the size, above a caption or a header
-    above, header, body, labelled = _split_at_header(rows)
-    if header:
-        header, body, in_column = _take_demand_column(header, body, labelled)
-        if demands and in_column:
-            raise InputError(f"{demands[0][0]}: the demands are in both a row and a column. Keep one.")
-        demands = demands or in_column
-    names = [row.fields[0] for row in body] if labelled else None
-    layout = Layout([row.with_fields(row.fields[labelled:]) for row in body], names, demands, [*above, *titles], guess)
+        notes.append(rows.pop(0))  # the size, above a caption or a header
 
-    if not header and not labelled:
-        _take_size_line(layout, demands is not None or demands_elsewhere)
-    if not header and demands is None:
-        _take_unnamed_vector(layout, above[-1] if above else None, demands_elsewhere)
-    elif demands and not header and not labelled and _starts_with_numbered_header(layout.body, len(demands)):
-        header, *layout.body = layout.body
-    elif demands and not header and not labelled:
-        _take_numbered_labels(layout)
+    titles, header, body, labelled = _split_at_header(rows)
+    layout = Layout(body, demands=demands, titles=[*titles, *notes], guess=guess)
     if header:
-        layout.names = _agreed_names(header, names, len(layout.body))
-        if names and len(trimmed(header.fields)) > len(names):
-            layout.guess = _doubt_about_corner(header, layout) or layout.guess
+        _read_under_header(layout, header, labelled)
+    else:
+        _read_without_header(layout, titles[-1] if titles else None, labelled, demands_elsewhere)
     layout.titles = [row for row in layout.titles if not _states_the_size(row, len(layout.body))]
+    _refuse_numbers_as_titles(layout)
+    return layout
+
+
+def _read_under_header(layout: Layout, header: Row, labelled: bool) -> None:
+    header, layout.body, in_column = _take_demand_column(header, layout.body, labelled)
+    if layout.demands and in_column:
+        raise InputError(f"{layout.demands[0][0]}: the demands are in both a row and a column. Keep one.")
+    layout.demands = layout.demands or in_column
+    if labelled:
+        _take_row_labels(layout)
+    layout.names = _agreed_names(header, layout.names, len(layout.body))
+    has_corner = labelled and len(trimmed(header.fields)) > len(layout.names)
+    if has_corner:
+        layout.guess = _doubt_about_corner(header, layout) or layout.guess
+
+
+def _read_without_header(layout: Layout, title: Row | None, labelled: bool, demands_elsewhere: bool) -> None:
+    if labelled:
+        _take_row_labels(layout)
+    else:
+        _take_size_line(layout, has_demands=layout.demands is not None or demands_elsewhere)
+    if layout.demands is None:
+        _take_unnamed_vector(layout, title, demands_elsewhere)
+    elif not labelled:
+        _take_numbered_labels(layout, cells=len(layout.demands))
+
+
+def _take_row_labels(layout: Layout) -> None:
+    layout.names = [row.fields[0] for row in layout.body]
+    layout.body = [row.with_fields(row.fields[1:]) for row in layout.body]
+
+
+def _refuse_numbers_as_titles(layout: Layout) -> None:
     for row in layout.titles:
-        if len(trimmed(row.fields)) > 1 and all(map(is_number, trimmed(row.fields))):
+        fields = trimmed(row.fields)
+        if len(fields) > 1 and all(map(is_number, fields)):
             raise InputError(
                 f"{row.place} has only numbers, but does not fit the matrix at {layout.body[0].place}. "
                 "Give it a label as the other rows have, start it with 'demand', or remove it."
             )
-    return layout
-
-
-def entries_if_valid(rows: list[Row]) -> list[list[int]] | None:
-    """The matrix in rows of bare numbers, or None if they make none."""
-    readings = demand_vector.valid_readings(rows, may_be_above=True)
-    body = readings[0].body if readings else rows
-    entries = demand_vector.entries_or_none(body)
-    return entries.separations.tolist() if entries and not entries.had_zero_triangle else None
 
 
 def _with_numbers_split(row: Row) -> Row:
@@ -206,12 +219,12 @@ def _take_size_line(layout: Layout, has_demands: bool) -> None:
         layout.body = rest
 
 
-def _starts_with_numbered_header(body: list[Row], cells: int) -> bool:
-    return cells == len(body) - 1 == len(set(body[0].fields))
-
-
-def _take_numbered_labels(layout: Layout) -> None:
-    """With the demands known, a column too many can only hold the labels."""
+def _take_numbered_labels(layout: Layout, cells: int) -> None:
+    """With the demands known, a row or a column too many can only hold the labels."""
+    first, *rest = layout.body
+    if cells == len(rest) == len(set(first.fields)):
+        layout.body, layout.names = rest, _agreed_names(first, None, cells)
+        return
     for reading in demand_vector.valid_readings(layout.body, may_be_above=True):
         if reading.side == "first column":
             layout.body, layout.names = reading.body, [name for _, name in reading.vector]

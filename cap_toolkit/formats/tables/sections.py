@@ -87,10 +87,11 @@ def _add_loose_rows(source: Source, found: Sections, rows: list[Row], beside_a_t
 
 def _kind_of_header(found: Sections, fields: list[str], first_column: set[str], next_rows: list[Row]) -> str | None:
     """Either "cells" or "pairs" for the header of such a table; None for any other row, a matrix's header included."""
-    roles = set(map(role, fields))
-    has_angles = len(fields) > 1 and any(name[:3].lower() in ("lat", "sit", "cel") for name in fields)
-    has_angles = has_angles and latitude_and_longitude(fields) is not None
-    if (roles == {None} and not has_angles and not _is_likely_header(fields)) or any(n[:1].isdigit() for n in fields):
+    if any(name[:1].isdigit() for name in fields):
+        return None
+    roles, likely_roles = set(map(role, fields)), set(map(likely_role, fields))
+    has_angles = latitude_and_longitude(fields) is not None
+    if likely_roles == {None} and not has_angles:
         return None
     if {"from", "to"} <= roles:
         return "pairs"
@@ -98,20 +99,14 @@ def _kind_of_header(found: Sections, fields: list[str], first_column: set[str], 
         return None
     if "separation" in roles and sum(map(bool, fields)) > 1:  # alone, the word is a title
         return "pairs"
-    # With no column of names, "x, y, z" could as well be the header of a matrix.
-    if has_angles or ({"x", "y"} <= roles and found.has_reuse_distances):
-        return "cells"
-    likely_roles = set(map(likely_role, fields))
-    if "separation" in likely_roles and len(trimmed(fields)) == 3 and _is_likely_header(fields):
+    if {"cell", "separation"} <= likely_roles and len(trimmed(fields)) == 3:
         return "pairs"
-    has_attribute = likely_roles.intersection(CELL_COLUMNS) or any(attributes.meant(n, CELL_COLUMNS) for n in fields)
-    return "cells" if "cell" in likely_roles and has_attribute else None
-
-
-def _is_likely_header(fields: list[str]) -> bool:
-    """Whether two headings look like ours, although none is for certain."""
-    roles = set(map(likely_role, fields))
-    return "cell" in roles and bool(roles & {"demand", "separation"})
+    # With no column of names, "x, y, z" could as well be the header of a matrix.
+    has_coordinates = has_angles or ({"x", "y"} <= roles and (found.has_reuse_distances or "cell" in likely_roles))
+    if has_coordinates or {"cell", "demand"} <= likely_roles:
+        return "cells"
+    has_attribute = roles.intersection(CELL_COLUMNS) or any(attributes.meant(name, CELL_COLUMNS) for name in fields)
+    return "cells" if "cell" in roles and has_attribute else None
 
 
 def _names_the_rows_below(fields: list[str], first_column: set[str], next_rows: list[Row]) -> bool:
