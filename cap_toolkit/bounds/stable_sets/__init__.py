@@ -1,12 +1,14 @@
-"""The stable-set bound. docs/bounds.md has its proof.
+"""The stable-set bound. docs/bounds.md has an example and the proof.
 
 The cells on one channel form a stable set: no two of them interfere. Give each cell a price. If no stable set is worth
 more than W, then calls that are worth T in all need at least T / W channels.
 
-    search.py    the anytime task: which cells and windows to try, and when to attempt a proof
-    cores.py     the crowded part of a network, and how it grows
-    windows.py   several channels at a time, for separations above 1
-    program.py   the linear program that gives the best prices
-    pricing.py   a quick search for valuable sets
-    proof.py     the exact search that shows there are no better ones
+    search.py      the anytime task: which cells and windows to try
+    cores.py       the crowded part of a network, and how it grows
+    windows.py     several channels at a time, for separations above 1
+    stretches.py   channels that are closed to some of the cells
+    generation.py  column generation: when to seek more sets, and when to attempt a proof
+    program.py     the linear program that gives the best prices
+    pricing.py     a quick search for valuable sets
+    proof.py       the exact search that shows there are no better ones
 """

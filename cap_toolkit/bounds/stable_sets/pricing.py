@@ -41,10 +41,10 @@ def improved_sets(conflict: Flags, prices: Ints, starts: Flags, moves: int, rand
     return sets
 
 
-def maximal_sets(conflict: Flags, sets: Flags, random: Words) -> Flags:
-    """Each of the sets, with cells added until no more fit."""
+def maximal_sets(conflict: Flags, sets: Flags, wanted: Flags, random: Words) -> Flags:
+    """Each of the sets, with wanted cells added until no more fit."""
     filled = sets.flatten()
-    fill_sets(conflict.ravel(), filled, random, np.zeros(len(conflict), dtype=bool))
+    fill_sets(conflict.ravel(), filled, wanted, random, np.zeros(len(conflict), dtype=bool))
     return filled.reshape(sets.shape)
 
 
@@ -101,17 +101,17 @@ def tabu_search(conflict: Flags, prices: Int32s, sets: Flags, moves: int, random
 
 
 @kernel
-def fill_sets(conflict: Flags, sets: Flags, random: Words, shut_out: Flags) -> None:
+def fill_sets(conflict: Flags, sets: Flags, wanted: Flags, random: Words, shut_out: Flags) -> None:
     """Complete each set by first fit, going round the cells from a random one."""
     size = len(shut_out)
     for start in range(0, len(sets), size):
         for cell in range(size):
-            shut_out[cell] = False
+            shut_out[cell] = not wanted[cell]
         first = random_below(random, size)
         for turn in range(2 * size):
             cell = (first + turn) % size
             if turn >= size:  # the first round only shuts out the neighbours of the members
-                sets[start + cell] = not shut_out[cell]
+                sets[start + cell] |= not shut_out[cell]
             if sets[start + cell]:
                 row = conflict[cell * size : (cell + 1) * size]
                 for other in range(size):

@@ -21,13 +21,16 @@ from .pricing import Flags, improved_sets, maximal_sets
 SCALE = 720_720  # the price of one channel: a multiple of 1 to 16, so that simple prices are exact
 TOLERANCE = 1e-6
 WORTH_ADDING = SCALE + 5  # a set that gains less than this may owe it to HiGHS's tolerances
+_ROUNDING_ERROR = 1e-3  # so that a price of a third is not rounded down from 240,239.9999
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1  # HiGHS's numbers for them
 _SLICE_SECONDS = 0.04
 _MOST_SLICES = 500  # a solve that needs more is going round in circles
 _MOST_SETS_PER_ROW, _SETS_KEPT_PER_ROW = 6, 3  # each pivot reads every column, so poor ones are dropped
-_STARTS_PER_ROW, _MOST_STARTS, _MOVES_PER_START = 2, 500, 20
+_STARTS_PER_CELL, _MOST_STARTS, _MOVES_PER_START = 2, 500, 20
 _SECONDS_PER_CALL = 4e-4  # what Python and HiGHS spend on the smallest piece of work
+_SECONDS_PER_CONFLICT = 5e-8
+_SECONDS_PER_PIVOT, _SECONDS_PER_BASIS_ENTRY = 1e-5, 1.6e-9  # the inverse of the basis is dense
 _SECONDS_PER_VISIT = 3e-9  # a move of the tabu search visits every cell
 
 
@@ -44,20 +47,21 @@ class Program:
         self.value = math.inf
         self.amounts: Floats = np.zeros(0)
         self.prices: Ints = np.zeros(self.size, dtype=np.int64)
-        self.seconds = 0.0
-        """The estimated work of every `solve` so far."""
+        self.seconds = _SECONDS_PER_CALL + _SECONDS_PER_CONFLICT * conflict.size
+        """The estimated work of setting the program up, and of every `solve` since."""
 
         cells = np.arange(self.size)
         lower_of_pair = cells if mirror is None else np.minimum(cells, mirror)
         cell_of_row, self._row_of = np.unique(lower_of_pair, return_inverse=True)
         self._rows = len(cell_of_row)
-        self._seconds_per_pivot = 1e-5 + 1.6e-9 * self._rows**2  # the inverse of the basis is dense
+        self._seconds_per_pivot = _SECONDS_PER_PIVOT + _SECONDS_PER_BASIS_ENTRY * self._rows**2
         self._lp = highspy.Highs()
         self._lp.setOptionValue("output_flag", False)
         self._lp.setOptionValue("presolve", "off")
         self._lp.setOptionValue("simplex_iteration_limit", int(_SLICE_SECONDS / self._seconds_per_pivot))
         none = np.zeros(0, dtype=np.int32)
         self._lp.addRows(self._rows, np.zeros(self._rows), np.full(self._rows, np.inf), 0, none, none, np.zeros(0))
+        self._row_demand = np.zeros(self._rows)
         self.set_demand(demand)
         self.add(cells == cell_of_row[:, None])  # a set around each cell, so that there is a solution
 
@@ -73,7 +77,7 @@ class Program:
 
     def add(self, sets: Flags) -> None:
         """Add stable sets as columns. Each is made maximal first, since covering more cells costs nothing."""
-        sets = maximal_sets(self.conflict, sets, self.random)
+        sets = maximal_sets(self.conflict, sets, self.demand > 0, self.random)
         count = len(sets)
         column, cell = np.nonzero(sets)
         entries, times = np.unique(column * self._rows + self._row_of[cell], return_counts=True)
@@ -86,8 +90,9 @@ class Program:
 
     def set_demand(self, demand: Ints) -> None:
         self.demand = demand
-        for row, calls in enumerate(np.bincount(self._row_of, weights=demand).tolist()):
-            self._lp.changeRowBounds(row, calls, np.inf)
+        before, self._row_demand = self._row_demand, np.bincount(self._row_of, weights=demand)
+        for row in np.flatnonzero(self._row_demand != before).tolist():
+            self._lp.changeRowBounds(row, self._row_demand[row], np.inf)
         self._lp.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)  # the last prices are still feasible
 
     def solve(self) -> Generator[float, None, bool]:
@@ -104,7 +109,7 @@ class Program:
         solution = self._lp.getSolution()
         self.amounts = np.array(solution.col_value)
         self.value = float(self.amounts.sum())
-        prices = np.floor(np.clip(solution.row_dual, 0, 1) * SCALE + 1e-3).astype(np.int64)
+        prices = np.floor(np.clip(solution.row_dual, 0, 1) * SCALE + _ROUNDING_ERROR).astype(np.int64)
         self.prices = np.where(self.demand > 0, prices[self._row_of], 0)
         if len(self.sets) > _MOST_SETS_PER_ROW * self._rows:
             self._drop_poor_sets(np.array(solution.col_dual))
@@ -113,7 +118,7 @@ class Program:
     def add_valuable_sets(self) -> Generator[float, None, bool]:
         """Search near the sets in use, which are each worth one channel, for better ones. Returns whether any was."""
         in_use, _ = self.used()
-        starts = np.resize(in_use, (min(_MOST_STARTS, _STARTS_PER_ROW * self.size), self.size))
+        starts = np.resize(in_use, (min(_MOST_STARTS, _STARTS_PER_CELL * np.count_nonzero(self.demand)), self.size))
         found = improved_sets(self.conflict, self.prices, starts, _MOVES_PER_START, self.random)
         found = found[found @ self.prices > WORTH_ADDING]
         if len(found):

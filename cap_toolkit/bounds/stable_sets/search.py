@@ -1,35 +1,46 @@
-"""An anytime search for the best stable-set bound: for each window, column generation on a core that grows."""
+"""An anytime search for the best stable-set bound: for each width of window, column generation on a core that grows.
+
+A window of one channel then goes on to the channels that are closed to some cells, if there are any.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
-from typing import Any
 
 import numpy as np
 
-from ...model.bound import make_bound
-from ...model.channels import channel_set
+from ...model.bound import Bound, make_bound
 from ...model.network import Ints, Network
-from ...runtime.kernels import random_state
+from ...runtime.kernels import Words, random_state
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
+from ..restrictions import restricted_bound
 from .cores import Region, crowded_region, first_core, newcomers
+from .generation import ColumnGeneration
 from .program import Program
-from .proof import MOST_STEPS, SECONDS_PER_STEP, prove_limit
+from .proof import MOST_STEPS
+from .stretches import Stretches, blocked_everywhere, find_stretches, span_around
 from .windows import end_slots, mirror_slots, slot_conflicts, slot_demands
 
 WIDEST_WINDOW = 8
 _STREAM = 1 << 20  # of random numbers, well clear of the searches' streams
 _FEWEST_CELLS = 5  # the 5-cycle is the smallest graph that needs more channels than its cliques do
+
+# The size of a core. Its proof lengthens steeply, so it grows cautiously once that is long.
 _FIRST_SLOTS, _FEWEST_FIRST_CELLS = 64, 20
 _MOST_ROWS = 640
 _GROWTH, _CAUTIOUS_GROWTH = 1.5, 1.15
+_LONG_PROOF_STEPS, _LAST_PROOF_STEPS = MOST_STEPS // 10, MOST_STEPS // 2
 _NEARLY_ALL = 0.9  # a core with this share of the region takes the rest too
-_NEAR = 0.9  # a window that stalls under this share of the best bound is given up at once
-_MOST_STALLS, _CHEAP_SECONDS = 3, 0.1
+
+# A core *stalls* if it neither beats the best bound nor gains notably on the last core. One stall ends the search,
+# unless the core is near the best bound and was cheap to solve.
 _NOTABLE_GAIN = 1.02
-_MOST_LONG_PROOFS = 2
+_NEAR, _CHEAP_SECONDS, _MOST_STALLS = 0.9, 0.1, 3
+_NEAR_ENOUGH_FOR_STRETCHES = 0.7
+
+# A window's share of time halves for each 3.5% that it falls short of the best bound.
+_SHARE_EXPONENT, _LEAST_SHARE = 20, 0.01
 
 
 def suits(network: Network) -> bool:
@@ -40,7 +51,7 @@ def suits(network: Network) -> bool:
 
 
 def stable_set_bounds(run: Run) -> Task:
-    """Post ever better bounds, and end when none is in reach. The nearer a window is to the best, the more its time."""
+    """Post ever better bounds, and end when none is in reach."""
     if not suits(run.network):
         return
     region = yield from crowded_region(run.network, WIDEST_WINDOW)
@@ -56,117 +67,119 @@ def _windows(region: Region) -> range:
     return range(1, 2 if widest == 1 else min(widest + 1, WIDEST_WINDOW) + 1)
 
 
-class WindowSearch:
-    """The search with one width of window. `reach` is the span that its last program promised at most."""
+class WindowSearch(ColumnGeneration):
+    """The search with one width of window.
+
+    `core` holds places in the region. `reach` is the most that the last core could prove, before rounding up.
+    """
 
     def __init__(self, run: Run, region: Region, window: int) -> None:
-        self.run, self.region, self.window = run, region, window
+        super().__init__(run)
+        self.region, self.window = region, window
         self.random = random_state(0, _STREAM + window)  # the bound does not depend on the run's seed
+        self.core = np.zeros(0, dtype=np.int64)
         self.reach = math.inf
-        self.proof_steps = 0
-        """How long the last proof was."""
-        first = run.network.first_channel
-        blocked = channel_set(run.graph.graph.get("blocked")).ranges if window == 1 else ()
-        self._blocked = [(max(0, low - first), high - first) for low, high in blocked if high > first]
+        self._most_cells = min(len(region.cells), _MOST_ROWS // math.ceil(window / 2))  # mirrored slots share a row
+        self._blocked = blocked_everywhere(run)
 
     def share(self) -> float:
-        return 0.01 + min(1.0, self.reach / max(1, self.run.checkable_bound.value)) ** 20
+        return _LEAST_SHARE + self._nearness() ** _SHARE_EXPONENT
 
     def task(self) -> Task:
-        """Solve a core, and grow it, until the bound stalls or its proof would be too long to recheck."""
-        region, window = self.region, self.window
-        most_cells = min(len(region.cells), _MOST_ROWS // math.ceil(window / 2))
-        core = first_core(region, window, max(_FEWEST_FIRST_CELLS, _FIRST_SLOTS // window))
-        program, stalls = self._program(core), 0
-        yield 1e-3 + 1e-5 * len(region.cells)
-        while True:
-            bound_before, reach_before = self.run.checkable_bound.value, self.reach
-            if not (yield from self._generate_columns(core, program)):
-                return
-            self.reach = self._span(program.channels) - (program.channels - program.value)
-            gained = self.reach > bound_before or self.reach > _NOTABLE_GAIN * reach_before
-            if reach_before < math.inf:
-                stalls = 0 if gained else stalls + 1
-            near = self.reach >= _NEAR * self.run.checkable_bound.value
-            patience = _MOST_STALLS if near and program.seconds < _CHEAP_SECONDS else 1
-            if len(core) >= most_cells or stalls >= patience or self.proof_steps > MOST_STEPS // 2:
-                return
-            core, program = self._grown(core, program, most_cells)
-            yield 1e-3 + 5e-8 * program.size**2
+        yield from self._solve_growing_cores()
+        if self.window == 1 and self.run.network.restricted and self._nearness() >= _NEAR_ENOUGH_FOR_STRETCHES:
+            yield from _stretch_bounds(self.run, self.region, self.core, self.random)
 
-    def _program(self, core: Ints) -> Program:
-        conflict = slot_conflicts(self.region.separations[np.ix_(core, core)], self.window)
-        demand = slot_demands(self.region.demand[core], self.window)
-        return Program(conflict, demand, self.random, mirror_slots(len(core), self.window))
-
-    def _grown(self, core: Ints, program: Program, most_cells: int) -> tuple[Ints, Program]:
-        """A larger core, whose program starts from the sets that the smaller one used."""
-        growth = _GROWTH if self.proof_steps < MOST_STEPS // 10 else _CAUTIOUS_GROWTH  # proofs lengthen steeply
-        size = math.ceil(growth * len(core))
-        if size >= _NEARLY_ALL * most_cells:
-            size = most_cells
-        sets, amounts = program.used()
-        core = np.concatenate((core, newcomers(self.region, self.window, core, sets, amounts, size - len(core))))
-        larger = self._program(core)
-        larger.add(np.pad(sets, ((0, 0), (0, larger.size - program.size))))
-        return core, larger
-
-    def _generate_columns(self, core: Ints, program: Program) -> Generator[float, None, bool]:
-        """Go on until the program cannot beat the best bound. Returns False if it had to give up before that.
-
-        Any prices give a bound, once the best set's worth is known (Farley 1990). So a proof is attempted whenever the
-        sets met so far leave hope of a better bound, but no more often than the program's own work pays for.
-        """
-        long_proofs, next_proof_at = 0, 0.0
-        while long_proofs < _MOST_LONG_PROOFS:
-            if not (yield from program.solve()):
-                return False
-            if self._span(program.channels) <= self.run.checkable_bound.value:
-                return True
-            improving = yield from program.add_valuable_sets()
-            total, best_worth = int(program.prices @ program.demand), int((program.sets @ program.prices).max())
-            hoped_for = -(-total // max(1, best_worth))
-            if self._span(hoped_for) <= self.run.checkable_bound.value:
-                if not improving:
-                    return True
-            elif not improving or program.seconds >= next_proof_at:
-                yield from self._attempt_proof(core, program, hoped_for)
-                long_proofs += self.proof_steps > MOST_STEPS
-                next_proof_at = program.seconds + 4 * SECONDS_PER_STEP * self.proof_steps
-        return False
-
-    def _attempt_proof(self, core: Ints, program: Program, sets_needed: int) -> Task:
-        """Post the bound that so many sets give; or else add the set that stands in its way, if one is found."""
-        prices = program.prices // np.gcd.reduce(program.prices)
-        total = int(prices @ program.demand)
-        # The highest limit that still gives the bound has the shortest proof.
-        limit = (total - 1) // (sets_needed - 1)
-        answer = yield from prove_limit(program.conflict, prices, limit)
-        self.proof_steps = answer.steps
-        if answer.proved:
-            self._post(core, prices, limit, self._span(sets_needed))
-        elif answer.better_set is not None:
-            program.add(answer.better_set[None, :])
-
-    def _span(self, sets: int) -> int:
-        """The least span that fills so many stable sets."""
-        span = sets - (self.window - 1)
-        if span < self.window:
-            return 0  # a window could hang over both ends, which the end slots do not allow for
-        for low, high in self._blocked:
-            if low < span:
-                span += high - low
-        return span
-
-    def _post(self, core: Ints, prices: Ints, limit: int, span: int) -> None:
-        """The certificate names the cells that have a price, in the core's order, which the proof followed."""
-        by_cell = prices[end_slots(self.window) :].reshape(len(core), self.window)
-        priced = by_cell.any(axis=1)
-        labels = [self.run.network.labels[cell] for cell in self.region.cells[core[priced]].tolist()]
-        evidence: dict[str, Any]
+    def span(self, sets: int) -> int:
         if self.window == 1:
-            kind, evidence = "stable", {"prices": by_cell[priced, 0].tolist()}
-        else:
-            ends = prices[: self.window - 1].tolist()
-            kind, evidence = "window", {"window": self.window, "slots": by_cell[priced].tolist(), "ends": ends}
-        self.run.prove(make_bound(kind, span, labels, **evidence, scale=limit))
+            return span_around(self._blocked, sets)
+        span = sets - (self.window - 1)
+        return span if span >= self.window else 0  # in a shorter span, a window could hang over both ends
+
+    def bound(self, prices: Ints, limit: int, span: int) -> Bound:
+        """The certificate names the cells that have a price, in the core's order, which the proof followed."""
+        by_cell = prices[end_slots(self.window) :].reshape(len(self.core), self.window)
+        priced = by_cell.any(axis=1)
+        labels = [self.run.network.labels[cell] for cell in self.region.cells[self.core[priced]].tolist()]
+        if self.window > 1:
+            slots, ends = by_cell[priced].tolist(), prices[: self.window - 1].tolist()
+            return make_bound("window", span, labels, window=self.window, slots=slots, ends=ends, scale=limit)
+        skipped = sum(high - low for low, high in self._blocked if low < span)
+        restrictions = {"restrictions": {"blocked_everywhere": skipped}} if skipped else {}
+        return make_bound("stable", span, labels, prices=by_cell[priced, 0].tolist(), scale=limit, **restrictions)
+
+    def _nearness(self) -> float:
+        return min(1.0, self.reach / max(1, self.run.checkable_bound.value))
+
+    def _solve_growing_cores(self) -> Task:
+        """Solve a core, and grow it, until the bound stalls or its proof would be too long to recheck."""
+        self.core = first_core(self.region, self.window, max(_FEWEST_FIRST_CELLS, _FIRST_SLOTS // self.window))
+        program, stalls = self._program(), 0
+        while True:
+            yield program.seconds
+            bound_before, reach_before = self.run.checkable_bound.value, self.reach
+            if not (yield from self.generate_columns(program)):
+                return
+            self.reach = self.span(program.channels) - (program.channels - program.value)
+            if self.reach > min(bound_before, _NOTABLE_GAIN * reach_before):
+                stalls = 0
+            elif reach_before < math.inf:
+                stalls += 1
+            patience = _MOST_STALLS if self._nearness() >= _NEAR and program.seconds < _CHEAP_SECONDS else 1
+            if stalls >= patience or len(self.core) >= self._most_cells or self.proof_steps > _LAST_PROOF_STEPS:
+                return
+            program = self._grow(program)
+
+    def _program(self) -> Program:
+        conflict = slot_conflicts(self.region.separations[np.ix_(self.core, self.core)], self.window)
+        demand = slot_demands(self.region.demand[self.core], self.window)
+        return Program(conflict, demand, self.random, mirror_slots(len(self.core), self.window))
+
+    def _grow(self, program: Program) -> Program:
+        """Add cells to the core. Returns its new program, which starts from the sets that the old one used."""
+        size = math.ceil(len(self.core) * (_GROWTH if self.proof_steps < _LONG_PROOF_STEPS else _CAUTIOUS_GROWTH))
+        if size >= _NEARLY_ALL * self._most_cells:
+            size = self._most_cells
+        sets, amounts = program.used()
+        added = newcomers(self.region, self.window, self.core, sets, amounts, count=size - len(self.core))
+        self.core = np.concatenate((self.core, added))
+        larger = self._program()
+        larger.add(np.pad(sets, ((0, 0), (0, larger.size - program.size))))
+        return larger
+
+
+def _stretch_bounds(run: Run, region: Region, core: Ints, random: Words) -> Task:
+    """Bound the core's free calls, with the stretches within the best bound. A higher bound takes in more of them."""
+    cells = region.cells[core]
+    stretches = find_stretches(run, cells, run.target, most=_MOST_ROWS - len(cells))
+    if stretches is None or not len(stretches.low):
+        return
+    conflict = stretches.conflicts(slot_conflicts(region.separations[np.ix_(core, core)], window=1))
+    search = _StretchSearch(run, cells, stretches)
+    program = Program(conflict, search.demand(), random)
+    yield program.seconds
+    while (yield from search.generate_columns(program)) and search.known_span < run.checkable_bound.value:
+        search.known_span = run.checkable_bound.value
+        program.set_demand(search.demand())
+
+
+class _StretchSearch(ColumnGeneration):
+    """Every plan has the channels within `known_span`, so the program must find a set for each of those."""
+
+    def __init__(self, run: Run, cells: Ints, stretches: Stretches) -> None:
+        super().__init__(run)
+        self.cells, self.stretches = cells, stretches
+        self.known_span = run.checkable_bound.value
+        self._blocked = blocked_everywhere(run)
+
+    def demand(self) -> Ints:
+        return np.concatenate((self.stretches.lengths(self.known_span), self.run.network.free_demand[self.cells]))
+
+    def span(self, sets: int) -> int:
+        return span_around(self._blocked, sets)
+
+    def bound(self, prices: Ints, limit: int, span: int) -> Bound:
+        of_stretches, of_cells = np.split(prices, [len(self.stretches.low)])
+        rows = np.column_stack((self.stretches.low, self.stretches.lengths(self.known_span), of_stretches))
+        evidence = {"prices": of_cells[of_cells > 0].tolist(), "stretches": rows[of_stretches > 0].tolist()}
+        return restricted_bound(self.run, "stable", span, self.cells[of_cells > 0].tolist(), **evidence, scale=limit)

@@ -10,10 +10,14 @@ each member.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable
-from itertools import combinations
-from typing import NamedTuple
+from functools import cache
+from itertools import combinations, pairwise
+from operator import itemgetter
+from typing import Any, NamedTuple
 
+from ...model.channels import Range
 from .budget import Budget
 from .evidence import Evidence, prices_of, require, whole_number, whole_numbers
 from .subnetwork import Subnetwork
@@ -25,22 +29,60 @@ _PAIR_STEPS, _MEMBER_STEPS, _NODE_STEPS = 8, 6, 18
 
 
 class Slot(NamedTuple):
-    """A cell at one offset in the window; or, with no cell, the offsets that hang over an end of the span."""
+    """What a stable set is made of. A plan fills it so many `times`, and earns its price each time.
+
+    For one channel at a time, it is a cell, or else a stretch of `channels`. For a window, `channels` are offsets in
+    it: the one that a cell takes, or else those that hang over an end of the span.
+    """
 
     cell: int | None
-    offsets: range
+    channels: range
     price: int
+    times: int
 
 
 def check(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
-    """Each open channel earns at most `scale`, and blocked ones earn nothing."""
-    prices = prices_of(evidence, cells.size)
-    slots = [Slot(cell, range(1), price) for cell, price in enumerate(prices)]
-    span = _sets_needed(cells, slots, evidence, budget)
+    """Each open channel earns at most `scale`, and those that are blocked everywhere earn nothing.
+
+    With "stretches", only the free calls count. Each channel of a stretch then earns the stretch's price too, beside
+    the prices of its cells, which are not closed to that stretch.
+    """
+    has_stretches = "stretches" in evidence
+    slots = _stretch_slots(cells, evidence["stretches"]) if has_stretches else []
+    end_of_stretches = max((slot.channels.stop for slot in slots), default=0)
+    calls = cells.free_demand if has_stretches else cells.demand
+    slots += [Slot(cell, range(0), price, calls[cell]) for cell, price in enumerate(prices_of(evidence, cells.size))]
+    closed_to = cache(lambda cell: cells.closed_locally([cell]))
+
+    def conflict(one: Slot, two: Slot) -> bool:
+        if two.cell is None:
+            return True  # a channel is in only one stretch
+        if one.cell is None:
+            return _is_within(one.channels, closed_to(two.cell))
+        return cells.separation(one.cell, two.cell) > 0
+
+    span = _sets_needed(cells, slots, conflict, evidence, budget)
     for low, high in cells.blocked_everywhere:
         if low < span:
             span += high - low
-    return span
+    # The argument takes a span that holds all the stretches. A shorter plan fits that span too.
+    return span if span > end_of_stretches else 0
+
+
+def _stretch_slots(cells: Subnetwork, rows: Any) -> list[Slot]:
+    wrong = "its stretches are not a short list of [lowest channel, length, price]"
+    require(isinstance(rows, list) and len(rows) <= MOST_SLOTS, wrong)
+    stretches = [whole_numbers(row, 3, wrong) for row in rows]
+    ranges = sorted([*((low, low + length) for low, length, _ in stretches), *cells.blocked_everywhere])
+    are_apart = all(high <= next_low for (_, high), (next_low, _) in pairwise(ranges))
+    require(are_apart, "its stretches overlap each other, or channels that are blocked everywhere")
+    return [Slot(None, range(low, low + length), price, length) for low, length, price in stretches]
+
+
+def _is_within(channels: range, ranges: list[Range]) -> bool:
+    """Whether one of the ranges, which rise, holds all the channels."""
+    starting_no_higher = bisect_right(ranges, channels.start, key=itemgetter(0))
+    return starting_no_higher > 0 and channels.stop <= ranges[starting_no_higher - 1][1]
 
 
 def check_window(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
@@ -55,39 +97,40 @@ def check_window(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
     require(isinstance(rows, list) and len(rows) == cells.size, wrong)
     require(cells.size <= MOST_SLOTS, "it has too many cells to recheck")
 
-    slots = [Slot(None, range(overhang), price) for overhang, price in enumerate(ends, 1)]
-    slots += [Slot(None, range(window - overhang, window), price) for overhang, price in enumerate(ends, 1)]
+    slots = [Slot(None, range(overhang), price, 1) for overhang, price in enumerate(ends, 1)]
+    slots += [Slot(None, range(window - overhang, window), price, 1) for overhang, price in enumerate(ends, 1)]
     for cell, row in enumerate(evidence["slots"]):
-        prices = whole_numbers(row, window, wrong)
-        slots += [Slot(cell, range(offset, offset + 1), price) for offset, price in enumerate(prices)]
-    span = _sets_needed(cells, slots, evidence, budget) - (window - 1)
+        for offset, price in enumerate(whole_numbers(row, window, wrong)):
+            slots.append(Slot(cell, range(offset, offset + 1), price, cells.demand[cell]))
+
+    def conflict(one: Slot, two: Slot) -> bool:
+        if two.cell is None:
+            return True  # a window hangs over only one end, and by only one amount
+        if one.cell is None:
+            return two.channels.start in one.channels
+        if one.cell == two.cell and one.times <= 1:
+            return True  # one call is at only one offset
+        return abs(one.channels.start - two.channels.start) < cells.separation(one.cell, two.cell)
+
+    span = _sets_needed(cells, slots, conflict, evidence, budget) - (window - 1)
     # No window may hang over both ends, so the argument takes K ≥ window − 1. A shorter plan fits that span too.
     return span if span >= window else 0
 
 
-def _sets_needed(cells: Subnetwork, slots: list[Slot], evidence: Evidence, budget: Budget) -> int:
-    """What all the slots must earn, over the most that one stable set of them can, rounded up."""
+def _sets_needed(
+    cells: Subnetwork, slots: list[Slot], conflict: Callable[[Slot, Slot], bool], evidence: Evidence, budget: Budget
+) -> int:
+    """What all the slots must earn, over the most that one stable set of them can, rounded up.
+
+    `conflict` says whether two slots are never filled together. It gets them in the list's order, with the cells last.
+    """
     scale = whole_number(evidence.get("scale"), "its scale is not a positive integer", least=1)
     priced = [slot for slot in slots if slot.price]
     require(len(priced) <= MOST_SLOTS, "it has too many cells to recheck")
     budget.spend(_PAIR_STEPS * len(priced) ** 2, "cells")
-    order, neighbours = _conflict_graph(len(priced), lambda one, two: _conflict(cells, priced[one], priced[two]))
+    order, neighbours = _conflict_graph(len(priced), lambda one, two: conflict(priced[one], priced[two]))
     _require_none_above(scale, [priced[k].price for k in order], neighbours, budget)
-    total = sum(slot.price * (1 if slot.cell is None else cells.demand[slot.cell]) for slot in priced)
-    return -(-total // scale)
-
-
-def _conflict(cells: Subnetwork, one: Slot, two: Slot) -> bool:
-    """Whether two different slots are never filled in the same window."""
-    if one.cell is None and two.cell is None:
-        return True
-    if one.cell is None:
-        return two.offsets.start in one.offsets
-    if two.cell is None:
-        return one.offsets.start in two.offsets
-    if one.cell == two.cell and cells.demand[one.cell] <= 1:
-        return True
-    return abs(one.offsets.start - two.offsets.start) < cells.separation(one.cell, two.cell)
+    return -(-sum(slot.price * slot.times for slot in priced) // scale)
 
 
 def _conflict_graph(size: int, conflict: Callable[[int, int], bool]) -> tuple[list[int], list[int]]:

@@ -36,6 +36,9 @@ class Subnetwork:
         self.demand = [sum(map(self._demand, group)) for group in self.members]
         self.free_demand = [sum(map(self._free_demand, group)) for group in self.members]
         """The calls of each cell that have no fixed channel."""
+        for cell, group in enumerate(self.members):
+            if len(group) > 1:
+                require(cell in self._least_gaps[cell], "it merges cells that do not interfere with each other")
 
     @cached_property
     def neighbours(self) -> list[dict[int, int]]:
@@ -96,7 +99,6 @@ class Subnetwork:
         group = self.members[cell]
         if len(group) == 1:
             return self._own_cosite(group[0])
-        require(cell in self._least_gaps[cell], "it merges cells that do not interfere with each other")
         within_members = [self._own_cosite(label) for label in group if self._demand(label) > 1]
         return min([self._least_gaps[cell][cell], *within_members])
 

@@ -1,130 +1,129 @@
 """Round the stable-set program's solution into a plan, for networks whose separations are all 1.
 
-The program may give a stable set 3.7 channels. A *dive* settles 3 of them, does the same for every other set, and
-solves the program again for the calls that are left. When no set has a whole channel, one set is rounded up. The first
-steps waste next to nothing, and the last ones waste most. So on the way down, tabu search tries to fit the remaining
-calls into the remaining channels. This pays where demands are large, since the first step settles most of the plan.
+The program may give a stable set 0.8 channels. A *dive* settles that set on a whole channel, solves the program again
+for the calls that are left, and so on. Each rounding wastes a little, and the dive fails once the program needs more
+channels than are left.
+
+The order matters. A dive first settles the sets of cells with few calls left, so that cells drop out one by one. While
+the others still have large demands, the program can make up for a rounding at almost no cost. By the end only a few
+cells are left, and their program tends to have a whole solution.
 """
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Generator
 
 import numpy as np
 
 from ...bounds.stable_sets.pricing import Flags
 from ...bounds.stable_sets.program import TOLERANCE, Program
+from ...bounds.stable_sets.stretches import Stretches, blocked_everywhere, find_stretches
 from ...bounds.stable_sets.windows import slot_conflicts
-from ...heuristics import duet, tabu
 from ...heuristics.searcher import Searcher
-from ...model.network import Ints, Network, freeze
+from ...model.network import Ints, Network
 from ...runtime.kernels import Floats
 from ...runtime.tasks import Task
 
 NAME = "rounding"
-_MOST_CELLS = 320  # a dive takes seconds beyond this
+_MOST_CELLS, _MOST_ROWS = 320, 500  # a dive takes many seconds beyond these
+_MOST_PLAN_ENTRIES = 10_000_000  # cells × channels
 _FEWEST_CALLS_PER_CELL = 1.5
 _MOST_CELLS_PER_CHANNEL = 4
-_NOISE = 0.2  # added at random to the amounts before the largest is rounded up, so that dives differ
-_FIRST_SEARCH_CHANNELS = 30  # tabu search first tries when this many channels are left
-_NEXT_SEARCH_SHARE = 0.8  # and again each time that they have shrunk to this share
-_MOVES_PER_SEARCH = 200_000
-_SECONDS_PER_MOVE = 4e-7
+_AMOUNT_EXPONENT = 1.5  # how strongly a set that nearly has a whole channel is preferred
+_NOISE = 0.2  # the share by which a set's score varies at random, so that dives differ
+_NEGLIGIBLE_WASTE = 0.005  # in channels; more sets are sought only after a rounding that wastes more
 
 
 def suits(network: Network, span: int) -> bool:
-    """Whether channels are interchangeable, and each stable set is likely to repeat or to be small."""
-    if not network.free_calls or network.fixed or network.cells > _MOST_CELLS:
+    """Whether any order of the channels will do, and each stable set is likely to repeat or to be small."""
+    if not network.free_calls or network.cells > _MOST_CELLS or network.cells * span > _MOST_PLAN_ENTRIES:
         return False
+    between_cells = np.delete(network.arrays.separation, network.arrays.first_edge[:-1])
+    within_cells = network.cosite[network.free_demand > 1]
     sets_repeat = network.free_calls >= _FEWEST_CALLS_PER_CELL * network.cells
     sets_are_small = network.cells <= _MOST_CELLS_PER_CHANNEL * span
-    return (sets_repeat or sets_are_small) and duet.suits(network, span)
+    return bool((between_cells == 1).all() and (within_cells == 1).all() and (sets_repeat or sets_are_small))
 
 
 def task(searcher: Searcher) -> Task:
     """Dive again and again, until the program leaves no hope of a better plan."""
-    network = searcher.network
-    if not suits(network, searcher.target):
+    network, span = searcher.network, searcher.target
+    if not suits(network, span):
         return
-    conflict = slot_conflicts(network.matrix(range(network.cells)), window=1)
-    program = Program(conflict, network.demand, searcher.random)
-    chance = np.random.default_rng(searcher.random)
-    while searcher.moves_left > 0:
-        program.set_demand(network.demand)
-        dive = _Dive(searcher, program, chance)
-        if not (yield from program.optimise()) or program.channels > dive.channels_left():
-            return
-        yield from dive.descend()
+    stretches = find_stretches(searcher.run, np.arange(network.cells), span, most=_MOST_ROWS - network.cells)
+    if stretches is not None:
+        yield from _Diver(searcher, stretches, span).dive_repeatedly()
 
 
-class _Dive:
-    """`settled` has a stable set for each of the lowest open channels. `calls_left` is what each cell still lacks."""
+class _Diver:
+    """A set is a row of flags: first one for each stretch of channels, and then one for each cell."""
 
-    def __init__(self, searcher: Searcher, program: Program, chance: np.random.Generator) -> None:
-        self.searcher, self.network, self.program, self.chance = searcher, searcher.network, program, chance
-        self.open_channels = np.array(self.network.allowed(0, searcher.target), dtype=np.int64)
-        self.settled: Flags = np.zeros((0, self.network.cells), dtype=bool)
-        self.calls_left = self.network.demand
+    def __init__(self, searcher: Searcher, stretches: Stretches, span: int) -> None:
+        self.searcher, self.network, self.stretches = searcher, searcher.network, stretches
+        self.chance = np.random.default_rng(searcher.random)
+        self.is_open = np.ones(span, dtype=bool)
+        for low, high in blocked_everywhere(searcher.run):
+            self.is_open[low:high] = False
+        between_cells = slot_conflicts(self.network.matrix(range(self.network.cells)), window=1)
+        self.program = Program(stretches.conflicts(between_cells), self._demand(span), searcher.random)
 
-    def channels_left(self) -> int:
-        """How many more sets a plan may have, if it is to beat the best one."""
-        return int(np.searchsorted(self.open_channels, self.searcher.target)) - len(self.settled)
+    def dive_repeatedly(self) -> Task:
+        program, searcher = self.program, self.searcher
+        yield program.seconds
+        hopeless = 0  # the widest span that the program has ruled out
+        while searcher.moves_left > 0 and (least := max(hopeless + 1, searcher.goal)) <= searcher.target:
+            span = self._aim(least)
+            channels = np.flatnonzero(self.is_open[:span])
+            program.set_demand(self._demand(span))
+            if not (yield from program.optimise()):
+                return
+            if program.channels > len(channels):
+                hopeless = span
+            elif (sets := (yield from self._dive(len(channels)))) is not None:
+                searcher.offer(self._plan(sets, channels), NAME)
 
-    def descend(self) -> Task:
-        """Settle sets until every call has a channel, or the program needs more channels than are left."""
-        program, next_search = self.program, _FIRST_SEARCH_CHANNELS
-        while program.channels <= self.channels_left():
-            is_tight = self.channels_left() <= program.channels + 1
-            if is_tight and program.channels <= next_search:
-                next_search = int(_NEXT_SEARCH_SHARE * program.channels)
-                if (yield from self._search_rest()):
-                    continue
+    def _aim(self, least: int) -> int:
+        """The span for the next dive. A dive fills every stretch in it, but leaves other channels free if it can."""
+        most = max(least, self.searcher.target)  # another thread may have lowered the target just now
+        return int(self.chance.integers(least, most + 1)) if len(self.stretches.low) else most
+
+    def _demand(self, span: int) -> Ints:
+        return np.concatenate((self.stretches.lengths(span), self.network.free_demand))
+
+    def _dive(self, channels_left: int) -> Generator[float, None, Flags | None]:
+        """Settle sets until all the demand is met. Returns them, or None if they would not fit the channels."""
+        program, settled = self.program, []
+        while program.channels <= channels_left:
             sets, amounts = program.used()
-            whole = self._rounded(amounts)
-            self.settled = np.concatenate((self.settled, np.repeat(sets, whole, axis=0)))
-            self.calls_left = np.maximum(0, self.calls_left - whole @ sets)
-            if not self.calls_left.any():
-                if self.channels_left() >= 0:
-                    self._offer(self.settled)
-                return
-            program.set_demand(self.calls_left)
-            if not (yield from program.optimise(good_enough=program.value - whole.sum())):
-                return
+            chosen = self._choose(sets, amounts)
+            copies = max(1, int(amounts[chosen] + TOLERANCE))
+            settled += [sets[chosen]] * copies
+            channels_left -= copies
+            program.set_demand(np.maximum(0, program.demand - copies * sets[chosen]))
+            if not program.demand.any():
+                return np.array(settled)
+            if not (yield from program.optimise(good_enough=program.value - copies + _NEGLIGIBLE_WASTE)):
+                break
+        return None
 
-    def _rounded(self, amounts: Floats) -> Ints:
-        """The channels to settle for each set: its whole ones, or else one for a set that nearly has it."""
-        whole = np.floor(amounts + TOLERANCE).astype(np.int64)
-        if not whole.any():
-            whole[np.argmax(amounts + _NOISE * self.chance.random(len(amounts)))] = 1
-        return whole
+    def _choose(self, sets: Flags, amounts: Floats) -> int:
+        """The set to settle next: one that is nearly whole, and whose cells have few calls left."""
+        calls_left = self.program.demand
+        urgency = np.divide(1, calls_left, out=np.zeros(len(calls_left)), where=calls_left > 0)
+        wholeness = np.minimum(amounts, 1) ** _AMOUNT_EXPONENT
+        return int(np.argmax(wholeness * (sets @ urgency) * self.chance.uniform(1, 1 + _NOISE, len(sets))))
 
-    def _search_rest(self) -> Generator[float, None, bool]:
-        """Try to fit the remaining calls into the remaining channels by tabu search. Returns whether they fit."""
-        rest, colours = _with_demand(self.network, self.calls_left), self.channels_left()
-        if colours < self.calls_left.max():
-            return False
-        state = tabu.make_colouring(rest, colours, self.searcher.random)
-        tabu.start_from(rest.arrays, state, np.full(rest.free_calls, tabu.NOBODY))
-        while state.status[tabu.CLASHES]:
-            moves = self.searcher.take_moves(_SECONDS_PER_MOVE, _MOVES_PER_SEARCH - state.status[tabu.MOVES])
-            if not moves:
-                return False
-            tabu.improve(rest.arrays, state, moves)
-            yield moves * _SECONDS_PER_MOVE
-        sets = np.zeros((colours, rest.cells), dtype=bool)
-        sets[state.best, rest.arrays.cell_of] = True
-        self._offer(np.concatenate((self.settled, sets)))
-        return True
+    def _plan(self, sets: Flags, channels: Ints) -> Ints:
+        """Fill each stretch with sets that hold it. The other sets take the lowest channels that are in no stretch."""
+        channel_of_set = np.full(len(sets), -1)
+        for stretch, (low, high) in enumerate(zip(self.stretches.low, self.stretches.high, strict=True)):
+            own = channels[(low <= channels) & (channels < high)]
+            channel_of_set[np.flatnonzero(sets[:, stretch])[: len(own)]] = own
+        others = np.flatnonzero(channel_of_set < 0)
+        channel_of_set[others] = np.setdiff1d(channels, channel_of_set)[: len(others)]
 
-    def _offer(self, sets: Flags) -> None:
-        """Give the k-th set the k-th open channel. A cell that is in more sets than it has calls takes the first."""
-        needed = sets & (sets.cumsum(axis=0) <= self.network.demand)
+        rising = np.argsort(channel_of_set)
+        members = sets[rising, len(self.stretches.low) :]
+        needed = members & (members.cumsum(axis=0) <= self.network.free_demand)  # a cell may be in more sets than that
         _, position = np.nonzero(needed.T)
-        self.searcher.offer(self.open_channels[position], NAME)
-
-
-def _with_demand(network: Network, demand: Ints) -> Network:
-    first_call = np.concatenate(([0], np.cumsum(demand)))
-    arrays = network.arrays._replace(first_call=first_call, cell_of=np.repeat(np.arange(network.cells), demand))
-    return dataclasses.replace(network, demand=demand, arrays=freeze(arrays))
+        return channel_of_set[rising][position]

@@ -1,0 +1,79 @@
+"""Let stable sets respect the channels that are closed to some cells, because they are blocked there or fixed nearby.
+
+A *stretch* is a run of channels that are closed to the same cells. It joins the program as if it were one more cell,
+with a call for each of its channels. It conflicts with the cells that it is closed to, and with every other stretch.
+So a stable set that holds a stretch is one that may use the channels of that stretch.
+
+Channels that are blocked everywhere are in no stretch. They hold no set, and are skipped when sets are counted.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.channels import Range, channel_set
+from ...model.network import Ints
+from ...runtime.run import Run
+from .pricing import Flags
+
+
+class Stretches(NamedTuple):
+    """Stretch k has the channels ``low[k]:high[k]``, counted from 0. ``closed[k, i]`` says that cell i may use none."""
+
+    low: Ints
+    high: Ints
+    closed: Flags
+
+    def lengths(self, span: int) -> Ints:
+        """How many channels of each stretch lie within a span."""
+        return np.clip(span - self.low, 0, self.high - self.low)
+
+    def conflicts(self, between_cells: Flags) -> Flags:
+        """Which of the stretches and cells conflict. The stretches come first."""
+        between_stretches = ~np.eye(len(self.low), dtype=bool)
+        return np.block([[between_stretches, self.closed], [self.closed.T, between_cells]])
+
+
+def find_stretches(run: Run, cells: Ints, span: int, most: int) -> Stretches | None:
+    """The stretches within a span that are closed to any of the cells, or None if there are more than `most`."""
+    everywhere = _ends(blocked_everywhere(run))
+    barred = [_ends(run.network.barred(cell)) for cell in cells.tolist()]
+    ends = np.unique(np.concatenate(([0, span], everywhere, *barred)).clip(max=span))
+    low, high = ends[:-1], ends[1:]
+    is_closed_to_some = np.zeros(len(low), dtype=bool)
+    for own in barred:
+        is_closed_to_some |= _is_inside(own, low)
+    kept = is_closed_to_some & ~_is_inside(everywhere, low)
+    if np.count_nonzero(kept) > most:
+        return None
+    return Stretches(low[kept], high[kept], np.column_stack([_is_inside(own, low[kept]) for own in barred]))
+
+
+def blocked_everywhere(run: Run) -> list[Range]:
+    """The channels that no cell may use, counted from 0."""
+    first, blocked = run.network.first_channel, channel_set(run.graph.graph.get("blocked"))
+    return [(max(0, low - first), high - first) for low, high in blocked.ranges if high > first]
+
+
+def span_around(blocked: list[Range], channels: int) -> int:
+    """The least span with so many channels that are not blocked.
+
+    >>> span_around([(1, 3), (8, 9)], 4)  # the channels 0, 3, 4 and 5
+    6
+    """
+    span = channels
+    for low, high in blocked:
+        if low < span:
+            span += high - low
+    return span
+
+
+def _ends(ranges: list[Range]) -> Ints:
+    return np.array(ranges, dtype=np.int64).ravel()
+
+
+def _is_inside(ends: Ints, channels: Ints) -> Flags:
+    """A channel is in one of the ranges if an odd number of their ends are at or below it."""
+    return np.searchsorted(ends, channels, side="right") % 2 == 1
