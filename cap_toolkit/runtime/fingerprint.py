@@ -7,6 +7,7 @@ the objects in memory and not their files, which may have been edited since they
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import inspect
 import sys
@@ -29,6 +30,11 @@ def fingerprint(*parts: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+@functools.cache  # many kernels share a named tuple, and to read its annotations is slow
+def field_types(named_tuple: type) -> dict[str, Any]:
+    return typing.get_type_hints(named_tuple)
+
+
 def _describe(value: Any, seen: set[int]) -> Iterator[str]:
     """Lines that are the same in every process, and that differ if the value would compile differently."""
     if isinstance(value, tuple | list):
@@ -46,7 +52,7 @@ def _describe(value: Any, seen: set[int]) -> Iterator[str]:
         yield value.__name__
     elif isinstance(value, type) and issubclass(value, tuple):
         yield f"{value.__module__}.{value.__qualname__}"
-        yield from _describe(list(typing.get_type_hints(value).items()), seen)
+        yield from _describe(list(field_types(value).items()), seen)
     elif callable(value) and isinstance(function := inspect.unwrap(value), FunctionType):
         yield f"{function.__module__}.{function.__qualname__} {getattr(value, 'targetoptions', '')}"
         if id(function) not in seen and not _is_library(function.__module__):

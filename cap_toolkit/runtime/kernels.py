@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 
 from ..model.network import Arrays
 from . import clock, second_core
-from .fingerprint import fingerprint
+from .fingerprint import field_types, fingerprint
 from .helper_pipeline import helper_pipeline
 from .kernel_cache import KernelCache
 
@@ -142,7 +142,7 @@ def _numba_type(hint: Any, readonly: bool = False) -> Any:
     if hint in _SCALARS:
         return _SCALARS[hint]
     if isinstance(hint, type) and issubclass(hint, tuple):
-        fields = [_numba_type(field, readonly=hint is Arrays) for field in typing.get_type_hints(hint).values()]
+        fields = [_numba_type(field, readonly=hint is Arrays) for field in field_types(hint).values()]
         return types.BaseTuple.from_types(fields, hint)
     while typing.get_args(hint):  # the scalar type is innermost, however NumPy spells NDArray
         hint = typing.get_args(hint)[-1]
