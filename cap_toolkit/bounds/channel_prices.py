@@ -17,7 +17,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import highspy
@@ -168,10 +168,7 @@ class ChannelPricing:
     def _prove(self, prices: Ints) -> Generator[float, None, None]:
         """Post the bound that some prices give, with rounder ones if those do as well."""
         value, fitting = yield from self._first_span_to_earn(prices)
-        is_hand_sized = len(self._pass.table) <= _HAND_SIZED_ENTRIES
-        tidy_prices = (*range(1, _TIDY_PRICES[0]), *_TIDY_PRICES) if is_hand_sized else _TIDY_PRICES
-        for highest in (each for each in tidy_prices if each < prices.max()):
-            tidy = self._whole_prices(prices, highest)
+        for tidy in self._rounder_prices(prices):
             tidy_value, tidy_fitting = yield from self._first_span_to_earn(tidy)
             if tidy_value >= value:
                 prices, value, fitting = tidy, tidy_value, tidy_fitting
@@ -191,6 +188,15 @@ class ChannelPricing:
         else:
             labels = [network.labels[cell] for cell in cells]
             self.run.prove(make_bound("channels", value, labels, earned=[unrestricted, total], **evidence))
+
+    def _rounder_prices(self, prices: Ints) -> Iterator[Ints]:
+        """Prices in about the same proportions, the smallest numbers first."""
+        if len(self._pass.table) <= _HAND_SIZED_ENTRIES:
+            for highest in range(1, min(_TIDY_PRICES[0], prices.max())):
+                yield np.maximum(np.rint(prices * (highest / prices.max())).astype(np.int64), prices > 0)
+        for highest in _TIDY_PRICES:
+            if highest < prices.max():
+                yield self._whole_prices(prices, highest)
 
     def _first_span_to_earn(self, prices: Ints) -> Generator[float, None, tuple[int, int]]:
         """The least span that can earn the price of all the free calls, and what one channel less earns at most."""

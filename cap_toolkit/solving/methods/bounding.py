@@ -21,7 +21,9 @@ _LASTING_SHARE = 1.0
 _PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the lasting share; less for a wider gap
 _CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
 _SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for, unless it is in the lead
-_HEAD_START_SECONDS = 0.3  # the first choices prove most networks by then, with fewer kernels to load
+# The first choices prove most networks within their head start, with fewer kernels to load. It is counted at a share
+# of 1, so it lasts longer while they are eager.
+_HEAD_START_SECONDS = 0.25
 
 
 class _BoundSearch:
@@ -71,7 +73,7 @@ class Bounding:
 
     def task(self) -> Task:
         tasks = {search.task(): search for search in self._searches}
-        delays = {task: _HEAD_START_SECONDS / _EAGER_SHARE for task, each in tasks.items() if not each.is_first_choice}
+        delays = {task: _HEAD_START_SECONDS for task, each in tasks.items() if not each.is_first_choice}
         return interleave(self.run, {task: search.share for task, search in tasks.items()}, delays)
 
     def share(self) -> float:
