@@ -13,6 +13,7 @@ from .first_steps import begin, in_threads
 from .guided_search import GuidedSearch
 
 _SAT_DELAY_SECONDS = 0.2
+_CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
 _ROUNDING_SHARE, _ROUNDING_DELAY_SECONDS = 3.0, 0.05
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
@@ -24,8 +25,11 @@ def solve(run: Run) -> None:
     bounding = Bounding(run)
     *searches, last = (GuidedSearch(run, stream, bounding.best_prices) for stream in range(run.workers))
     searching, refuting = last.task(), Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
-    sat_share = 1 / (1 + run.network.free_calls / 100)  # SAT is weak where calls are many
-    shares = {bounding.task(): bounding.share, searching: lambda: 1.0 if searches else 3.0, refuting: lambda: sat_share}
+    shares = {
+        bounding.task(): bounding.share,
+        searching: lambda: 1.0 if searches else 3.0,
+        refuting: lambda: _sat_share(run),
+    }
     diving = rounding.task(last)
     shares[diving] = lambda: _ROUNDING_SHARE
 
@@ -36,6 +40,13 @@ def solve(run: Run) -> None:
             yield seconds
 
     in_threads(run, [*(each.task() for each in searches), proving()])
+
+
+def _sat_share(run: Run) -> float:
+    """SAT is weak where calls are many, and where the gap is many channels wide."""
+    gap = max(0, run.target - run.bound.value)
+    hope = max(_LEAST_SAT_HOPE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
+    return hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
 
 
 def seek_bound(run: Run) -> None:

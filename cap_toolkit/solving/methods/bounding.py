@@ -12,6 +12,7 @@ from ...bounds.cycles import cycle_bounds
 from ...bounds.stable_sets.search import stable_set_bounds
 from ...bounds.subsets import Subsets
 from ...model.bound import Bound
+from ...runtime import clock
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
 
@@ -35,14 +36,15 @@ class _BoundSearch:
         self._last_found: Bound | None = None
 
     def task(self) -> Task:
-        before = self.run.checkable_bound
-        for seconds in self._steps:
-            if self.run.checkable_bound is before:
-                self.fruitless += seconds
-            else:
-                self.fruitless, self._last_found = 0.0, self.run.checkable_bound
-            yield seconds
-            before = self.run.checkable_bound
+        run = self.run
+        before, started = run.checkable_bound, clock.now()
+        for estimate in self._steps:
+            if run.checkable_bound is not before:
+                self.fruitless, self._last_found = 0.0, run.checkable_bound
+            else:  # under an iteration budget the schedule must repeat, so it may not read the clock
+                self.fruitless += clock.now() - started if run.iterations is None else estimate
+            yield estimate
+            before, started = run.checkable_bound, clock.now()
         self.has_ended = True
 
     def share(self) -> float:
