@@ -1,4 +1,4 @@
-"""Networks that are on the air and then change, for replanning.py. Each is made from a kind, a size and a seed."""
+"""Networks that are on the air and then change, for replanning.py."""
 
 import math
 import random
@@ -7,20 +7,42 @@ from typing import NamedTuple
 import networkx as nx
 
 import cap_toolkit as cap
+from cap_toolkit.formats.results import as_result
 
 NEIGHBOURS = 12  # of a scattered site, on average
-PLANNING_MOVES = 20_000
+PLANNING_MOVES, PLANNING_MOVES_PER_CELL = 20_000, 30
 SPARE_CHANNELS = 1
 SHORT_BAND = 0.85  # of today's span
+LOST_BAND = 0.05
 
 
 class Case(NamedTuple):
-    """Today's plan, the network after its demands have grown, and today's network in too small a band."""
+    """Today's plan, the network after its change, and today's network in too small a band."""
 
-    name: str
     today: dict
-    grown: nx.Graph
+    changed: nx.Graph
     short: nx.Graph
+
+
+def stored(folder, name):
+    """The case in the files NAME-today.csv, NAME-grown.json and NAME-short.json."""
+    grown, short = (cap.load(folder / f"{name}-{state}.json") for state in ("grown", "short"))
+    today, _ = as_result(folder / f"{name}-today.csv", grown)
+    return Case(today, grown, short)
+
+
+def generated(name, changed_cells=None):
+    """The case with a name such as sites-100-growth-1: a kind of network, its cells, a change, and a seed.
+
+    The change touches a tenth of the cells, or `changed_cells`. The band only just holds the changed network.
+    """
+    kind, cells, change, seed = name.split("-")
+    graph = network(kind, int(cells), int(seed))
+    today, changed, chance = good_plan(graph), graph.copy(), random.Random(int(seed))
+    CHANGES[change](changed, chance.sample(list(graph), changed_cells or max(4, len(graph) // 10)), today, chance)
+    changed.graph["last_channel"] = max(today.span, good_plan(changed).span) + SPARE_CHANNELS
+    graph.graph["last_channel"] = int(SHORT_BAND * today.span)
+    return Case(today.plan, changed, graph)
 
 
 def network(kind, cells, seed):
@@ -32,31 +54,36 @@ def network(kind, cells, seed):
     return cap.random_geometric(cells, radius=radius, max_demand=5, max_separation=widest, cosite=widest + 1, seed=seed)
 
 
-def good_plan(graph, seed):
-    return cap.solve(graph, "search", iterations=PLANNING_MOVES, seed=seed, time_limit=math.inf)
+def good_plan(graph):
+    moves = max(PLANNING_MOVES, PLANNING_MOVES_PER_CELL * len(graph))
+    return cap.solve(graph, "search", iterations=moves, time_limit=math.inf)
 
 
-def with_more_calls(graph, cells, chance):
-    """A copy in which some random cells have one to three more calls."""
-    grown = graph.copy()
-    for cell in chance.sample(list(grown), cells):
-        grown.nodes[cell]["demand"] += chance.randint(1, 3)
-    return grown
+def add_calls(graph, cells, today, chance):
+    """Each of the cells gets one to three more calls."""
+    for cell in cells:
+        graph.nodes[cell]["demand"] += chance.randint(1, 3)
 
 
-def generated(name):
-    """The case with a name such as sites-100-seed-1. A tenth of its cells grow, in a band that only just holds them."""
-    kind, cells, _, seed = name.split("-")
-    graph = network(kind, int(cells), int(seed))
-    today = good_plan(graph, int(seed))
-    grown = with_more_calls(graph, max(4, len(graph) // 10), random.Random(int(seed)))
-    grown.graph["last_channel"] = max(today.span, good_plan(grown, int(seed)).span) + SPARE_CHANNELS
-    graph.graph["last_channel"] = int(SHORT_BAND * today.span)
-    return Case(name, today.plan, grown, graph)
+def crowd_the_busiest(graph, cells, today, chance):
+    """The same, but for as many of the cells that have the least room. In a large network, most others have plenty."""
+
+    def load(cell):
+        return sum(data["separation"] * graph.nodes[other]["demand"] for other, data in graph[cell].items())
+
+    add_calls(graph, sorted(graph, key=load)[-len(cells) :], today, chance)
 
 
-def stored(folder, name):
-    """The case in the files NAME-today.csv, NAME-grown.json and NAME-short.json."""
-    grown, short = (cap.load(folder / f"{name}-{state}.json") for state in ("grown", "short"))
-    today = cap.replan(grown, folder / f"{name}-today.csv", time_limit=0).today
-    return Case(name, today, grown, short)
+def raise_masts(graph, cells, today, chance):
+    """Each of the cells reaches further: it needs one more channel between itself and each neighbour."""
+    for one, two in {tuple(sorted(pair)) for pair in graph.edges(cells)}:
+        graph[one][two]["separation"] += 1
+
+
+def lose_channels(graph, cells, today, chance):
+    """A piece in the middle of the band is blocked everywhere."""
+    first = today.span // 2
+    graph.graph["blocked"] = list(range(first, first + math.ceil(LOST_BAND * today.span)))
+
+
+CHANGES = {"growth": add_calls, "crowding": crowd_the_busiest, "masts": raise_masts, "loss": lose_channels}

@@ -1,4 +1,4 @@
-"""The moves of `serve`: simulated annealing on a patch, with the same weight for every call.
+"""Simulated annealing on a patch, for `serve`. Every call has the same weight, and there are no homes.
 
 A waiting call that evicts one call loses nothing. So the want of a channel passes freely from cell to cell, until it
 reaches one with room. Placed calls move too, which opens new gaps.
@@ -19,7 +19,7 @@ from .table import CALLS, MOVES, Patch, add_loss, draw_channel, move
 
 @kernel
 def anneal(arrays: Arrays, homes: Homes, patch: Patch, temperature: float, moves: int) -> None:
-    """Make moves at one temperature, which is in units of weight. Homes must weigh nothing."""
+    """Make moves at one temperature, which is in units of weight."""
     for _ in range(moves):
         patch.status[MOVES] += 1
         call = patch.calls[random_below(patch.random, patch.status[CALLS])]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -35,6 +35,7 @@ _FEWEST_SLICES = 5
 _SLICE_SECONDS = 0.01
 
 _CALL_WEIGHT, _HOME_WEIGHT = 100, 30
+_ANNEALED_PATCHES = 0.5  # in `serve`: annealing does better where many calls are left out, and repair where few are
 _HOTTEST, _COLDEST = 15.0, 7.0  # in units of weight: above the first a plan melts, and below the second it is frozen
 _FIRST_ALLOWANCE = 4  # homes that may be given up to place a call
 _ALLOWANCE_GROWTH = 1.4  # with each stall
@@ -103,7 +104,6 @@ class _Descent:
         rows = min(_TABLE_ENTRIES // width, self.network.cells)
         self.patch = make_patch(self.network, self.homes, start, width, rows, search.random)
         self.stalls = 0
-        self._anneals = isinstance(self.run, ServiceRun)
         self._offered_at = 0
 
     def homes_kept(self, channels: Ints | None = None) -> int:
@@ -146,7 +146,8 @@ class _Descent:
         open_patch(self.network.arrays, self.homes, patch, centre, self._patch_size(), _CALL_WEIGHT, _HOME_WEIGHT)
         first_score = offered_score = best_score(patch)
         moves = int(min(_FIRST_SWEEPS * _SWEEP_GROWTH**self.stalls * status[CALLS], _MOST_MOVES, search.moves_left))
-        make_moves, seconds = self._mover(), moves * self._seconds_per_move()
+        anneals = isinstance(self.run, ServiceRun) and search.chance.random() < _ANNEALED_PATCHES
+        make_moves, seconds = self._cool if anneals else self._repair, moves * self._seconds_per_move(anneals)
         slices = max(_FEWEST_SLICES, math.ceil(seconds / _SLICE_SECONDS))
         for k in range(slices):
             make_moves(k / (slices - 1), (k + 1) * moves // slices - k * moves // slices)
@@ -159,18 +160,14 @@ class _Descent:
         close_patch(patch)
         return patch.cells[: status[CELLS]].tolist() if best_score(patch) < first_score else []
 
-    def _mover(self) -> Callable[[float, int], None]:
-        """A function that makes some moves, given how far the work on the patch has come, from 0 to 1."""
-        arrays, homes, patch = self.network.arrays, self.homes, self.patch
-        last_allowance = min(_FIRST_ALLOWANCE * _ALLOWANCE_GROWTH**self.stalls, patch.status[CALLS])
+    def _cool(self, progress: float, moves: int) -> None:
+        """`progress` runs from 0 to 1 over the work on a patch."""
+        anneal(self.network.arrays, self.homes, self.patch, _HOTTEST + (_COLDEST - _HOTTEST) * progress, moves)
 
-        def cool(progress: float, moves: int) -> None:
-            anneal(arrays, homes, patch, _HOTTEST + (_COLDEST - _HOTTEST) * progress, moves)
-
-        def allow_more(progress: float, moves: int) -> None:
-            repair_patch(arrays, homes, patch, math.ceil(last_allowance**progress), moves)
-
-        return cool if self._anneals else allow_more
+    def _repair(self, progress: float, moves: int) -> None:
+        """The allowance grows as the work goes on, so that the cheap ways to place a call are found first."""
+        last_allowance = min(_FIRST_ALLOWANCE * _ALLOWANCE_GROWTH**self.stalls, self.patch.status[CALLS])
+        repair_patch(self.network.arrays, self.homes, self.patch, math.ceil(last_allowance**progress), moves)
 
     def _patch_size(self) -> int:
         """A random number of cells. Each doubling of the size is as likely as the next."""
@@ -178,9 +175,9 @@ class _Descent:
         size = _FEWEST_CELLS * max(1.0, largest / _FEWEST_CELLS) ** self.search.chance.random()
         return min(int(size), len(self.patch.cells))
 
-    def _seconds_per_move(self) -> float:
+    def _seconds_per_move(self, anneals: bool) -> float:
         edges_per_cell = len(self.network.arrays.neighbour) / self.network.cells
         seconds = _PER_MOVE + _PER_CHANNEL * self.patch.width + _PER_EDGE * edges_per_cell
-        if self._anneals:
+        if anneals:
             return seconds
         return 2 * seconds + _PER_SCANNED_CALL * int(self.patch.status[CALLS])  # every move of the repair evicts

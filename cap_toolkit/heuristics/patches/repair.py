@@ -1,4 +1,4 @@
-"""The moves of `replan`: weighted repair on a patch, held close to today's plan.
+"""Weighted repair on a patch, held close to today's plan if there is one.
 
 A waiting call takes a channel where the calls that it evicts weigh little, and gains weight itself. So the calls that
 are hard to place come to push the easy ones aside. Left alone, that would soon retune everything. So whenever too few

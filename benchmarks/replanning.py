@@ -1,0 +1,117 @@
+"""replan and serve beside CP-SAT, on the networks in replanning/ and on generated ones; then a very large re-plan.
+
+CP-SAT's figures for the stored networks come from their reference.csv. With --ortools-python, the Python of an
+environment that has ortools, it is run here on the generated ones. --only takes replan, serve or large.
+"""
+
+import csv
+import json
+import resource
+import subprocess
+import time
+from pathlib import Path
+
+import networkx as nx
+from changed_networks import generated, stored
+from common import arguments, show
+
+import cap_toolkit as cap
+from cap_toolkit.runtime.supervision import cores
+
+options = arguments(
+    __doc__,
+    data=True,
+    only="replan,serve,large",
+    stored="sites-40,sites-100,hex-25,sites-400",
+    generated="wide-40-growth-1,sites-100-masts-2,hex-25-growth-3,wide-100-loss-4,sites-400-growth-5",
+    large="sites-10000-crowding-1,hex-10000-crowding-2,wide-10000-masts-3",
+    time_limit=10.0,
+    cp_sat_limit=30.0,
+    ortools_python=None,
+)
+CHANGED_CELLS = 10  # of a large network
+MOST_CP_SAT_WORKERS = 8  # it needs this many to run all of its strategies, even on fewer cores
+
+
+def names(text):
+    return [name for name in text.split(",") if name]
+
+
+def cp_sat(graph, today=None):
+    """Its count, bound and seconds. It runs in its own process, since ortools and highspy may clash."""
+    if options.ortools_python is None:
+        return None, None, None
+    position = {cell: k for k, cell in enumerate(graph)}
+    pairs = [(position[one], position[two], gap) for one, two, gap in graph.edges(data="separation")]
+    levels = {gap: nx.Graph(pair for *pair, own in pairs if own >= gap) for gap in {gap for *_, gap in pairs}}
+    problem = {
+        "cells": [
+            {"demand": data["demand"], "cosite": data["cosite"], "today": today and today[cell]}
+            for cell, data in graph.nodes(data=True)
+        ],
+        "cliques": [(gap, clique) for gap, level in levels.items() for clique in nx.find_cliques(level)],
+        "last_channel": graph.graph["last_channel"],
+        "blocked": graph.graph.get("blocked", []),
+        "seconds": options.cp_sat_limit,
+        "workers": max(MOST_CP_SAT_WORKERS, cores()),
+    }
+    line = [options.ortools_python, Path(__file__).with_name("cp_sat_live.py")]
+    answer = subprocess.run(line, input=json.dumps(problem), capture_output=True, text=True, check=True)
+    return json.loads(answer.stdout)
+
+
+def figures(graph, result):
+    """The count, the bound, the bound that verify rechecks, and the seconds to that count and to that bound."""
+    found, end = cap.verify(graph, result), result.trace[-1]
+    assert found.ok, found
+    to_count = min(point.seconds for point in result.trace if point.count == end.count)
+    to_bound = min(point.seconds for point in result.trace if point.lower_bound == end.lower_bound)
+    return end.count, end.lower_bound, found.count_bound, to_count, to_bound
+
+
+def beside_cp_sat(aim, cases, reference):
+    rows = []
+    for name, case in cases.items():
+        if aim == "retunes":
+            graph, today = case.changed, case.today
+            result = cap.replan(graph, today, time_limit=options.time_limit)
+        else:
+            graph, today = case.short, None
+            result = cap.serve(graph, time_limit=options.time_limit)
+        if name in reference:
+            theirs = int(reference[name][f"cpsat_{aim}"]), int(reference[name][f"cpsat_{aim}_bound"]), None
+        else:
+            theirs = cp_sat(graph, today)
+        rows.append((name, *figures(graph, result), *theirs))
+    show(("network", aim, "bound", "rechecked", "plan s", "bound s", "CP-SAT", "its bound", "its s"), rows)
+
+
+def large_replan(name):
+    """The seconds until a checked plan is in the caller's hands, and then what the whole time limit makes of it."""
+    case = generated(name, CHANGED_CELLS)
+    started = time.perf_counter()
+    first = cap.replan(case.changed, case.today, callback=lambda progress: progress.count is not None)
+    seconds = time.perf_counter() - started
+    best = cap.replan(case.changed, case.today, time_limit=options.time_limit)
+    return name, sum(map(len, case.today.values())), seconds, first.retunes, *figures(case.changed, best)
+
+
+def load_kernels():
+    case = generated("wide-20-growth-1")
+    cap.replan(case.changed, case.today, time_limit=1)
+    cap.serve(case.short, time_limit=1)
+
+
+load_kernels()
+with (options.data / "replanning" / "reference.csv").open() as file:
+    reference = {row["instance"]: row for row in csv.DictReader(file)}
+aims = [aim for part, aim in (("replan", "retunes"), ("serve", "unserved")) if part in names(options.only)]
+if aims:
+    cases = {name: stored(options.data / "replanning", name) for name in names(options.stored)}
+    cases |= {name: generated(name) for name in names(options.generated)}
+    for aim in aims:
+        beside_cp_sat(aim, cases, reference)
+if "large" in names(options.only):
+    columns = ("network", "calls", "first plan s", "its retunes", "retunes", "bound", "rechecked", "plan s", "bound s")
+    show(columns, [large_replan(name) for name in names(options.large)])
+print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB")
