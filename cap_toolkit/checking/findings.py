@@ -23,6 +23,7 @@ class Verification:
 
     `aim` is what the result minimises: "span", "retunes" or "unserved". For the last two, `count` is the plan's
     retunes or its unserved calls, and `count_bound` is the bound on them that was rechecked.
+    `max_span` is the limit that a re-plan was asked to keep: its bound holds only within that.
     `infeasible` says that a rechecked certificate rules out every plan.
     """
 
@@ -34,6 +35,7 @@ class Verification:
     aim: str = field(default="span", kw_only=True)
     count: int | None = field(default=None, kw_only=True)
     count_bound: int = field(default=0, kw_only=True)
+    max_span: int | None = field(default=None, kw_only=True)
     infeasible: bool = field(default=False, kw_only=True)
 
     @property
@@ -55,7 +57,9 @@ class Verification:
             return "\n".join(["Refused.", *self._faults()])
         lines = [self._about_the_plan(), *self._about_the_bounds()]
         if self.optimal:
-            lines.append("So the plan is optimal.")
+            lines.append(
+                "So the plan is optimal in its retunes." if self.aim == "retunes" else "So the plan is optimal."
+            )
         return "\n".join(lines + self.unchecked)
 
     def __repr__(self) -> str:
@@ -86,14 +90,13 @@ class Verification:
         lines = []
         if self.lower_bound > 0:
             lines.append(f"The certificate proves that no plan has a span below {self.lower_bound}.")
+        within = "" if self.max_span is None else f" within a span of {self.max_span}"
         if self.infeasible:
-            lines.append("So no plan fits." if lines else "The certificate proves that no plan fits.")
-        elif self.count_bound and self.aim == "retunes":
-            lines.append(f"The certificate proves that any plan needs at least {counted(self.count_bound, 'retune')}.")
+            lines.append(f"So no plan fits{within}." if lines else f"The certificate proves that no plan fits{within}.")
         elif self.count_bound:
-            lines.append(
-                f"The certificate proves that any plan leaves out at least {counted(self.count_bound, 'call')}."
-            )
+            verb, noun = ("needs", "retune") if self.aim == "retunes" else ("leaves out", "call")
+            least = counted(self.count_bound, noun)
+            lines.append(f"The certificate proves that any plan{within} {verb} at least {least}.")
         return lines
 
 

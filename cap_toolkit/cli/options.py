@@ -20,7 +20,7 @@ from ..model.labels import printable
 from ..solving.methods import METHODS
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-_OUTPUTS = ("out", "target", "changes")  # the arguments, of any command, that name a file to write
+_OUTPUTS = ("out", "target", "changes", "unserved")  # the arguments, of any command, that name a file to write
 _MAY_BE_REPLACED = ("start",)  # solve --start plan.json --out plan.json improves a plan in place
 METHOD_NAMES = f"From {', '.join(METHODS)}."
 

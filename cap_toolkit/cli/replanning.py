@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..model.errors import InputError
 from .options import (
     AsJson,
     Iterations,
@@ -17,44 +17,42 @@ from .options import (
     TimeLimit,
     Workers,
     reads_networks,
-    require_writable,
     say,
     watching,
 )
 from .results import ResultFile, deliver, require_savable, say_rows
 
+if TYPE_CHECKING:
+    from ..model.table import Table
+
 _MOST_ROWS_PRINTED = 60
 
 Method = Annotated[str, Option(metavar="M", help="auto, or ip for the integer program without the search.")]
+Today = Annotated[Path, Argument(metavar="TODAY", help="Today's plan (.csv, .xlsx, .json), or a saved result.")]
+MaxSpan = Annotated[int | None, Option(metavar="N", help="The most channels that the new plan may span.")]
+ChangesFile = Annotated[Path | None, Option(metavar="FILE", help="Save the table of changes (.csv, .tsv, .xlsx).")]
+UnservedFile = Annotated[Path | None, Option(metavar="FILE", help="Save the calls left out (.csv, .tsv, .xlsx).")]
 
 
 @reads_networks
 def replan(
     load: Loader,
     network: NetworkArgument,
-    today: Annotated[Path, Argument(metavar="TODAY", help="Today's plan (.csv, .xlsx, .json), or a saved result.")],
-    max_span: Annotated[int | None, Option(metavar="N", help="The most channels that the new plan may span.")] = None,
+    today: Today,
+    max_span: MaxSpan = None,
     method: Method = "auto",
     time_limit: TimeLimit = 30,
     seed: Seed = 0,
     iterations: Iterations = None,
     workers: Workers = None,
     out: ResultFile = None,
-    changes: Annotated[
-        Path | None, Option(metavar="FILE", help="Save the table of changes (.csv, .tsv, .xlsx).")
-    ] = None,
+    changes: ChangesFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit today's plan to a changed network, with the fewest retunes."""
-    from ..formats.saving import table_extension
     from ..solving import replanning
 
-    require_savable(out)
-    if changes:
-        table_extension(changes)
-        require_writable(changes)
-        if out and out.resolve() == changes.resolve():
-            raise InputError(f"--out and --changes both name {out}, so one would be lost. Choose two names.")
+    require_savable(out, table_file=changes)
     graph = load(network)
     with watching() as progress:
         result = replanning.replan(
@@ -68,8 +66,8 @@ def replan(
             workers=workers,
             progress=progress,
         )
-    hint = "Save them all with --changes changes.csv."
-    deliver(result, out, as_json, say_details=lambda: _say_first_rows(result.changes, hint), changes=changes)
+    hint = f"They are all in {changes}." if changes else "Save them all with --changes changes.csv."
+    deliver(result, out, as_json, say_details=lambda: _say_first_rows(result.changes, hint), table_file=changes)
 
 
 @reads_networks
@@ -82,12 +80,13 @@ def serve(
     iterations: Iterations = None,
     workers: Workers = None,
     out: ResultFile = None,
+    unserved: UnservedFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Serve the most calls within a band that is too small."""
     from ..solving import serving
 
-    require_savable(out)
+    require_savable(out, table_file=unserved)
     graph = load(network)
     with watching() as progress:
         result = serving.serve(
@@ -99,15 +98,13 @@ def serve(
             workers=workers,
             progress=progress,
         )
-    hint = "A result saved with --out result.json has them all."
-    deliver(result, out, as_json, say_details=lambda: _say_first_rows(result.table(), hint))
+    hint = f"They are all in {unserved}." if unserved else "Save them all with --unserved unserved.csv."
+    deliver(result, out, as_json, say_details=lambda: _say_first_rows(result.table(), hint), table_file=unserved)
 
 
-def _say_first_rows(table: Any, hint: str) -> None:
-    from ..model.table import Table
-
+def _say_first_rows(table: Table, hint: str) -> None:
     if table.rows:
-        say_rows(Table(table.columns, table.rows[:_MOST_ROWS_PRINTED]))
+        say_rows(replace(table, rows=table.rows[:_MOST_ROWS_PRINTED]))
     if len(table.rows) > _MOST_ROWS_PRINTED:
         say(f"… and {len(table.rows) - _MOST_ROWS_PRINTED:,} more cells. {hint}")
 

@@ -16,30 +16,32 @@ ResultFile = Annotated[
 ]
 
 
-def require_savable(out: Path | None) -> None:
+def require_savable(out: Path | None, table_file: Path | None = None) -> None:
     """Fail before the work, not after it."""
-    from ..formats.saving import result_extension
+    from ..formats.paths import naming
+    from ..formats.saving import result_extension, table_extension
 
-    if out:
-        result_extension(out)
-        require_writable(out)
+    for path, require_extension in ((out, result_extension), (table_file, table_extension)):
+        if path:
+            with naming(path):
+                require_extension(path)
+            require_writable(path)
 
 
 def deliver(
-    result: Any, out: Path | None, as_json: bool, say_details: Callable[[], None], changes: Path | None = None
+    result: Any, out: Path | None, as_json: bool, say_details: Callable[[], None], table_file: Path | None = None
 ) -> None:
-    """Save a result, and the table of its `changes`. It is printed even if the saving fails."""
+    """Save a result to `out`, and its table to `table_file`. It is printed even if the saving fails."""
     from ..formats.result_documents import result_document
-    from ..formats.saving import save
     from ..runtime.supervision import uninterrupted
 
     has_plan = result.plan is not None
     try:
         with uninterrupted():
-            if out and (has_plan or out.suffix.lower() == ".json"):
-                save(result, out)
-            if changes and has_plan:
-                save(result.changes, changes)
+            if out:
+                _save_if_possible(result, out, has_plan)
+            if table_file:
+                _save_if_possible(result.table(), table_file, has_plan)
     finally:
         if as_json:
             say_json(result_document(result))
@@ -50,6 +52,16 @@ def deliver(
         raise Exit(INTERRUPTED)
     if not has_plan:
         raise Exit(FAILED)
+
+
+def _save_if_possible(item: Any, path: Path, has_plan: bool) -> None:
+    """With no plan, only JSON has anything to hold. Say so, since an older file of that name could mislead."""
+    from ..formats.saving import save
+
+    if has_plan or path.suffix.lower() == ".json":
+        save(item, path)
+    else:
+        say(f"There is no plan, so {path} was not written.", error=True)
 
 
 def say_rows(table: Any) -> None:

@@ -86,13 +86,20 @@ def _plan_content(plan: Any, suffix: str) -> str | bytes:
 
 
 def _table_rows(table: Table) -> list[list[Any]]:
-    return [[_field(value) for value in row] for row in [table.columns, *table.rows]]
+    columns = table.columns
+    return [
+        [_field(column, value) for column, value in zip(columns, row, strict=True)] for row in [columns, *table.rows]
+    ]
 
 
-def _field(value: Any) -> Any:
-    """Numbers stay numbers. Text that a spreadsheet would take for a formula is marked, as a cell's label is."""
+def _field(column: str, value: Any) -> Any:
+    """Text that a spreadsheet would take for a formula is marked, as a cell's label is.
+
+    Only a label must tell the text "5" from the number. Elsewhere it is a list of one channel, and needs no mark.
+    """
     if value is None:
         return ""
-    if isinstance(value, int | float) or value == "":
+    is_digits = isinstance(value, str) and value.isdigit() and column != "cell"
+    if isinstance(value, int | float) or is_digits or value == "":
         return value
     return labels.to_field(value)

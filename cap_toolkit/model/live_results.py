@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from .bound import Bound, Certificate
-from .errors import shown
+from .explanations import listed
 from .table import Table, Tabular
 
 _MOST_CELLS_NAMED = 12
@@ -66,7 +66,7 @@ class LiveResult(Tabular):
 
     @property
     def bottleneck(self) -> tuple[Hashable, ...]:
-        """The cells behind the bound: they would force that count even with no other cell in the network."""
+        """The cells behind the bound. They force that count whatever the free calls of all other cells do."""
         return tuple(self.certificate["cells"])
 
     @property
@@ -79,10 +79,10 @@ class LiveResult(Tabular):
         if self.certificate["kind"] == "solver":
             return f"{consequence}. This rests on {self.certificate['solver']}'s word, and cannot be rechecked."
         if len(cells) > _MOST_CELLS_NAMED:
-            return f"{consequence}, because of {len(cells)} cells alone."
-        *others, last = map(shown, cells)
-        names = f"cells {', '.join(others)} and {last}" if others else f"cell {last}"
-        return f"{consequence}, because of {names} alone."
+            return f"{consequence}. A bottleneck of {len(cells):,} cells forces this."
+        if len(cells) == 1:
+            return f"{consequence}. Cell {listed(cells)} alone forces this."
+        return f"{consequence}. Cells {listed(cells)} alone force this."
 
     def _text(self, verdict: str) -> str:
         headline = f"{self.status}: {verdict} ({self.seconds:.2f} s, stop reason: {self.stop_reason})"
@@ -116,13 +116,15 @@ class Replanning(LiveResult):
     def explanation(self) -> str:
         if self.span_certificate is not None:
             return Bound(self.span_certificate).explanation
+        within = "" if self.max_span is None else f" within a span of {self.max_span}"
         if self.status == "infeasible":
-            return self._because("No plan fits")
+            return self._because(f"No plan fits{within}")
         if not self.retunes_bound:
             return ""
-        return self._because(f"Any plan needs at least {counted(self.retunes_bound, 'retune')}")
+        return self._because(f"Any plan{within} needs at least {counted(self.retunes_bound, 'retune')}")
 
     def table(self) -> Table:
+        """The changes, with the verdict as their caption."""
         changes = self.changes
         return Table(changes.columns, changes.rows, str(self))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, TypeGuard
 
 import networkx as nx
 
@@ -24,33 +24,32 @@ def recheck_replanning(graph: nx.Graph, width: int, plan: Mapping[Any, Any] | No
     """`width` is the graph's own. The bound on retunes holds within that, and within the result's `max_span`."""
     today, max_span = claims.get("today"), claims.get("max_span")
     faults = [] if plan is None else list(violations(graph, plan))
-    span = None if plan is None or faults else span_of(graph, as_lists(plan))
-    if not _is_plan(today) or not (max_span is None or (type(max_span) is int and max_span >= 0)):
+    valid_plan = None if plan is None or faults else as_lists(plan)
+    span = None if valid_plan is None else span_of(graph, valid_plan)
+    if not _is_plan(today) or not _is_span_limit(max_span):
         problem = "It does not hold today's plan, or its max_span, in whole channels. So its retunes cannot be counted."
         return Verification(span, 0, faults, [problem], [], aim="retunes")
-    assert isinstance(today, Mapping)
     width = width if max_span is None else min(width, max_span)
-    count = None if plan is None or faults else total_retunes(today, as_lists(plan))
+    count = None if valid_plan is None else total_retunes(today, valid_plan)
 
-    kinds = {"clashes": partial(certified_retunes, graph, today, width)}
-    proof = recheck_certificate(claims.get("certificate"), partial(_proved_by, kinds))
+    proof = _recheck(claims, {"clashes": partial(certified_retunes, graph, today, width)})
     span_proof = recheck_certificate(claims.get("span_certificate"), partial(certified_bound, graph))
     most_retunes = _most_retunes(graph, today)  # a bound above this leaves no plan at all
 
     problems = proof.problems + span_proof.problems
     if not problems and not faults:
-        is_infeasible = span_proof.supported > width or proof.supported > most_retunes
-        problems = _false_count(claims, "retunes", count) + _false_figures(claims, "retunes", span, count, proof)
-        problems += false_status(
-            claims,
-            has_plan=span is not None,
-            is_optimal=count == proof.supported,
-            is_infeasible=is_infeasible and span is None,
-        )
+        is_infeasible = span is None and (span_proof.supported > width or proof.supported > most_retunes)
+        problems = [
+            *_false_count(claims.get("retunes", count), count, "retunes"),
+            *_false_count_bound(claims.get("retunes_bound", 0), count, proof),
+            *false_span(claims, span),
+            *false_status(
+                claims, has_plan=span is not None, is_optimal=count == proof.supported, is_infeasible=is_infeasible
+            ),
+        ]
         if span is not None and span > width:
             problems.append(f"Its plan has a span of {span}, which is over its max_span of {max_span}.")
-        changes = changes_between(today, as_lists(plan) if plan is not None else None).to_dicts()
-        if claims.get("changes", changes) != changes:
+        if "changes" in claims and claims["changes"] != changes_between(today, valid_plan).to_dicts():
             problems.append("Its list of changes is not the difference between its plan and today's.")
     return Verification(
         span=span,
@@ -61,6 +60,7 @@ def recheck_replanning(graph: nx.Graph, width: int, plan: Mapping[Any, Any] | No
         aim="retunes",
         count=count,
         count_bound=proof.proven,
+        max_span=max_span,
         infeasible=span_proof.proven > width or proof.proven > most_retunes,
     )
 
@@ -77,19 +77,26 @@ def recheck_service(graph: nx.Graph, width: int, plan: Mapping[Any, Any] | None,
             span, count = span_of(graph, plan), sum(unserved.values())
 
     kinds = {"subsets": partial(certified_unserved, graph, width), "span": partial(_one_call_at_least, graph, width)}
-    proof = recheck_certificate(claims.get("certificate"), partial(_proved_by, kinds))
+    proof = _recheck(claims, kinds)
     problems = proof.problems
     if not problems and not faults:
-        problems = _false_count(claims, "total_unserved", count) + _false_figures(
-            claims, "unserved", span, count, proof
-        )
+        problems = [
+            *_false_count(claims.get("total_unserved", count), count, "unserved calls"),
+            *_false_count_bound(claims.get("unserved_bound", 0), count, proof),
+            *false_span(claims, span),
+            *false_status(claims, has_plan=span is not None, is_optimal=count == proof.supported, is_infeasible=False),
+        ]
         if claims.get("unserved", unserved) != unserved:
             problems.append(f"Its unserved calls are not those that its plan leaves out, which number {count}.")
-        problems += false_status(
-            claims, has_plan=span is not None, is_optimal=count == proof.supported, is_infeasible=False
-        )
     return Verification(
-        span, 0, faults, problems, proof.unchecked, aim="unserved", count=count, count_bound=proof.proven
+        span=span,
+        lower_bound=0,
+        violations=faults,
+        problems=problems,
+        unchecked=proof.unchecked,
+        aim="unserved",
+        count=count,
+        count_bound=proof.proven,
     )
 
 
@@ -104,13 +111,18 @@ def service_violations(graph: nx.Graph, plan: Mapping[Any, Any], unserved: Mappi
     return [fault for fault in violations(graph, plan) if fault.kind != "demand" or fault.cells[0] not in unserved]
 
 
-def _proved_by(kinds: Mapping[str, Callable[[Any], int]], certificate: Any) -> int:
-    require(isinstance(certificate, dict), "it is not an object")
-    kind = certificate.get("kind")
-    if kind == "trivial":
-        return 0
-    require(isinstance(kind, str) and kind in kinds, "its kind is unknown")
-    return kinds[kind](certificate)
+def _recheck(claims: Claims, kinds: Mapping[str, Callable[[Any], int]]) -> Proof:
+    """Recheck the bound on a count. `kinds` has the checker of each kind of certificate that can prove one."""
+
+    def proves(certificate: Any) -> int:
+        require(isinstance(certificate, dict), "it is not an object")
+        kind = certificate.get("kind")
+        if kind == "trivial":
+            return 0
+        require(isinstance(kind, str) and kind in kinds, "its kind is unknown")
+        return kinds[kind](certificate)
+
+    return recheck_certificate(claims.get("certificate"), proves)
 
 
 def _one_call_at_least(graph: nx.Graph, width: int, certificate: Claims) -> int:
@@ -120,7 +132,11 @@ def _one_call_at_least(graph: nx.Graph, width: int, certificate: Claims) -> int:
     return 1 if span > width else 0
 
 
-def _is_plan(today: Any) -> bool:
+def _is_span_limit(max_span: Any) -> bool:
+    return max_span is None or (type(max_span) is int and max_span >= 0)
+
+
+def _is_plan(today: Any) -> TypeGuard[Today]:
     return isinstance(today, Mapping) and all(
         isinstance(channels, list) and all(type(channel) is int for channel in channels) for channels in today.values()
     )
@@ -136,15 +152,14 @@ def _most_retunes(graph: nx.Graph, today: Today) -> int:
     return most
 
 
-def _false_count(claims: Claims, key: str, count: int | None) -> list[str]:
-    if claims.get(key, count) == count:
+def _false_count(claimed: Any, count: int | None, noun: str) -> list[str]:
+    if claimed == count:
         return []
-    noun = "retunes" if key == "retunes" else "unserved calls"
-    return [f"It claims {shown(claims[key])} {noun}, but its plan has {count}."]
+    return [f"It claims {shown(claimed)} {noun}, but its plan has {count}."]
 
 
-def _false_figures(claims: Claims, aim: str, span: int | None, count: int | None, proof: Proof) -> list[str]:
-    problems = false_span(claims, span) + false_bound(claims.get(f"{aim}_bound", 0), proof.supported)
+def _false_count_bound(claimed: Any, count: int | None, proof: Proof) -> list[str]:
+    problems = false_bound(claimed, proof.supported)
     if count is not None and count < proof.supported:
         problems.append(f"Its valid plan, with a count of {count}, contradicts its bound of {proof.supported}.")
     return problems
