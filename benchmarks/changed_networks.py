@@ -7,7 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 import cap_toolkit as cap
-from cap_toolkit.formats.results import as_result
+from cap_toolkit.formats.results import read_today
 
 NEIGHBOURS = 12  # of a scattered site, on average
 PLANNING_MOVES, PLANNING_MOVES_PER_CELL = 20_000, 30
@@ -27,8 +27,7 @@ class Case(NamedTuple):
 def stored(folder, name):
     """The case in the files NAME-today.csv, NAME-grown.json and NAME-short.json."""
     grown, short = (cap.load(folder / f"{name}-{state}.json") for state in ("grown", "short"))
-    today, _ = as_result(folder / f"{name}-today.csv", grown)
-    return Case(today, grown, short)
+    return Case(read_today(folder / f"{name}-today.csv", grown), grown, short)
 
 
 def generated(name, changed_cells=None):

@@ -103,13 +103,16 @@ def verify(
     result: Annotated[
         Path, Argument(metavar="RESULT", help="A result or a bound (.json), or a plan (.json, .csv, .xlsx).")
     ],
+    today: Annotated[
+        Path | None, Option(metavar="FILE", help="The plan that a re-plan's retunes must be counted from.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Recheck a plan and its certificate, with no solver."""
     from ..formats.text import FORMAT
     from ..solving import verifying
 
-    found = verifying.verify(load(network), result)
+    found = verifying.verify(load(network), result, today=today)
     if as_json:
         names = ["ok", "optimal", "span", "lower_bound", "problems", "unchecked"]
         if found.aim != "span":

@@ -11,9 +11,12 @@ import networkx as nx
 
 from ..checking.plan import as_lists
 from ..model import labels
+from ..model.attributes import whole
 from ..model.bound import Bound
-from ..model.errors import InputError
-from ..model.live_results import LiveResult
+from ..model.errors import InputError, shown
+from ..model.limits import MAX_PLAN_CHANNEL
+from ..model.live_results import LiveResult, counted
+from ..model.network import Plan
 from ..model.result import Result
 from . import documents, result_documents, text
 from .paths import TABLES, FilePath, as_path, extension, naming
@@ -21,6 +24,8 @@ from .plan_tables import read_plan_file
 
 UncheckedPlan = dict[Any, list[Any]]
 Claims = dict[str, Any]
+
+_MANY_CELLS = 10
 
 
 def load_result(path: FilePath) -> Any:
@@ -48,6 +53,34 @@ def as_result(item: Any, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]
     if _is_document(item, graph):
         return _from_document(item, graph)
     return as_lists(item), {}
+
+
+def read_today(source: Any, graph: nx.Graph) -> Plan:
+    """Today's plan, which may break any rule. But it must be a plan in whole channels, and for this network."""
+    plan, _ = as_result(source, graph)
+    if plan is None:
+        raise InputError("What was given as today's plan holds no plan. Give a result that has one, or a plan.")
+    _refuse_another_network(plan, graph)
+    return {cell: sorted(_channel(cell, channel) for channel in channels) for cell, channels in plan.items()}
+
+
+def _refuse_another_network(today: UncheckedPlan, graph: nx.Graph) -> None:
+    """Cells come and go. But a plan is not for this network if all of its cells have gone, or most and many."""
+    gone = [cell for cell in today if cell not in graph]
+    if not gone or not len(graph):
+        return
+    if len(gone) == len(today) or (2 * len(gone) > len(today) and len(gone) >= _MANY_CELLS):
+        raise InputError(
+            f"Today's plan is for another network: this one lacks {len(gone):,} of its {counted(len(today), 'cell')}, "
+            f"such as {shown(gone[0])}, and has names such as {shown(next(iter(graph)))}. "
+            "Check the two. If those cells really have gone, take them out of the plan."
+        )
+
+
+def _channel(cell: Any, value: Any) -> int:
+    if type(value) is int and abs(value) <= MAX_PLAN_CHANNEL:  # only for speed
+        return value
+    return whole(value, f"In today's plan, a channel of cell {shown(cell)}", -MAX_PLAN_CHANNEL, MAX_PLAN_CHANNEL)
 
 
 def _from_file(path: Path, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]:

@@ -7,13 +7,13 @@ from typing import Any
 import networkx as nx
 
 from ..checking.plan import violations
-from ..formats.results import as_result
+from ..formats.results import read_today
 from ..model.attributes import require_simple_graph, whole
 from ..model.bound import Certificate
 from ..model.errors import InputError, shown
 from ..model.limits import MAX_PLAN_CHANNEL
 from ..model.live_results import Replanning, counted, total_retunes
-from ..model.network import Network, Plan
+from ..model.network import Network
 from ..runtime.counting import RetuneRun
 from ..runtime.supervision import new_run, uninterrupted
 from .live.fewest_retunes import find_fewest_retunes
@@ -36,7 +36,7 @@ def replan(
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Replanning:
-    """Find the plan with the fewest retunes from `today`, and then the least span. An interrupt returns the best.
+    """Find the plan with the fewest retunes from `today`, and then the least span.
 
     `today` is a plan, a result, or the path of one. It need not fit the graph: cells may have come or gone, and any
     rule may have changed. The new plan stays within the spectrum and `max_span`. With neither, new calls go above
@@ -44,6 +44,7 @@ def replan(
 
     `method` is auto, or ip for the integer program without the search. `solver` is a PuLP solver to use in place of
     CBC. The other arguments are those of `solve`, except that `callback` gets the count of retunes and its bound.
+    An interrupt returns the best plan so far.
 
     The middle one of three cells in a row gets a second call. Within three channels, one of the others must move:
 
@@ -58,31 +59,11 @@ def replan(
     run = new_run(graph, time_limit, seed, iterations, workers, kind=RetuneRun)
     if max_span is not None:
         max_span = whole(max_span, "max_span", most=MAX_PLAN_CHANNEL)
-    run.start_from(_read_today(today, graph), _usable_width(run.network, max_span))
+    run.start_from(read_today(today, graph), _usable_width(run.network, max_span))
     _note_few_shared_cells(run)
     watch(run, lambda: find_fewest_retunes(run, method, solver), "retunes", callback, progress)
     with uninterrupted(run):
         return _checked_result(run, max_span)
-
-
-def _read_today(source: Any, graph: nx.Graph) -> Plan:
-    """Today's plan, which may break any rule. But it must be a plan in whole channels, and for this network."""
-    plan, _ = as_result(source, graph)
-    if plan is None:
-        raise InputError("What was given as today's plan holds no plan. Give a result that has one, or a plan.")
-    if plan and len(graph) and not any(cell in graph for cell in plan):
-        raise InputError(
-            f"Today's plan is for another network: the two have no cell in common. "
-            f"The plan names {shown(next(iter(plan)))}, and the network names {shown(next(iter(graph)))}. "
-            "Check the two, or use solve to plan afresh."
-        )
-    return {cell: sorted(_channel(cell, channel) for channel in channels) for cell, channels in plan.items()}
-
-
-def _channel(cell: Any, value: Any) -> int:
-    if type(value) is int and abs(value) <= MAX_PLAN_CHANNEL:  # only for speed
-        return value
-    return whole(value, f"In today's plan, a channel of cell {shown(cell)}", -MAX_PLAN_CHANNEL, MAX_PLAN_CHANNEL)
 
 
 def _usable_width(network: Network, max_span: int | None) -> int:

@@ -100,6 +100,18 @@ def recheck_service(graph: nx.Graph, width: int, plan: Mapping[Any, Any] | None,
     )
 
 
+def false_today(claims: Claims, today: Today, graph: nx.Graph) -> list[str]:
+    """The problem with a result's copy of today's plan, if it differs from the true one in a cell of the network."""
+    copy = claims.get("today")
+    if _is_plan(copy):  # otherwise `recheck_replanning` has refused it
+        for cell in graph:
+            if sorted(copy.get(cell, ())) != sorted(today.get(cell, ())):
+                return [
+                    f"Its retunes are counted from another plan than today's: the two differ in cell {shown(cell)}."
+                ]
+    return []
+
+
 def unserved_in(graph: nx.Graph, plan: Mapping[Any, list[Any]]) -> dict[Hashable, int]:
     """The calls that a plan leaves out, for each cell that has any."""
     short = {cell: int(demand) - len(plan.get(cell, ())) for cell, demand in graph.nodes(data="demand", default=1)}
