@@ -19,31 +19,44 @@ from cap_toolkit.solving.methods import METHODS
 ENDLESS = {"sa": {"runs": 10**6}}
 
 
-@pytest.fixture(params=[name for name, row in METHODS.items() if not row.one_pass])
+LIVE = ["replan", "serve", "serve by ip"]
+
+
+@pytest.fixture(params=[*(name for name, row in METHODS.items() if not row.one_pass), *LIVE])
 def slow_method(request):
     return request.param
+
+
+def run_on_a_hard_network(name, **limits):
+    """With a method of `solve`, or with `replan` or `serve`. None of them is done soon."""
+    if name == "replan":
+        graph = cap.random_geometric(300, radius=0.3, max_demand=1, max_separation=3, seed=1)
+        return cap.replan(graph, {cell: [1 + cell % 29] for cell in graph}, **limits)
+    graph = hard_network()
+    if name in LIVE:
+        graph.graph["last_channel"] = 30
+        return cap.serve(graph, method="ip" if name == "serve by ip" else "auto", **limits)
+    return cap.solve(graph, name, **limits, **ENDLESS.get(name, {}))
 
 
 @pytest.mark.parametrize("seconds", [0, 1])
 def test_the_time_limit_ends_the_run_with_a_plan(slow_method, seconds):
     before = descendants()
-    result = cap.solve(hard_network(), slow_method, time_limit=seconds, **ENDLESS.get(slow_method, {}))
+    result = run_on_a_hard_network(slow_method, time_limit=seconds)
     assert (result.status, result.stop_reason) == ("feasible", "time_limit")
     assert descendants() <= before
 
 
 def test_an_interrupt_keeps_the_plan_and_leaves_no_process(slow_method):
     before, seen = descendants(), set()
-    processes = {"koster": 2, "ip": 2, "sat": 1, "auto": 1}.get(slow_method, 0)
+    processes = {"koster": 2, "ip": 2, "sat": 1, "auto": 1, "serve by ip": 2}.get(slow_method, 0)
 
     def interrupt(progress):
         seen.update(descendants() - before)
         if progress.span and len(seen) >= processes:
             signal.raise_signal(signal.SIGINT)
 
-    result = cap.solve(
-        hard_network(), slow_method, time_limit=PATIENT, callback=interrupt, **ENDLESS.get(slow_method, {})
-    )
+    result = run_on_a_hard_network(slow_method, time_limit=PATIENT, callback=interrupt)
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
     assert wait_for(lambda: all(map(is_gone, seen)))
 
@@ -76,6 +89,12 @@ def plans(G, methods, budget):
 large = cap.random_geometric(70, radius=0.55, max_demand=1, max_separation=3, seed=1)
 small = cap.random_geometric(6, radius=0.9, max_demand=1, seed=3)
 found = plans(large, ["auto", "search"], 60_000) + plans(large, ["fea", "sa", "sat"], 2000)
+named = nx.relabel_nodes(large, lambda cell: f"cell {cell}")
+limits = {"seed": 3, "iterations": 200_000, "time_limit": 600}
+new = cap.replan(named, {cell: [1 + k % 9] for k, cell in enumerate(named)}, **limits)
+named.graph["last_channel"] = 30
+most = cap.serve(named, **limits)
+found += [(new.plan, new.certificate), (most.plan, most.certificate)]
 print(json.dumps(found + plans(small, ["ip", "koster"], 5)))
 """)  # fmt: skip
     runs = [
@@ -89,11 +108,25 @@ print(json.dumps(found + plans(small, ["ip", "koster"], 5)))
     ]
     first, second = (run.communicate() for run in runs)
     assert first == second
-    assert len(json.loads(first[0])) == 7
+    assert len(json.loads(first[0])) == 9
 
 
-def test_seeds_differ():
-    assert len({str(cap.solve(hard_network(), "search", seed=seed, iterations=2000).plan) for seed in range(3)}) == 3
+@pytest.mark.parametrize("name", ["search", "replan", "serve"])
+def test_seeds_differ(name):
+    results = [run_on_a_hard_network(name, seed=seed, iterations=2000, time_limit=PATIENT) for seed in range(3)]
+    assert len({str(result.plan) for result in results}) == 3
+    assert {result.stop_reason for result in results} == {"iterations"}
+
+
+@pytest.mark.parametrize(("name", "noun"), [("replan", "retunes"), ("serve", "unserved")])
+def test_replan_and_serve_print_only_when_asked_and_a_callback_can_stop_them(name, noun, capfd):
+    for progress in (False, True):
+        result = run_on_a_hard_network(
+            name, time_limit=PATIENT, progress=progress, callback=lambda now: now.count is not None
+        )
+        out, err = capfd.readouterr()
+        assert (result.stop_reason, out) == ("callback", "")
+        assert noun in err if progress else not err
 
 
 def test_the_library_prints_nothing(method, six_cell, capfd):

@@ -106,9 +106,7 @@ def false_today(claims: Claims, today: Today, graph: nx.Graph) -> list[str]:
     if _is_plan(copy):  # otherwise `recheck_replanning` has refused it
         for cell in graph:
             if sorted(copy.get(cell, ())) != sorted(today.get(cell, ())):
-                return [
-                    f"Its retunes are counted from another plan than today's: the two differ in cell {shown(cell)}."
-                ]
+                return [f"It counts from another plan than today's: the two differ in cell {shown(cell)}."]
     return []
 
 
