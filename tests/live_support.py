@@ -5,7 +5,7 @@ import random
 from itertools import combinations
 
 from hypothesis import strategies as st
-from support import fits, fixed_calls, optimum, random_network, separation, span
+from support import fits, fixed_calls, free_calls, optimum, random_network, separation, span
 
 import cap_toolkit as cap
 
@@ -18,8 +18,8 @@ def retunes(today, plan):
     )
 
 
-def all_plans(graph, width, *, partial=False):
-    """Every plan on the lowest `width` channels. With `partial`, cells may have fewer channels than their demand."""
+def all_plans(graph, width):
+    """Every plan on the lowest `width` channels."""
     first, cells = graph.graph.get("first_channel", 1), list(graph)
 
     def extend(k, placed):
@@ -29,10 +29,9 @@ def all_plans(graph, width, *, partial=False):
         cell, data = cells[k], graph.nodes[cells[k]]
         wanted = data.get("demand", 1) - len(data.get("fixed", ()))
         usable = [channel for channel in range(first, first + width) if fits(graph, cell, channel, placed)]
-        for count in range(wanted + 1) if partial else [wanted]:
-            for own in combinations(usable, count):
-                if all(high - low >= separation(graph, cell, cell) for low, high in combinations(own, 2)):
-                    yield from extend(k + 1, placed + [(cell, channel) for channel in own])
+        for own in combinations(usable, wanted):
+            if all(high - low >= separation(graph, cell, cell) for low, high in combinations(own, 2)):
+                yield from extend(k + 1, placed + [(cell, channel) for channel in own])
 
     return extend(0, fixed_calls(graph))
 
@@ -43,8 +42,15 @@ def best_replanning(graph, today, width):
 
 
 def fewest_unserved(graph, width):
-    demand = sum(calls for _, calls in graph.nodes(data="demand", default=1))
-    return demand - max(sum(map(len, plan.values())) for plan in all_plans(graph, width, partial=True))
+    """Try each way to leave out no call, then one call, and so on, until the rest fit."""
+    for count in range(len(free_calls(graph)) + 1):
+        for left_out in set(combinations(free_calls(graph), count)):
+            rest = graph.copy()
+            for cell in left_out:
+                rest.nodes[cell]["demand"] -= 1
+            if optimum(rest) <= width:
+                return count
+    raise AssertionError("the fixed channels do not fit")
 
 
 def with_width(graph, width):
@@ -78,7 +84,7 @@ def short_network(seed, **sizes):
 seeds = st.integers(0, 10**6)
 
 
-def grown_town(cells=40, seed=1):
+def grown_town(cells=40, seed=2):
     """Today's plan, and the network after five cells have grown, in the same band but for a few channels."""
     graph = cap.random_geometric(
         cells, radius=math.sqrt(4 / cells), max_demand=4, max_separation=2, cosite=3, seed=seed

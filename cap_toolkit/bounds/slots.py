@@ -10,6 +10,7 @@ from ..model.network import Network
 
 _SECONDS_PER_STEP = 8e-7
 _STEPS_PER_SLICE = 10_000
+_STEPS_PER_MEMBER = 3
 
 
 class Slots:
@@ -59,15 +60,19 @@ class Slots:
     def _find_clashes(self, network: Network) -> Iterator[int]:
         for cell, channels in self.offered.items():
             gaps = {cell: int(network.cosite[cell]), **network.neighbours(cell)}
-            near = [(self.offered[other], self.first[other], gap) for other, gap in gaps.items() if other in self.first]
-            for channel in channels:
+            near = {other: gap for other, gap in gaps.items() if other in self.offered}
+            for slot, channel in zip(self.of(cell), channels, strict=True):
                 clashing = 0
-                for theirs, first, gap in near:
-                    low, high = bisect_left(theirs, channel - gap + 1), bisect_left(theirs, channel + gap)
-                    clashing |= ((1 << high - low) - 1) << first + low
-                itself = 1 << len(self.clashes)
-                self.clashes.append(clashing & ~itself)
+                for other, gap in near.items():
+                    clashing |= self._between(other, channel - gap + 1, channel + gap)
+                self.clashes.append(clashing & ~(1 << slot))
                 yield len(near)
+
+    def _between(self, cell: int, low: int, high: int) -> int:
+        """The set of a cell's slots on the channels `low` to `high` − 1."""
+        channels, first = self.offered[cell], self.first[cell]
+        start, end = first + bisect_left(channels, low), first + bisect_left(channels, high)
+        return (1 << end) - (1 << start)
 
     def _cover(self, preferred: Sequence[int]) -> Iterator[int]:
         """Grow cliques greedily, each from a pair that none holds yet."""
@@ -76,14 +81,14 @@ class Slots:
             while uncovered[slot]:
                 clique, candidates = [slot], self.clashes[slot]
                 while candidates:
-                    fresh = candidates & uncovered[slot]
-                    clique.append(_lowest(fresh & favourites or fresh or candidates & favourites or candidates))
+                    choices = (candidates & uncovered[slot]) or candidates  # pairs that no clique holds come first
+                    clique.append(_lowest((choices & favourites) or choices))
                     candidates &= self.clashes[clique[-1]]
                 others = ~as_set(clique)
                 for member in clique:
                     uncovered[member] &= others
                 self.cliques.append(sorted(clique))
-                yield 3 * len(clique)
+                yield _STEPS_PER_MEMBER * len(clique)
 
 
 def as_set(slots: Sequence[int]) -> int:

@@ -8,7 +8,6 @@ from hypothesis import given
 from live_support import best_replanning, changed_network, fewest_unserved, seeds, short_network
 from support import PATIENT
 
-import cap_toolkit as cap
 from cap_toolkit.bounds.retunes.pieces import Splitter
 from cap_toolkit.bounds.slots import Slots
 from cap_toolkit.bounds.unserved import UnservedBounds
@@ -72,7 +71,7 @@ def test_a_bound_that_no_clique_gives():
     """A ring of five cells fits only four calls on two channels."""
     graph = nx.cycle_graph(5)
     graph.graph["last_channel"] = 2
-    assert cap.verify(graph, cap.serve(graph, iterations=10**7, time_limit=PATIENT)).count_bound == 1
+    assert unserved_certificate(graph)["bound"] == 1
 
 
 @given(seeds)

@@ -69,6 +69,7 @@ def higher(key):
     return lambda document: document.update({key: document[key] + 1})
 
 
+TRIVIAL = {"kind": "trivial", "bound": 0, "cells": []}
 FORGERIES = [
     ("replan", lower("retunes"), "retunes, but its plan has"),
     ("replan", higher("retunes_bound"), "supports only"),
@@ -82,7 +83,11 @@ FORGERIES = [
     ("replan", lambda document: higher("bound")(document["certificate"]), "proves only"),
     ("replan", lambda document: document["certificate"].update(kind="subsets"), "kind is unknown"),
     ("replan", lambda document: document["certificate"]["sets"][0]["slots"].append([0, 99]), "do not clash"),
-    ("no plan", lambda document: document.update(span_certificate=None, certificate=None, retunes_bound=0), "status"),
+    (
+        "no plan",
+        lambda document: document.update(span_certificate=None, certificate=TRIVIAL, retunes_bound=0),
+        "status",
+    ),
     ("serve", lower("total_unserved"), "unserved calls, but its plan has"),
     ("serve", higher("unserved_bound"), "supports only"),
     ("serve", lambda document: document["unserved"].pop(), "not those that its plan leaves out"),

@@ -50,7 +50,7 @@ def test_with_no_last_channel_it_agrees_with_brute_force(seed):
 
 
 def test_the_search_and_the_proof_agree_with_another_solver_on_a_town():
-    graph, today = grown_town(seed=2)
+    graph, today = grown_town()
     ours = cap.replan(graph, today, **ENOUGH)
     theirs = cap.replan(graph, today, method="ip", solver=pulp.HiGHS(msg=False), **ENOUGH)
     assert (ours.status, theirs.status, ours.retunes, ours.span) == ("optimal", "optimal", theirs.retunes, theirs.span)
@@ -74,13 +74,13 @@ def textbook_retunes(graph, today):
 
 
 def test_a_gap_in_the_linear_program_is_closed_by_the_integer_program():
-    """Two rings of five cells, joined by one pair, are all on one channel. Four cells can stay, but ten halves can."""
-    graph = nx.disjoint_union(nx.cycle_graph(5), nx.cycle_graph(5))
-    graph.add_edge(0, 5)
+    """Thirteen cells, with no triangle among them, are all on one channel. Only four can stay, or thirteen halves."""
+    graph = nx.circulant_graph(13, [1, 5])
     result = cap.replan(graph, dict.fromkeys(graph, 1), **ENOUGH)
     found = cap.verify(graph, result)
-    assert (result.status, result.retunes, found.count_bound, found.optimal) == ("optimal", 6, 5, False)
-    assert "Not rechecked: the bound of 6 rests on the word of 'CBC'" in str(found)
+    assert (result.status, result.retunes, found.ok, found.optimal) == ("optimal", 9, True, False)
+    assert found.count_bound >= 7
+    assert "Not rechecked: the bound of 9 rests on the word of 'CBC'" in str(found)
 
 
 def test_the_changes_list_cells_that_come_go_grow_shrink_and_move():
@@ -118,7 +118,9 @@ def test_networks_with_nothing_to_decide(graph):
 def test_wide_separations_and_distant_channels():
     graph = nx.path_graph(3)
     nx.set_edge_attributes(graph, 10**6, "separation")
-    result = cap.replan(graph, {0: [10**12], 1: [5], 2: [7]}, iterations=20, time_limit=PATIENT)
+    result = cap.replan(
+        graph, {0: [10**12], 1: [5], 2: [7]}, time_limit=PATIENT, callback=lambda now: now.lower_bound > 0
+    )
     assert (result.retunes, result.plan[0], cap.verify(graph, result).optimal) == (1, [10**12], True)
 
 

@@ -36,7 +36,7 @@ def test_the_exact_method_agrees_with_brute_force(seed):
 
 def test_the_search_and_the_bound_agree_with_another_solver_on_a_town():
     graph = cap.random_geometric(12, radius=0.5, max_demand=3, max_separation=2, cosite=3, seed=1)
-    graph.graph["last_channel"] = 12
+    graph.graph["last_channel"] = 9
     ours, theirs = cap.serve(graph, **ENOUGH), cap.serve(graph, method="ip", solver=pulp.HiGHS(msg=False), **ENOUGH)
     assert (ours.status, theirs.status) == ("optimal", "optimal")
     assert ours.total_unserved == theirs.total_unserved > 0
@@ -75,7 +75,7 @@ def test_wide_separations_and_a_huge_demand():
 
 
 def test_a_network_with_no_band_is_told_how_to_give_one(six_cell):
-    with pytest.raises(cap.InputError, match="no last channel.*--band"):
+    with pytest.raises(cap.InputError, match=r"no last channel.*--band"):
         cap.serve(six_cell)
 
 

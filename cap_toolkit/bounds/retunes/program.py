@@ -28,7 +28,8 @@ _MOST_ROUNDS = 25
 _LEAST_EXCESS = 0.01  # a clique that is overfilled by less would hardly move the bound
 _TOLERANCE = 1e-6
 _PIVOTS_PER_SLICE = 300
-_SECONDS_PER_PIVOT_AND_ROW = 3e-8
+_SECONDS_PER_SLICE, _SECONDS_PER_PIVOT_AND_ROW, _SECONDS_PER_SLOT = 5e-4, 3e-8, 2e-6
+_PIVOTS_TO_RESUME = 50  # HiGHS factors its basis anew at each slice, which costs about as much as this many
 
 
 class RetuneProgram:
@@ -66,7 +67,7 @@ class RetuneProgram:
             duals = np.round(-np.array(solution.row_dual[len(self.piece.cells) :]) * SCALE)
             self.prices = {row: int(duals[row]) for row in np.flatnonzero(duals > 0).tolist()}
             overfilled = self._overfilled_cliques() if round_number + 1 < _MOST_ROUNDS else []
-            yield 2e-6 * len(self.slots)
+            yield _SECONDS_PER_SLOT * len(self.slots)
             if not overfilled:
                 return
             cliques += overfilled
@@ -113,6 +114,6 @@ def _run_in_slices(program: highspy.Highs) -> Generator[float, None, None]:
     while True:
         program.run()
         pivots = max(0, program.getInfo().simplex_iteration_count)
-        yield 5e-4 + (pivots + 50) * program.getNumRow() * _SECONDS_PER_PIVOT_AND_ROW
+        yield _SECONDS_PER_SLICE + (pivots + _PIVOTS_TO_RESUME) * program.getNumRow() * _SECONDS_PER_PIVOT_AND_ROW
         if program.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
             return

@@ -1,7 +1,7 @@
 """A lower bound on unserved calls.
 
-subsets.py chooses a few cells at a time, overload.py proves an inequality on the calls that they must leave out, and
-shortfalls.py adds those inequalities up.
+Each of many subsets of cells proves an inequality on the calls that it must leave out, and shortfalls.py adds those
+up. cliques.py has the quick ones. For the others, subsets.py chooses the cells and overload.py finds their prices.
 """
 
 from .subsets import UnservedBounds

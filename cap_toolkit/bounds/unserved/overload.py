@@ -23,18 +23,20 @@ LARGEST_PRICE = 5040  # a multiple of 1 to 10, so that most ratios of prices are
 _MOST_ROUNDS = 120
 _NEARLY = 0.998  # prices that prove this share of what the program promises will do
 _LEAST_LOAD = 0.9  # a subset with less would need too many more cells to be overloaded
+_TIGHT = 0.97  # a plan whose row is this full holds the prices down
 _LP_SECONDS = 4e-4
+# The checker's steps: for each arc of the pass, for each cell on each channel, and to read a cell.
+_STEPS_PER_ARC, _CHANNELS_PER_STEP, _STEPS_PER_TURN, _STEPS_PER_CELL = 6, 8, 50, 2000
 
 Calls = Mapping[int, int]
 """A plan, as the number of calls in each cell. It stays a plan when cells are added or taken away."""
 
 
 class Subset:
-    """Some cells, with their pass. After `tighten`, `load` and `prices` say how nearly it is overloaded, and where."""
+    """Some cells, with their pass. After `tighten`, `prices` say which of them are short of room."""
 
     def __init__(self, network: Network, cells: Sequence[int], separation: Ints, graph: ChannelGraph) -> None:
         self.network, self.cells, self.separation = network, list(cells), separation
-        self.load = 0.0
         self.prices = np.zeros(len(cells), dtype=np.int64)
         self.plans: list[Calls] = []
         self._pass = ChannelPass(graph, network.width)
@@ -49,17 +51,16 @@ class Subset:
         for plan in known:
             self._add_plan(plan)
         for _ in range(_MOST_ROUNDS):
-            served = (self.network.free_demand - shortfalls.left_out)[self.cells]
+            served = shortfalls.served[self.cells]
             promise = self._choose_prices(served)
             if promise < _LEAST_LOAD:
-                self.load = promise
                 break
             most = int(self._pass.most_earned(self._is_open * self.prices)[-1])
             calls = self._pass.plan(self.network.width).sum(axis=0)
             self._add_plan(dict(zip(self.cells, calls.tolist(), strict=True)))
             yield _LP_SECONDS + self._pass.seconds(self.network.width)
-            self.load = float(served @ self.prices) / max(1, most)
-            if self.load >= _NEARLY * promise or not most:
+            load = float(served @ self.prices) / max(1, most)
+            if load >= _NEARLY * promise or not most:
                 if not shortfalls.add(self._cut(most)):
                     break
                 yield shortfalls.seconds
@@ -81,7 +82,7 @@ class Subset:
     def _keep_tight_plans(self) -> None:
         """Only those are worth handing on to the next subset."""
         earned = self._program.getSolution().row_value
-        self.plans = [plan for plan, value in zip(self.plans, earned, strict=False) if value > 0.97]
+        self.plans = [plan for plan, value in zip(self.plans, earned, strict=False) if value > _TIGHT]
 
     def _cut(self, most: int) -> Cut:
         """A cell without a price earns nothing, so the evidence leaves it out."""
@@ -92,6 +93,11 @@ class Subset:
         separation = self.separation[np.ix_(priced, priced)]
         if (separation != self.network.matrix(cells)).any():
             evidence["separations"] = separation.tolist()
-        graph, width = self._pass.graph, self.network.width
-        steps = graph.arcs * (6 + len(cells) + width // 8) + 50 * width * (len(cells) + 1) + 2000 * len(cells)
-        return Cut(Shortfall(cells, prices, least), evidence, steps)
+        return Cut(Shortfall(cells, prices, least), evidence, self._steps_to_recheck(len(cells)))
+
+    def _steps_to_recheck(self, cells: int) -> int:
+        """An estimate, which errs on the high side."""
+        arcs, width = self._pass.graph.arcs, self.network.width
+        finding_arcs = arcs * (_STEPS_PER_ARC + cells)
+        passing = arcs * (width // _CHANNELS_PER_STEP) + _STEPS_PER_TURN * width * (cells + 1)
+        return finding_arcs + passing + _STEPS_PER_CELL * cells

@@ -17,10 +17,12 @@ from ...checking.counts.unserved import Shortfall, unserved_by_group
 from ...model.bound import Certificate
 from ...model.network import Network
 from ...runtime.counting import count_certificate
+from ...runtime.kernels import Floats
 
 _SCALE = 1 << 36  # leaves a weight exact enough beside the largest price
 _LEAST_VIOLATION = 0.005  # in calls
 _MOST_STEPS = MOST_STEPS // 2  # for the recheck, with room for an estimate that is too low
+_SECONDS_PER_SOLVE, _SECONDS_PER_ROW = 3e-4, 2e-6
 
 
 class Cut(NamedTuple):
@@ -45,12 +47,18 @@ class Shortfalls:
 
     @property
     def value(self) -> float:
+        """The bound, before it is rounded."""
         return float(self.left_out.sum())
+
+    @property
+    def served(self) -> Floats:
+        """The free calls of each cell that the solution does not leave out. Rounding errors never take it below 0."""
+        return np.maximum(0, self.network.free_demand - self.left_out)
 
     @property
     def seconds(self) -> float:
         """An estimate of the work of one `add`."""
-        return 3e-4 + 2e-6 * len(self._cuts)
+        return _SECONDS_PER_SOLVE + _SECONDS_PER_ROW * len(self._cuts)
 
     def add(self, cut: Cut) -> bool:
         """Add an inequality and its most useful rounding, if the solution breaks them. Returns whether it did."""
@@ -96,9 +104,8 @@ class Shortfalls:
                 self._program.addVar(0, float(self.network.free_demand[cell]))
                 self._program.changeColCost(self._column[cell], 1)
         columns = np.array([self._column[cell] for cell in cells], dtype=np.int32)
-        self._program.addRow(
-            least / max(prices), highspy.kHighsInf, len(cells), columns, np.array(prices) / max(prices)
-        )
+        largest = max(prices)
+        self._program.addRow(least / largest, highspy.kHighsInf, len(cells), columns, np.array(prices) / largest)
         self._cuts.append(cut)
 
     def _affordable(self) -> list[tuple[int, Cut]]:

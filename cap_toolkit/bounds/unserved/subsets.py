@@ -1,8 +1,8 @@
 """Choose the subsets of cells that bound the unserved calls.
 
 A subset that cannot serve all of its calls must hold a cell where the best plan leaves one out. So the subsets
-start from the cliques through those cells. Each is then improved step by step: the cells that get no price go, and
-the neighbours that are tied most closely to the dear ones come in, until the pass would have too many states.
+start from the cliques through those cells. Each start leads to a *chain* of subsets. From one to the next, the cells
+that get no price go, and the neighbour that is tied most closely to the dear ones comes in.
 """
 
 from __future__ import annotations
@@ -13,25 +13,22 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from ...checking.certificates.budget import Budget
-from ...checking.counts.unserved import Shortfall, shortfall_of
 from ...model.network import Ints
 from ...runtime.counting import ServiceRun
 from ...runtime.tasks import Task
 from ..channel_pass import MOST_EARNED, build
-from ..cliques import cliques_around
+from .cliques import Cliques, separations_among
 from .overload import LARGEST_PRICE, Calls, Subset
-from .shortfalls import Cut, Shortfalls
+from .shortfalls import Shortfalls
 
 _MOST_TABLE_ENTRIES = 25_000_000  # 100 MB
 _MOST_CELLS = 24
-_LARGEST_CLIQUE = 100
-_CLIQUES_PER_CELL = 2
-_PACKED_CLIQUES_PER_CELL = 12
-_SEPARATION_LEVELS = 6
-_MOST_STEPS_PER_CHAIN = 8
+_NEAREST_CELLS = 12
+_RUNNERS_UP = 7  # a second chain starts from one of this many cliques, after the heaviest
+_LONGEST_CHAIN = 8
+_NEWCOMERS_TRIED = 3  # at each step of a chain
+_JITTER = 1.25  # a neighbour's rank is off by up to this factor, so that each round tries new subsets
 _SECONDS_BETWEEN_POSTS = 0.1
-_SECONDS_PER_CLIQUE = 2e-4
 
 
 class UnservedBounds:
@@ -40,30 +37,34 @@ class UnservedBounds:
     def __init__(self, run: ServiceRun) -> None:
         self.run, self.network = run, run.network
         self.shortfalls = Shortfalls(run.network)
+        self._cliques = Cliques(run, self.shortfalls)
         self._chance = random.Random(run.seed)
-        self._cliques: dict[int, list[tuple[int, ...]]] = {}
+        self._seen: set[tuple[int, ...]] = set()
+        self._most_states = 0
 
     def pack_cliques(self) -> Task:
-        """The quick inequalities: calls that are all g apart fit only so many times."""
-        yield from self._posting(self._pack_cliques())
+        """The quick inequalities of cliques.py, around each cell that has a call left out."""
+        yield from self._posting(self._cliques.pack_around(self._short_cells()))
 
     def round(self, most_states: int) -> Task:
-        """Follow a few chains of subsets from each cell that has a call left out."""
-        most_states = min(most_states, _MOST_TABLE_ENTRIES // (self.network.width + 1))
+        """Follow a few chains from each cell that has a call left out."""
+        self._seen, self._most_states = set(), min(most_states, _MOST_TABLE_ENTRIES // (self.network.width + 1))
         if self.network.width * _MOST_CELLS * LARGEST_PRICE <= MOST_EARNED:
-            yield from self._posting(self._chains(most_states))
+            yield from self._posting(self._chains())
 
     def _posting(self, work: Task) -> Task:
-        unposted, posted_value = 0.0, self.shortfalls.value
+        """Do some work, and give the run its bound now and then, and at the end."""
+        unposted_seconds, posted_value = 0.0, self.shortfalls.value
         for seconds in work:
-            unposted += seconds
-            if unposted > _SECONDS_BETWEEN_POSTS and self.shortfalls.value > posted_value:
+            unposted_seconds += seconds
+            if unposted_seconds > _SECONDS_BETWEEN_POSTS and self.shortfalls.value > posted_value:
                 self.run.prove_count(self.shortfalls.certificate())
-                unposted, posted_value = 0.0, self.shortfalls.value
+                unposted_seconds, posted_value = 0.0, self.shortfalls.value
             yield seconds
         self.run.prove_count(self.shortfalls.certificate())
 
     def _unserved(self) -> Ints:
+        """The calls that the run's best plan leaves out of each cell."""
         channels = self.run.channels
         return self.network.free_demand if channels is None else self.run.counts(channels)
 
@@ -76,110 +77,87 @@ class UnservedBounds:
             if unserved[cell]:
                 yield cell
 
-    def _heaviest_cliques(self, cell: int) -> list[tuple[int, ...]]:
-        """The cliques through a cell, by the channels that their served calls would take if they never interleaved."""
-        if cell not in self._cliques:
-            self._cliques[cell] = sorted(
-                set(cliques_around(self.network, cell, self.network.free_demand, _LARGEST_CLIQUE))
-            )
-        served = self.network.free_demand - self.shortfalls.left_out
-        return sorted(self._cliques[cell], key=lambda clique: -served[list(clique)].sum())
-
-    def _pack_cliques(self) -> Task:
-        seen: set[tuple[int, tuple[int, ...]]] = set()
+    def _chains(self) -> Task:
         for cell in self._short_cells():
-            cliques = self._heaviest_cliques(cell)[:_PACKED_CLIQUES_PER_CELL]
-            for clique in [(cell,), *cliques]:
-                for packed in self._evenly_apart(clique):
-                    if packed not in seen:
-                        seen.add(packed)
-                        self._pack(*packed)
-                yield _SECONDS_PER_CLIQUE * len(clique)
+            heaviest, *others = self._cliques.heaviest_through(cell)
+            yield from self._chain(heaviest)
+            if others:
+                yield from self._chain(self._chance.choice(others[:_RUNNERS_UP]))
+            nearest = self._nearest(cell)
+            if not self.shortfalls.left_out[nearest].any():  # as on a ring of cells, where no clique is overloaded
+                yield from self._chain(nearest)
 
-    def _evenly_apart(self, clique: Sequence[int]) -> Iterator[tuple[int, tuple[int, ...]]]:
-        """For each separation g, the heavy cells of a clique whose calls are all g apart."""
-        cells = sorted(clique, key=lambda cell: -self.network.free_demand[cell])
-        gaps = self._separations(cells)
-        for gap in np.unique(gaps)[:_SEPARATION_LEVELS].tolist():
-            chosen: list[int] = []
-            for k in range(len(cells)):
-                if gaps[k, [k, *chosen]].min() >= gap:
-                    chosen.append(k)
-            if chosen:
-                yield gap, tuple(sorted(cells[k] for k in chosen))
+    def _nearest(self, centre: int) -> list[int]:
+        """A few cells with calls, breadth first."""
+        cells = [centre]
+        for cell in cells:
+            gaps = self.network.neighbours(cell)
+            fresh = [other for other in gaps if other not in cells and self.network.free_demand[other]]
+            cells += sorted(fresh, key=lambda other: -gaps[other])[: _NEAREST_CELLS - len(cells)]
+        return cells
 
-    def _pack(self, gap: int, cells: tuple[int, ...]) -> None:
-        network = self.network
-        if not network.restricted and gap * (network.free_demand[list(cells)].sum() - 1) < network.width:
+    def _chain(self, start: Sequence[int]) -> Task:
+        cells = sorted(sorted(start, key=lambda cell: -self.network.free_demand[cell])[:_MOST_CELLS])
+        if not self._is_new(cells):
             return
-        budget = Budget()
-        before = budget.steps_left
-        found = shortfall_of(
-            self.run.graph, network.labels, network.width, {"members": list(cells), "separation": gap}, budget
-        )
-        self.shortfalls.add(
-            Cut(Shortfall(cells, found.prices, found.least), {"separation": gap}, before - budget.steps_left)
-        )
-
-    def _separations(self, cells: Sequence[int]) -> Ints:
-        """A cell with one call never meets its own co-site separation. A large one keeps the pass from reusing it."""
-        gaps = self.network.matrix(cells)
-        for k, cell in enumerate(cells):
-            if self.network.free_demand[cell] == 1:
-                gaps[k, k] = gaps[k].max()
-        return gaps
-
-    def _chains(self, most_states: int) -> Task:
-        seen: set[tuple[int, ...]] = set()
-        for cell in self._short_cells():
-            cliques = self._heaviest_cliques(cell)
-            starts = [*cliques[:1], *self._chance.sample(cliques[1:8], min(len(cliques) - 1, _CLIQUES_PER_CELL - 1))]
-            for clique in starts:
-                yield from self._chain(clique, most_states, seen)
-
-    def _chain(self, clique: Sequence[int], most_states: int, seen: set[tuple[int, ...]]) -> Task:
-        cells = sorted(sorted(clique, key=lambda cell: -self.network.free_demand[cell])[:_MOST_CELLS])
-        if tuple(cells) in seen:
-            return
-        seen.add(tuple(cells))
-        largest = int(self._separations(cells).max())
-        while not (subset := (yield from self._subset(cells, largest, most_states))):
-            largest = largest * 2 // 3
-            if not largest:
-                return
-        largest = largest if largest < self._separations(cells).max() else self.network.width
+        subset, widest_gap = yield from self._first_subset(cells)
+        tried: set[int] = set(cells)
         plans: list[Calls] = []
-        tried = set(cells)
-        for _ in range(_MOST_STEPS_PER_CHAIN):
-            served = (self.network.free_demand - self._unserved())[subset.cells]
-            yield from subset.tighten(self.shortfalls, [*plans, dict(zip(subset.cells, served.tolist(), strict=True))])
-            plans = subset.plans
-            kept = [cell for cell, price in zip(subset.cells, subset.prices.tolist(), strict=True) if price]
-            following = None
-            for newcomer in self._closest(subset, tried)[:3]:
-                tried.add(newcomer)
-                cells = sorted([*kept, newcomer])
-                if len(cells) <= _MOST_CELLS and tuple(cells) not in seen:
-                    seen.add(tuple(cells))
-                    if following := (yield from self._subset(cells, largest, most_states)):
-                        break
-            if following is None:
+        for _ in range(_LONGEST_CHAIN):
+            if subset is None:
                 return
-            subset = following
+            served = (self.network.free_demand - self._unserved())[subset.cells]
+            best_plan = dict(zip(subset.cells, served.tolist(), strict=True))
+            yield from subset.tighten(self.shortfalls, known=[*plans, best_plan])
+            plans = subset.plans
+            subset = yield from self._next_subset(subset, widest_gap, tried)
 
-    def _subset(self, cells: list[int], largest: int, most_states: int) -> Generator[float, None, Subset | None]:
-        """The subset with no separation above `largest`, or None if it has too many states."""
-        separation = np.minimum(self._separations(cells), largest)
-        graph = yield from build(separation, most_states)
+    def _first_subset(self, cells: list[int]) -> Generator[float, None, tuple[Subset | None, int]]:
+        """The subset, and the widest separation that its chain may use. That is lowered until the states are few."""
+        if subset := (yield from self._subset(cells, self.network.width)):
+            return subset, self.network.width
+        widest_gap = min(self.network.width, int(separations_among(self.network, cells).max()))
+        while widest_gap := widest_gap * 2 // 3:
+            if subset := (yield from self._subset(cells, widest_gap)):
+                break
+        return subset, widest_gap
+
+    def _next_subset(self, subset: Subset, widest_gap: int, tried: set[int]) -> Generator[float, None, Subset | None]:
+        priced = [cell for cell, price in zip(subset.cells, subset.prices.tolist(), strict=True) if price]
+        for newcomer in self._closest(subset, tried)[:_NEWCOMERS_TRIED]:
+            tried.add(newcomer)
+            cells = sorted([*priced, newcomer])
+            is_worth_trying = len(cells) <= _MOST_CELLS and self._is_new(cells)
+            if is_worth_trying and (following := (yield from self._subset(cells, widest_gap))):
+                return following
+        return None
+
+    def _is_new(self, cells: list[int]) -> bool:
+        """Whether these cells come up for the first time in this round. From now on they do not."""
+        is_new = tuple(cells) not in self._seen
+        self._seen.add(tuple(cells))
+        return is_new
+
+    def _subset(self, cells: list[int], widest_gap: int) -> Generator[float, None, Subset | None]:
+        """The subset with no separation above `widest_gap`, or None if it has too many states."""
+        separation = np.minimum(separations_among(self.network, cells), widest_gap)
+        graph = yield from build(separation, self._most_states)
         return None if graph is None else Subset(self.network, cells, separation, graph)
 
     def _closest(self, subset: Subset, tried: set[int]) -> list[int]:
-        """The neighbours of a subset, by their calls and their separations from its dear cells, with some chance."""
-        served = self.network.free_demand - self.shortfalls.left_out
+        """The neighbours of a subset, best first.
+
+        A neighbour's tie adds up its separations from the subset's calls, each at its price. The tie counts for much
+        more than the neighbour's own calls, since a loose neighbour fits into the subset's gaps however many it has.
+        """
+        served = self.shortfalls.served
         ties: Counter[int] = Counter()
         for cell, price in zip(subset.cells, subset.prices.tolist(), strict=True):
             for other, gap in self.network.neighbours(cell).items():
                 if other not in tried and self.network.free_demand[other]:
                     ties[other] += gap * price * served[cell]
-        worth = {cell: tie**2 * served[cell] ** 0.5 * self._chance.uniform(0.8, 1.25) for cell, tie in ties.items()}
-        return sorted(worth, key=lambda cell: -worth[cell])
+        rank = {
+            cell: tie**2 * served[cell] ** 0.5 * self._chance.uniform(1 / _JITTER, _JITTER)
+            for cell, tie in ties.items()
+        }
+        return sorted(rank, key=lambda cell: -rank[cell])

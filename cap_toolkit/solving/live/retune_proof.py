@@ -1,8 +1,8 @@
 """Prove the fewest retunes by thinking about as few cells as possible.
 
-At first no cell is active, so a call that loses its home simply vanishes. That relaxed problem is solved piece by
-piece, and the vanished calls are then fitted back in. If they all fit, the plan is optimal. If not, the cells that
-lack room become active, and the round is repeated.
+Only an *active* cell must place all of its calls. In any other, a call that has no home, or loses it, simply vanishes.
+That relaxed problem is solved piece by piece, and the vanished calls are then fitted back in. If they all fit, the plan
+is optimal. If not, the cells that lack room become active, and the round is repeated. At first no cell is active.
 
 The linear program does this first, since its bound has a certificate. The integer program closes what gap is left.
 """
@@ -29,6 +29,7 @@ from ...runtime.tasks import Task
 from .threads import SECONDS_PER_SOLVER_CALL, solver_seconds
 
 _IN_THE_WAY = 1e-6  # a slot that the linear program uses more than this keeps a vanished call from fitting
+_ROUNDING_ERROR = 1e-4
 _MISSING_CALL_COST = 1000  # in retunes
 _SECONDS_BETWEEN_POSTS = 0.2
 _SECONDS_PER_CELL = 5e-6
@@ -38,7 +39,10 @@ Slot = tuple[int, int]
 
 @dataclass
 class _Solved:
-    """What is known about a piece. Both gains are in retunes, beyond those that its cells have even one by one."""
+    """What is known about a piece. A *gain* is the retunes that it needs beyond the `forced_retunes` of its cells.
+
+    `certified_gain` is proved by the sets. `gain` may be higher, on a solver's word.
+    """
 
     program: RetuneProgram
     sets: list[tuple[int, list[Slot]]]
@@ -58,13 +62,14 @@ class RetuneProof:
         self.homes = homes_below(run.homes, width)
         self.forced = forced_retunes(self.network, self.homes)
         self.bound = int(self.forced.sum())
+        self._slot_width = min(width, roomy_width(self.network, self.homes))  # no plan needs slots above this
         self._solver_name = ""
         self._pieces: dict[Piece, _Solved] = {}
         self._post([])
 
     @property
     def _goal(self) -> int:
-        """The bound that would end the work."""
+        """The bound that would end the work: the run's count, or one more if the width is to be ruled out."""
         if self.run.count is None:
             return self.run.too_many_retunes
         return self.run.count if self.width == self.network.width else self.run.count + 1
@@ -83,7 +88,6 @@ class RetuneProof:
         """Work until the proof is done, or the pieces are too large or too hard for it."""
         if self.is_done:
             return
-        self._slot_width = min(self.width, roomy_width(self.network, self.homes))
         splitter = Splitter(self.network, self.homes, self._slot_width)
         while not self.is_done:
             pieces, is_whole = splitter.split(self.active)
@@ -93,10 +97,12 @@ class RetuneProof:
             if not self._activate(stuck, splitter):
                 if not (yield from self._solve_exactly(solved)):
                     return
-                if self.is_done or not self._activate(self._fit_the_rest(solved, is_whole), splitter):
+                stuck = [] if self.is_done else self._fit_the_rest(solved, is_whole)
+                if not self._activate(stuck, splitter):
                     return
 
     def _activate(self, stuck: list[int], splitter: Splitter) -> bool:
+        """Returns whether any of these cells has become active."""
         fresh = {cell for cell in stuck if splitter.can_be_active(cell)} - self.active
         self.active |= fresh
         return bool(fresh)
@@ -152,7 +158,7 @@ class RetuneProof:
         }
 
     def _post(self, solved: Iterable[_Solved]) -> None:
-        """Add up the pieces' gains and the forced retunes."""
+        """Add up the pieces' gains and the forced retunes. The run gets the bound, if it is for the whole spectrum."""
         run, pieces, forced = self.run, list(solved), int(self.forced.sum())
         certified = min(run.too_many_retunes, forced + sum(piece.certified_gain for piece in pieces))
         self.bound = max(self.bound, min(run.too_many_retunes, forced + sum(piece.gain for piece in pieces)))
@@ -171,19 +177,14 @@ class RetuneProof:
     def _solve_exactly(self, solved: list[_Solved]) -> Generator[float, None, bool]:
         """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one."""
         for piece in sorted(solved, key=lambda piece: len(piece.program.slots)):
-            piece.chosen = piece.chosen if piece.chosen is not None else self._from_best_plan(piece)
+            if piece.chosen is None:
+                piece.chosen = self._from_best_plan(piece)
             if piece.chosen is not None or self.is_done:
                 continue
             packing = self._packing(piece, others_gain=sum(other.gain for other in solved) - piece.gain)
+            seconds = solver_seconds(self.run)
             try:
-                choice = solve_packing(
-                    self.run,
-                    self.child,
-                    packing,
-                    self.solver,
-                    solver_seconds(self.run),
-                    lambda: self.run.over() or self.is_done,
-                )
+                choice = solve_packing(self.run, self.child, packing, self.solver, seconds, cancelled=self._is_needless)
             except SolverError as error:
                 self.run.solver_failed("The integer solver", error)
                 return False
@@ -194,6 +195,9 @@ class RetuneProof:
             piece.chosen = choice.slots
             yield SECONDS_PER_SOLVER_CALL
         return all(piece.chosen is not None for piece in solved)
+
+    def _is_needless(self) -> bool:
+        return self.run.over() or self.is_done
 
     def _from_best_plan(self, piece: _Solved) -> list[int] | None:
         """The run's plan is a solution too, and an optimal one if it meets the piece's bound."""
@@ -235,7 +239,7 @@ class RetuneProof:
                 level = np.bincount(np.array(piece.chosen, dtype=np.int64), minlength=len(slots)).astype(np.float64)
             for cell in slots.offered:
                 placed[cell] = [slots.channel[slot] for slot in slots.of(cell) if level[slot] > _IN_THE_WAY]
-                missing[cell] = demand[cell] - math.floor(level[slots.of(cell)].sum() + 1e-4)
+                missing[cell] = demand[cell] - math.floor(level[slots.of(cell)].sum() + _ROUNDING_ERROR)
         stuck = fill(self.network, placed, missing, self.width)
         if not stuck and is_whole and all(piece.chosen is not None for piece in solved):
             self.run.offer(as_channels(self.network, placed), self._solver_name or "linear program")
