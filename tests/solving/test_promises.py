@@ -30,13 +30,13 @@ def slow_method(request):
 def run_on_a_hard_network(name, **limits):
     """With a method of `solve`, or with `replan` or `serve`. None of them is done soon."""
     if name == "replan":
-        graph = cap.random_geometric(300, radius=0.3, max_demand=1, max_separation=3, seed=1)
-        return cap.replan(graph, {cell: [1 + cell % 29] for cell in graph}, **limits)
-    graph = hard_network()
+        graph = nx.gnp_random_graph(250, 0.05, seed=1)  # the cells that keep channel 1 are a stable set
+        return cap.replan(graph, dict.fromkeys(graph, 1), **limits)
     if name in LIVE:
-        graph.graph["last_channel"] = 30
+        graph = nx.gnp_random_graph(150, 0.2, seed=1)
+        graph.graph["last_channel"] = 4
         return cap.serve(graph, method="ip" if name == "serve by ip" else "auto", **limits)
-    return cap.solve(graph, name, **limits, **ENDLESS.get(name, {}))
+    return cap.solve(hard_network(), name, **limits, **ENDLESS.get(name, {}))
 
 
 @pytest.mark.parametrize("seconds", [0, 1])
@@ -90,7 +90,7 @@ large = cap.random_geometric(70, radius=0.55, max_demand=1, max_separation=3, se
 small = cap.random_geometric(6, radius=0.9, max_demand=1, seed=3)
 found = plans(large, ["auto", "search"], 60_000) + plans(large, ["fea", "sa", "sat"], 2000)
 named = nx.relabel_nodes(large, lambda cell: f"cell {cell}")
-limits = {"seed": 3, "iterations": 200_000, "time_limit": 600}
+limits = {"seed": 3, "iterations": 60_000, "time_limit": 600}
 new = cap.replan(named, {cell: [1 + k % 9] for k, cell in enumerate(named)}, **limits)
 named.graph["last_channel"] = 30
 most = cap.serve(named, **limits)

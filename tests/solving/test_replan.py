@@ -118,9 +118,7 @@ def test_networks_with_nothing_to_decide(graph):
 def test_wide_separations_and_distant_channels():
     graph = nx.path_graph(3)
     nx.set_edge_attributes(graph, 10**6, "separation")
-    result = cap.replan(
-        graph, {0: [10**12], 1: [5], 2: [7]}, time_limit=PATIENT, callback=lambda now: now.lower_bound > 0
-    )
+    result = cap.replan(graph, {0: [10**12], 1: [5], 2: [7]}, callback=lambda now: now.lower_bound > 0)
     assert (result.retunes, result.plan[0], cap.verify(graph, result).optimal) == (1, [10**12], True)
 
 

@@ -41,11 +41,13 @@ class Splitter:
         _mark_clashing_homes(arrays, homes, self._homes_clash)
         self._home_count = np.diff(homes.first)
         self._clashes_per_slot = clashes_per_slot(network, width)
+        self._clashes_per_home = clashes_per_slot(network, self._home_count[arrays.neighbour])
         self._clashing_cells = np.unique(arrays.neighbour[self._homes_clash]).tolist()
 
     def can_be_active(self, cell: int) -> bool:
-        """Whether a slot on each channel would leave room in a piece for the cell's neighbours."""
-        return 2 * self.width <= MOST_SLOTS and 2 * self.width * self._clashes_per_slot[cell] <= MOST_CLASHES
+        """Whether a slot on each channel would leave half of a piece for the cell's neighbours."""
+        slots, clashes = self._size_of(cell, is_active=True)
+        return 2 * slots <= MOST_SLOTS and 2 * clashes <= MOST_CLASHES
 
     def split(self, active: Set[int]) -> tuple[list[Piece], bool]:
         """The pieces, and whether they hold every tie."""
@@ -66,8 +68,7 @@ class Splitter:
         is_uncut, seen, queue = True, {seed}, deque([seed])
         while queue:
             cell = queue.popleft()
-            more = self.width if cell in active else int(self._home_count[cell])
-            more_clashes = more * int(self._clashes_per_slot[cell])
+            more, more_clashes = self._size_of(cell, cell in active)
             if cell in taken or slots + more > MOST_SLOTS or clashes + more_clashes > MOST_CLASHES:
                 is_uncut = False
                 continue
@@ -79,6 +80,13 @@ class Splitter:
             queue += tied
         return cells, is_uncut
 
+    def _size_of(self, cell: int, is_active: bool) -> tuple[int, int]:
+        """A cell's slots, and the most clashes that they have. An active cell counts its clashes with homes."""
+        if is_active:
+            return self.width, self.width * int(self._clashes_per_slot[cell])
+        homes = int(self._home_count[cell])
+        return homes, homes * int(self._clashes_per_home[cell])
+
     def _tied_to(self, cell: int, active: Set[int]) -> list[int]:
         arrays = self.network.arrays
         edges = slice(arrays.first_edge[cell] + 1, arrays.first_edge[cell + 1])
@@ -87,12 +95,12 @@ class Splitter:
         return [other for other, tied in zip(others.tolist(), is_tied.tolist(), strict=True) if tied or other in active]
 
 
-def clashes_per_slot(network: Network, width: int) -> Ints:
-    """For each cell, the most slots that one of its slots can clash with."""
+def clashes_per_slot(network: Network, slots_of_neighbour: int | Ints) -> Ints:
+    """For each cell, the most slots that one of its slots can clash with, given the slots at the end of each edge."""
     arrays = network.arrays
     if not network.cells:
         return np.zeros(0, dtype=np.int64)
-    return np.add.reduceat(np.minimum(2 * arrays.separation - 1, width), arrays.first_edge[:-1])
+    return np.add.reduceat(np.minimum(2 * arrays.separation - 1, slots_of_neighbour), arrays.first_edge[:-1])
 
 
 @kernel
