@@ -29,7 +29,7 @@ _MOST_CELLS, _MOST_ROWS = 320, 500  # a dive takes many seconds beyond these
 _MOST_PLAN_ENTRIES = 10_000_000  # cells × channels
 _FEWEST_CALLS_PER_CELL = 1.5
 _MOST_CELLS_PER_CHANNEL = 4
-_AMOUNT_EXPONENT = 1.5  # how strongly a set that nearly has a whole channel is preferred
+_EXPONENTS = 0.5, 1.5  # how much wholeness counts against urgency; each dive draws its own from this range
 _NOISE = 0.2  # the share by which a set's score varies at random, so that dives differ
 _NEGLIGIBLE_WASTE = 0.005  # in channels; more sets are sought only after a rounding that wastes more
 
@@ -93,9 +93,10 @@ class _Diver:
     def _dive(self, channels_left: int) -> Generator[float, None, Flags | None]:
         """Settle sets until all the demand is met. Returns them, or None if they would not fit the channels."""
         program, settled = self.program, []
+        exponent = self.chance.uniform(*_EXPONENTS)
         while program.channels <= channels_left:
             sets, amounts = program.used()
-            chosen = self._choose(sets, amounts)
+            chosen = self._choose(sets, amounts, exponent)
             copies = max(1, int(amounts[chosen] + TOLERANCE))
             settled += [sets[chosen]] * copies
             channels_left -= copies
@@ -106,11 +107,11 @@ class _Diver:
                 break
         return None
 
-    def _choose(self, sets: Flags, amounts: Floats) -> int:
+    def _choose(self, sets: Flags, amounts: Floats, exponent: float) -> int:
         """The set to settle next: one that is nearly whole, and whose cells have few calls left."""
         calls_left = self.program.demand
         urgency = np.divide(1, calls_left, out=np.zeros(len(calls_left)), where=calls_left > 0)
-        wholeness = np.minimum(amounts, 1) ** _AMOUNT_EXPONENT
+        wholeness = np.minimum(amounts, 1) ** exponent
         return int(np.argmax(wholeness * (sets @ urgency) * self.chance.uniform(1, 1 + _NOISE, len(sets))))
 
     def _plan(self, sets: Flags, channels: Ints) -> Ints:
