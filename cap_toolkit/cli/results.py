@@ -18,6 +18,8 @@ ResultFile = Annotated[
 
 def require_savable(out: Path | None, table_file: Path | None = None) -> None:
     """Fail before the work, not after it."""
+    if not (out or table_file):
+        return  # and spare the import of the writers
     from ..formats.paths import naming
     from ..formats.saving import result_extension, table_extension
 
@@ -32,7 +34,6 @@ def deliver(
     result: Any, out: Path | None, as_json: bool, say_details: Callable[[], None], table_file: Path | None = None
 ) -> None:
     """Save a result to `out`, and its table to `table_file`. It is printed even if the saving fails."""
-    from ..formats.result_documents import result_document
     from ..runtime.supervision import uninterrupted
 
     has_plan = result.plan is not None
@@ -44,6 +45,8 @@ def deliver(
                 _save_if_possible(result.table(), table_file, has_plan)
     finally:
         if as_json:
+            from ..formats.result_documents import result_document
+
             say_json(result_document(result))
         else:
             say(result)

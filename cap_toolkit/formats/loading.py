@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import gc
 import os
 import warnings
@@ -19,8 +20,6 @@ from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
 from ..model.network import compile_graph
 from .band import apply_band, as_band
-from .catalogue import FORMATS, format_of
-from .demands import apply_demands
 from .paths import FilePath, as_path, naming
 from .source import Options, Source, listed
 
@@ -78,6 +77,8 @@ def load(
         if unit_demands and demands is not None:
             notes.append("The option demands has no effect, since unit_demands sets every demand to 1.")
         if options.demands_given:
+            from .demands import apply_demands
+
             apply_demands(graph, 1 if unit_demands else demands, options, notes.append)
         if unmet := [name for name in options.rename if name not in options.renamed]:
             raise InputError(f"There is no column or attribute {listed(unmet)} to rename. Check its spelling and case.")
@@ -103,6 +104,8 @@ def _checked_renames(rename: Any) -> Mapping[str, str]:
 
 
 def _read_file(path: Path, options: Options, note: Note) -> nx.Graph:
+    from .catalogue import FORMATS, format_of  # imports every reader, which a built-in network can do without
+
     if not os.path.exists(path):
         hint = suggestion(path, BUILT_IN)
         if not hint.startswith("Did you mean"):
@@ -129,6 +132,10 @@ def _read_file(path: Path, options: Options, note: Note) -> nx.Graph:
 
 
 def _refuse_foreign_options(options: Options, allowed: tuple[str, ...]) -> None:
+    if all(getattr(options, field.name) is None for field in dataclasses.fields(options) if field.default is None):
+        return  # none was given, so the readers need not be imported
+    from .catalogue import FORMATS
+
     for name in dict.fromkeys(name for each in FORMATS for name in each.options):
         if getattr(options, name) is not None and name not in allowed:
             suffixes = [suffix for each in FORMATS if name in each.options for suffix in each.suffixes]

@@ -10,7 +10,6 @@ import networkx as nx
 import numpy as np
 
 from ..display.progress import describe, live_line
-from ..formats.results import as_result
 from ..model.attributes import require_simple_graph
 from ..model.bound import Bound
 from ..model.errors import InputError, shown
@@ -22,7 +21,6 @@ from ..runtime.supervision import new_run, supervise
 from .first_run import usual_kernels
 from .methods import METHODS, require_method
 from .outcome import checked_result
-from .start import adopt
 
 DEFAULT_SECONDS = 30.0
 
@@ -58,10 +56,9 @@ def solve(
         raise InputError("callback must be a function that takes a Progress.")
     with live_line(progress) as show:
         work = METHODS[method].load()
-        run = new_run(graph, time_limit, seed, iterations, workers)
+        run: Run = new_run(graph, time_limit, seed, iterations, workers)
         if start is not None:
-            plan, claims = as_result(start, graph)
-            adopt(run, plan, claims.get("certificate"))
+            _begin_from(run, start)
 
         def tick() -> None:
             show(describe(run.progress()))
@@ -71,6 +68,15 @@ def solve(
         with compiling_ahead(usual_kernels(method) if run.workers > 1 else ()):
             supervise(run, work=lambda: work(run, **options), tick=tick)
         return checked_result(run, method)
+
+
+def _begin_from(run: Run, start: Any) -> None:
+    """The readers and the certificate checker are imported only here, since most runs have no start."""
+    from ..formats.results import as_result
+    from .start import adopt
+
+    plan, claims = as_result(start, run.graph)
+    adopt(run, plan, claims.get("certificate"))
 
 
 def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None = None) -> Bound:
@@ -87,7 +93,7 @@ def bound_run(graph: nx.Graph, time_limit: float, workers: int | None) -> Run:
     """The finished run behind `lower_bound`, which also says whether it was interrupted."""
     from .methods.auto import seek_bound
 
-    run = new_run(graph, time_limit, seed=0, iterations=None, workers=workers)
+    run: Run = new_run(graph, time_limit, seed=0, iterations=None, workers=workers)
     with compiling_ahead(usual_kernels("auto") if run.workers > 1 else ()):
         supervise(run, work=lambda: seek_bound(run), tick=lambda: None)
     return run
