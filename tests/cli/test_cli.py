@@ -63,7 +63,7 @@ def test_convert_solve_verify_and_compare_a_plan(cli, tmp_path):
 def test_an_impossible_claim_names_the_clique(cli):
     code, out, _ = cli("compare dias-18 --methods sa --claim 121")
     assert code == 1
-    assert all(part in out for part in ("impossible", "clique", "11, 13, 14, 15, 16, 18, 19, 20"))
+    assert all(part in out for part in ("impossible", "clique", "11, 13, 14, 15, 16, 18, 19 and 20"))
 
 
 def test_exit_codes_for_scripts(cli, six_cell):
