@@ -16,7 +16,7 @@ from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.bounds.subsets import Subsets
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.run import Run
-from cap_toolkit.solving.twins import with_twins_merged
+from cap_toolkit.solving.twins import on_near_twins, with_twins_merged
 
 
 def walks(run):
@@ -33,7 +33,12 @@ def quick(run):
     return ()
 
 
-SEARCHES = (quick, cycle_bounds, walks, channels, stable_set_bounds)
+def near_twins(run):
+    for search in (walks, channels):
+        yield from on_near_twins(run, search)
+
+
+SEARCHES = (quick, cycle_bounds, walks, channels, stable_set_bounds, near_twins)
 
 
 def bounds_of(graph, *searches, steps=3000):

@@ -2,20 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from itertools import chain, islice
 
 import numpy as np
 
 from ..model.bound import Bound
+from ..model.channels import channel_set
 from ..model.network import Ints
-from ..model.twins import Merger, merge_twins
+from ..model.twins import Merger, merge_near_twins, merge_twins
 from ..runtime.run import Run
+from ..runtime.tasks import Task
+
+_MOST_CELLS_LEFT = 0.8  # near twins must shrink the network to this share, to be worth a search of their own
 
 
 def with_twins_merged(run: Run) -> Run:
     """The run to work on: one on the merged network, or the same one if the network has no twins."""
     merger = merge_twins(run.network)
     return run if merger is None else MergedRun(run, merger)
+
+
+def on_near_twins(run: Run, seek_bounds: Callable[[Run], Task]) -> Task:
+    """Seek bounds with the cells merged that differ only in their closed channels, if there are many such cells."""
+    network, first = run.network, run.network.first_channel
+    blocked = channel_set(run.graph.graph.get("blocked")).ranges
+    ranges = [(max(0, low - first), high - first) for low, high in blocked if high > first]
+    merger = merge_near_twins(network, ranges) if network.restricted else None
+    if merger is None or merger.network.cells > _MOST_CELLS_LEFT * network.cells:
+        return
+    relaxed = MergedRun(run, merger)
+    for seconds in seek_bounds(relaxed):
+        yield seconds
+        relaxed.span, relaxed.bound, relaxed.checkable_bound = run.span, run.checkable_bound, run.checkable_bound
 
 
 class MergedRun(Run):
@@ -82,7 +101,9 @@ class MergedRun(Run):
 
     def _split_bound(self, bound: Bound) -> Bound:
         """Name the user's cells, and say in "groups" how many of them make up each cell of the evidence."""
-        groups = [self._members[label] for label in bound.cells]
+        members = (self._members[label] for label in bound.cells)
+        sizes = bound.certificate.get("groups", [1] * len(bound.cells))  # it has groups if near twins were merged too
+        groups = [list(chain.from_iterable(islice(members, size))) for size in sizes]
         certificate = {**bound.certificate, "cells": [label for group in groups for label in group]}
         if bound.kind != "solver" and any(len(group) > 1 for group in groups):
             certificate["groups"] = [len(group) for group in groups]

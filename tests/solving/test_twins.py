@@ -1,12 +1,14 @@
 """Twins are merged for the bounds and the searches, and the user sees only their own cells."""
 
+import random
 from itertools import combinations
 
 import networkx as nx
 import pytest
-from bound_support import networks_of_any_shape, split_into_twins
+from bound_support import bounds_of, near_twins, networks_of_any_shape, split_into_twins
 from hypothesis import given
-from support import PATIENT, optimum, separation, width
+from hypothesis import strategies as st
+from support import PATIENT, optimum, random_network, separation, width
 
 import cap_toolkit as cap
 from cap_toolkit.model.network import compile_graph
@@ -50,6 +52,29 @@ def test_a_published_network_is_proved_call_by_call(name):
     assert cap.verify(graph, result).optimal
     assert set(result.plan) == set(graph)
     assert set(result.bound.prices) == set(result.bound.cells)
+
+
+def with_own_blocked_channels(graph, channels, count, seed):
+    """Block some more channels in each cell, so that no two are twins."""
+    chance = random.Random(seed)
+    for _, data in graph.nodes(data=True):
+        data["blocked"] += sorted(set(chance.sample(channels, count)) - set(data["fixed"]))
+    return graph
+
+
+@given(st.integers(0, 10**6))
+def test_bounds_on_near_twins_hold_for_the_network(seed):
+    twins = split_into_twins(random_network(seed, cells=3, demand=3, restricted=seed % 2))
+    graph = with_own_blocked_channels(twins, range(12), seed % 3, seed)
+    best = optimum(graph)
+    for bound in bounds_of(graph, near_twins):
+        assert bound.value <= cap.verify(graph, bound).lower_bound <= best
+
+
+def test_a_few_blocked_channels_in_each_transmitter_do_not_hide_the_bound():
+    graph = with_own_blocked_channels(split_into_twins(cap.load("dias-11")), range(1, 450), 2, seed=0)
+    bound = bounds_of(graph, near_twins, steps=300)[-1]
+    assert cap.verify(graph, bound).lower_bound == OPTIMA["dias-11"]
 
 
 def test_a_saved_result_with_twins_verifies_and_serves_as_a_start(tmp_path):

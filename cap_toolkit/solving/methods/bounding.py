@@ -15,12 +15,14 @@ from ...model.bound import Bound
 from ...runtime import clock
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
+from ..twins import on_near_twins
 
 # Shares are relative to the search for plans, which has 1.
 _EAGER_SHARE, _EAGER_SECONDS = 4.0, 0.3
 _LASTING_SHARE = 1.0
 _PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the lasting share; less for a wider gap
 _CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
+_WIDEST_BY_CHANNEL = 30  # with wider separations, the pass by channel seldom has few enough states
 _SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for, unless it is in the lead
 # The first choices prove most networks within their head start, with fewer kernels to load. It is counted at a share
 # of 1, so it lasts longer while they are eager.
@@ -30,8 +32,9 @@ _HEAD_START_SECONDS = 0.25
 class _BoundSearch:
     """One kind of bound. `fruitless` counts the seconds that it has worked since it last raised the best bound."""
 
-    def __init__(self, run: Run, steps: Task, is_first_choice: bool) -> None:
+    def __init__(self, run: Run, steps: Task, is_first_choice: bool, waits: bool = True) -> None:
         self.run, self._steps, self.is_first_choice = run, steps, is_first_choice
+        self.delay = _HEAD_START_SECONDS if waits and not is_first_choice else 0.0
         self.fruitless, self.has_ended = 0.0, False
         self._last_found: Bound | None = None
 
@@ -59,23 +62,30 @@ class _BoundSearch:
         return _PATIENCE_SECONDS_AT_ONE_PERCENT / gap_in_percent / (1 + run.network.cells / _CELLS_TO_HALVE_PATIENCE)
 
 
+def _walk_bounds(run: Run) -> Task:
+    """For a network of its own, whose prices cannot guide the searches."""
+    return (ChannelSubsets if run.network.restricted else Subsets)(run, BestPrices()).task()
+
+
 class Bounding:
     """`task` posts ever better bounds, and ends when every kind has given up. `share` is the time that it asks for."""
 
     def __init__(self, run: Run) -> None:
         self.run, network = run, run.network
         self.best_prices = BestPrices()
-        is_colouring = bool(network.arrays.separation.max(initial=1) == 1)
+        widest = int(network.arrays.separation.max(initial=1))
+        by_channel = network.restricted and widest <= _WIDEST_BY_CHANNEL
         self._searches = [
             _BoundSearch(run, cycle_bounds(run), is_first_choice=True),
-            _BoundSearch(run, Subsets(run, self.best_prices).task(), is_first_choice=not network.restricted),
-            _BoundSearch(run, ChannelSubsets(run, self.best_prices).task(), is_first_choice=network.restricted),
-            _BoundSearch(run, stable_set_bounds(run), is_first_choice=is_colouring),
+            _BoundSearch(run, Subsets(run, self.best_prices).task(), is_first_choice=not by_channel, waits=False),
+            _BoundSearch(run, ChannelSubsets(run, self.best_prices).task(), is_first_choice=by_channel),
+            _BoundSearch(run, on_near_twins(run, _walk_bounds), is_first_choice=True),
+            _BoundSearch(run, stable_set_bounds(run), is_first_choice=widest == 1),
         ]
 
     def task(self) -> Task:
         tasks = {search.task(): search for search in self._searches}
-        delays = {task: _HEAD_START_SECONDS for task, each in tasks.items() if not each.is_first_choice}
+        delays = {task: search.delay for task, search in tasks.items()}
         return interleave(self.run, {task: search.share for task, search in tasks.items()}, delays)
 
     def share(self) -> float:
