@@ -34,7 +34,7 @@ class TwinPatch:
         self.homes = [homes_of(homes, cell) for cell in range(network.cells)]
         self.weight, self.left_from = dict.fromkeys(self.calls, WEIGHT), {}
         self.home_weight = {(cell, home): HOME_WEIGHT for cell, own in enumerate(self.homes) for home in own}
-        self.best = self.score()
+        self.best, self.moves, self.left_at = self.score(), 0, {}
 
     def waiting(self):
         return [call for call in self.calls if self.channel[call] < 0]
@@ -68,6 +68,7 @@ class TwinPatch:
         for lifted in [call, *self.in_the_way(call, channel)]:
             if self.channel[lifted] >= 0:
                 self.left_from[lifted], self.channel[lifted] = self.channel[lifted], -1
+                self.left_at[lifted] = self.moves
         self.channel[call] = channel
         self.best = min(self.best, self.score())
 
@@ -86,6 +87,7 @@ class TwinPatch:
             self.move(call, channel)
 
     def repair(self, allowance):
+        self.moves += 1
         wanted = -self.best[1] - allowance if self.best[0] else -self.best[1] + 1
         if (-self.score()[1] < wanted or not self.waiting()) and self.send_home():
             return
@@ -103,9 +105,9 @@ class TwinPatch:
         for call in (call for call in self.calls if not self.is_at_home(call)):
             cell, losses = self.cell_of[call], self.losses(call)
             for home in (home for home in self.homes[cell] if (cell, home) not in held and home in losses):
-                loss = losses[home]
-                if self.channel[call] < 0:
-                    loss += repair._TABU * (home == self.left_from.get(call)) - self.weight[call]
+                loss = losses[home] - (self.weight[call] if self.channel[call] < 0 else 0)
+                if home == self.left_from.get(call) and self.moves - self.left_at[call] <= repair._TABU_MOVES:
+                    loss += repair._TABU
                 loss = 0 if is_random else loss
                 if loss < least:
                     least, ties = loss, 0

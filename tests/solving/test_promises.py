@@ -113,7 +113,7 @@ print(json.dumps(found + plans(small, ["ip", "koster"], 5)))
 
 @pytest.mark.parametrize("name", ["search", "replan", "serve"])
 def test_seeds_differ(name):
-    results = [run_on_a_hard_network(name, seed=seed, iterations=2000, time_limit=PATIENT) for seed in range(3)]
+    results = [run_on_a_hard_network(name, seed=seed, iterations=50_000, time_limit=PATIENT) for seed in range(3)]
     assert len({str(result.plan) for result in results}) == 3
     assert {result.stop_reason for result in results} == {"iterations"}
 

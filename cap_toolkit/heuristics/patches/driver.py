@@ -1,7 +1,7 @@
 """Choose one patch after another, each around a cell that is in trouble.
 
 A cell is in trouble if it has a call with no channel or, once no cell has, if it has lost a home. A patch never
-ends worse than it began, so gains in distant parts of a network add up. A round visits each troubled cell once.
+ends worse than it began, so gains in distant parts of a network add up. A round covers each troubled cell once.
 After a round that gains nothing, which is a *stall*, the patches grow and get more moves.
 """
 
@@ -27,6 +27,7 @@ _SOURCE = "patch search"
 _TABLE_ENTRIES = 1 << 22  # 16 MB for each plan
 _FEWEST_CELLS = 8
 _CELLS_PER_STALL = 30
+_MIDDLE = 0.6  # the share of a patch's cells that need no patch of their own in the same round
 _FIRST_SWEEPS = 60  # a sweep is as many moves as the patch has calls
 _SWEEP_GROWTH = 1.4  # with each stall
 _MOST_STALLS = 50
@@ -131,17 +132,20 @@ class _Descent:
         return cells
 
     def round(self, troubled: list[int]) -> Task:
-        """Work on a patch around each troubled cell, unless that cell has just been in a patch that gained."""
-        helped: set[int] = set()
+        """Work on a patch around each troubled cell, unless that cell has just been near the middle of one."""
+        visited: set[int] = set()
+        has_gained = False
         for centre in troubled:
-            if centre not in helped and self.search.moves_left > 0:
-                helped.update((yield from self._improve_around(centre)))
-        self.stalls = max(0, self.stalls - 1) if helped else min(_MOST_STALLS, self.stalls + 1)
+            if centre not in visited and self.search.moves_left > 0:
+                has_gained |= yield from self._improve_around(centre)
+                cells = self.patch.cells[: self.patch.status[CELLS]]  # the nearest to the centre come first
+                visited.update(cells[: int(_MIDDLE * len(cells))].tolist())
+        self.stalls = max(0, self.stalls - 1) if has_gained else min(_MOST_STALLS, self.stalls + 1)
         self.run.offer(self.patch.channel, _SOURCE)
         yield _PER_ROUND + _PER_OFFERED_CALL * self.network.free_calls
 
-    def _improve_around(self, centre: int) -> Generator[float, None, list[int]]:
-        """Work on one patch, in slices that leave the run prompt. Returns its cells if it gained, or else none."""
+    def _improve_around(self, centre: int) -> Generator[float, None, bool]:
+        """Work on one patch, in slices that leave the run prompt. Returns whether it gained."""
         search, patch, status = self.search, self.patch, self.patch.status
         open_patch(self.network.arrays, self.homes, patch, centre, self._patch_size(), _CALL_WEIGHT, _HOME_WEIGHT)
         first_score = offered_score = best_score(patch)
@@ -158,7 +162,7 @@ class _Descent:
             yield _PER_SLICE + seconds / slices
         search.moves_left -= moves
         close_patch(patch)
-        return patch.cells[: status[CELLS]].tolist() if best_score(patch) < first_score else []
+        return best_score(patch) < first_score
 
     def _cool(self, progress: float, moves: int) -> None:
         """`progress` runs from 0 to 1 over the work on a patch."""

@@ -22,6 +22,7 @@ from .table import BEST_KEPT, BEST_WAITING, CALLS, CLOSED, KEPT, MOVES, WAITING,
 
 _MOST_LOSS = CLOSED // 2  # an entry above this is closed, whatever weights have been added to it or taken from it
 _TABU = CLOSED // 4  # added to the loss of going straight back, so that this is a last resort
+_TABU_MOVES = 3  # for a return home
 _NOISE = 0.15  # a waiting call may lose more than it must: on average, this share of its own weight
 _RANDOM_RETURNS = 0.05  # the share of returns that go to any vacant home, and not to the cheapest
 _NO_CALL = -1
@@ -116,7 +117,7 @@ def _loss_of_return(arrays: Arrays, patch: Patch, call: int, channel: int) -> in
     """The table's entry, less the call's own weight if it is waiting, or if the entry counts it as evicted."""
     cell, present = arrays.cell_of[call], patch.channel[call]
     loss = signed(patch.loss[patch.row_of[cell] * patch.width + channel])
-    if present == NO_CHANNEL and patch.left_from[call] == channel:
+    if patch.left_from[call] == channel and patch.status[MOVES] - patch.left_at[call] <= _TABU_MOVES:
         loss += _TABU
     if present == NO_CHANNEL or abs(present - channel) < arrays.separation[arrays.first_edge[cell]]:
         loss -= patch.weight[call]

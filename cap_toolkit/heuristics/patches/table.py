@@ -36,6 +36,7 @@ class Patch(NamedTuple):
     each one's place in `cells`. ``loss[row * width + f]`` is the weight that a call of that cell would evict from
     channel f, less the weight of f as a home. ``best[k]`` is the channel of ``calls[k]`` in the best plan that the
     patch has passed through. `home_of` has the home that each call is on, and `is_held` marks those homes.
+    `left_from` and `left_at` have the channel that each call last left, and the move at which it did.
     """
 
     width: int
@@ -50,13 +51,14 @@ class Patch(NamedTuple):
     home_of: Ints
     is_held: Ints
     left_from: Ints
+    left_at: Ints
     status: Ints
     random: Words
 
 
 def make_patch(network: Network, homes: Homes, channels: Ints, width: int, rows: int, random: Words) -> Patch:
     """A copy of a plan, with a table that has room for patches of `rows` cells on the lowest `width` channels."""
-    calls, best, weight, home_of, left_from = np.zeros((5, network.free_calls), dtype=np.int64)
+    calls, best, weight, home_of, left_from, left_at = np.zeros((6, network.free_calls), dtype=np.int64)
     home_weight, is_held = np.zeros((2, len(homes.channel)), dtype=np.int64)
     return Patch(
         width=width,
@@ -71,6 +73,7 @@ def make_patch(network: Network, homes: Homes, channels: Ints, width: int, rows:
         home_of=home_of,
         is_held=is_held,
         left_from=left_from,
+        left_at=left_at,
         status=np.zeros(MOVES + 1, dtype=np.int64),
         random=random,
     )
@@ -222,7 +225,7 @@ def _lift(arrays: Arrays, patch: Patch, call: int) -> None:
         patch.status[KEPT] -= 1
     _charge_neighbours(arrays, patch, call, -weight)
     patch.status[WAITING] += 1
-    patch.left_from[call] = patch.channel[call]
+    patch.left_from[call], patch.left_at[call] = patch.channel[call], patch.status[MOVES]
     patch.channel[call], patch.home_of[call] = NO_CHANNEL, NO_HOME
 
 
