@@ -26,7 +26,7 @@ from .table import CALLS, CELLS, MOVES, best_plan, best_score, close_patch, make
 _SOURCE = "patch search"
 _TABLE_ENTRIES = 1 << 22  # 16 MB for each plan
 _FEWEST_CELLS = 8
-_CELLS_PER_STALL = 30
+_CELLS_PER_STALL = 100
 _MIDDLE = 0.6  # the share of a patch's cells that need no patch of their own in the same round
 _FIRST_SWEEPS = 60  # a sweep is as many moves as the patch has calls
 _SWEEP_GROWTH = 1.4  # with each stall
