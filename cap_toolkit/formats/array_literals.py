@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..model.errors import InputError, shown
@@ -20,6 +21,18 @@ _COMMENT = re.compile(
 )
 _CONTINUATION = re.compile(r"(?<=[0-9,;\[=])[ \t]*\.\.\.[ \t]*(?:[A-Za-z][^\n]*)?\n")  # MATLAB's three dots
 _JOINED_LINE = "\v"  # in place of a line break that does not end a row, so that lines can still be counted
+_DIALECTS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
+    # NumPy 2 prints a list of its numbers as [np.int64(3), ...], and a list of rows as [array([3, 2]), ...].
+    (re.compile(r"np\.(?:u?int|float)[0-9]+\(([^()]*+)\)"), r"\1"),
+    (re.compile(r"(?<=[\[,])(\s*+)array\((\[[^\[\]]*+\])\)"), r"\1\2"),
+    # Python prints a tuple of rows as ((3, 2), (2, 3)).
+    (re.compile(r"\A(\s*+)\((\([0-9.,\s()]*\),?)\)(\s*+)\Z"), r"\1[\2]\3"),
+    # R has matrix(c(3, 2, 2, 3), nrow = 2), which is read if each row has a line, and c(2, 1).
+    (re.compile(r"matrix\(\s*+c\(([0-9.,\s]++)\)[\w\s,=]*+\)"), lambda found: _bracketed(found[1], found[0])),
+    (re.compile(r"(<-[ \t]*+)c\(([0-9.,\s]++)\)"), r"\1[\2]"),
+    # MiniZinc has [| 3, 2 | 2, 3 |].
+    (re.compile(r"\[\|([0-9.,\s|]+)\|\]"), lambda found: f"[{found[1].replace('|', ';')}]"),
+)
 # An array starts a line or follows a sign, which tells it from an index such as C[3].
 _LEAD = r"(?:^|[=:(*+]|<-)[ \t\v]*+"
 _NUMBER_STARTS = r"[-+.]?[0-9]"
@@ -95,9 +108,16 @@ def scan(text: str) -> tuple[list[Array], list[Statement]]:
     return _Scanner(_prepared(text)).run()
 
 
+def _bracketed(numbers: str, original: str) -> str:
+    """The numbers in brackets, on as many lines as the original text had."""
+    return f"[{numbers}]" + "\n" * (original.count("\n") - numbers.count("\n"))
+
+
 def _prepared(text: str) -> str:
-    """Without comments and continuation marks, and with the same lines."""
+    """With the same lines, but without comments and continuation marks, and with each array in plain brackets."""
     text = _COMMENT.sub(lambda found: found["string"] or "\n" * found[0].count("\n"), text)
+    for dialect, in_plain_brackets in _DIALECTS:
+        text = dialect.sub(in_plain_brackets, text)
     return f"[{text}]" if _BARE_ROWS.fullmatch(text) else _CONTINUATION.sub(_JOINED_LINE, text)
 
 

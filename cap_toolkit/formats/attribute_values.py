@@ -23,6 +23,7 @@ _WHOLE_NUMBER_LIMITS = {
     "first_channel": (-MAX_CHANNEL, MAX_CHANNEL),
     "last_channel": (-MAX_CHANNEL, MAX_CHANNEL),
 }
+_IDENTIFIERS = ("id", "key", "index", "label", "name")
 
 
 def from_text(fields: Mapping[str, str], place: str, other_names: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -128,7 +129,7 @@ def _note_unused_attributes(source: Source, builder: Builder) -> None:
         if not unused:
             continue
         message = f"These attributes of the {owner} have no effect on a plan: {listed(unused)}."
-        numeric = [name for name in unused if numerals.is_number(str(names[name]))]
+        numeric = [name for name in unused if numerals.is_number(str(names[name])) and name not in _IDENTIFIERS]
         is_replaced = likely_meaning == "demand" and source.options.demands_given
         if likely_meaning and likely_meaning not in names and numeric and not is_replaced:
             candidate = "weight" if "weight" in numeric else numeric[0]

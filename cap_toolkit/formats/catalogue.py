@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..model.errors import InputError
 from .networks import (
+    adjacency_list,
     cardiff,
     cost259,
     dimacs,
@@ -31,7 +32,8 @@ class Format(NamedTuple):
 
     - `recognises(source)`: whether a file's content is in this format, whatever the file's name.
     - `read(source)`: the network, as a graph.
-    - `sample()`: a tiny file for the common tests, with three cells in a row at separations of 2 and 1.
+    - `sample()`: a tiny file for the common tests, with three cells in a row at separations of 2 and 1
+      if the format has any.
     - `write(graph, suffix, layout)`: a file's content. It is needed only if there are `written` suffixes.
     """
 
@@ -58,6 +60,7 @@ FORMATS = (
     Format("a COST 259 scenario", cost259, (".scen",), options=("threshold",)),
     Format("GML", gml, (".gml",)),
     Format("a Cardiff or CALMA constraint file", cardiff, (".ctr",)),
+    Format("an adjacency list", adjacency_list, (".adjlist",)),
     Format("a matrix pasted from a program", pasted, (".m", ".py"), options=("pairs",)),
     Format("an edge list", edge_list, edge_list.SUFFIXES),
     Format("a table", text_table, (*DELIMITERS, ".dat"), tuple(DELIMITERS), _TABLE_LAYOUTS, options=("pairs",)),
@@ -76,7 +79,12 @@ _UNREAD = (
     (rb"(?i)\s*<(!DOCTYPE html|html)", "a web page", "Download the raw file."),
     (rb"\s*(<\?xml[^>]*>\s*)?<gexf", "GEXF", "Convert it with networkx: read_gexf, then write_graphml."),
     (rb"(?i)\s*\*(vertices|network) ", "a Pajek file", "Convert it with networkx: read_pajek, then write_graphml."),
-    (rb"\s*(strict\s+)?(di)?graph\s[^\[{\n]*\{", "a Graphviz file", "Write its edges as lines of 'cell cell'."),
+    (rb"\s*(strict\s+)?(di)?graph\s[^\[{=\n]*\{", "a Graphviz file", "Write its edges as lines of 'cell cell'."),
+    (rb">>(graph|sparse)6<<", "graph6 or sparse6", "Read it with networkx, and write it with write_graphml."),
+    (rb'\s*\{\s*"type":\s*"FeatureCollection"', "GeoJSON", "Export the sites as CSV, with latitude and longitude."),
+    (rb"NAME ?:.*\nNODE_COORD_SECTION", "TSPLIB", "Keep only its coordinates, under the header 'cell x y'."),
+    (rb"(.*\n)?param \w+ ?:[\w ]+:=", "AMPL data", "Copy the rows of the matrix into a file of their own."),
+    (rb"<[^>]{0,40}sparse (matrix|array)", "a printed sparse matrix", "Write it with scipy.io.mmwrite."),
     (rb"[0-9]+\n(c[^\n]*\n)*p edge [0-9 ]+\n.*\x00", "binary DIMACS", "Turn it into text with DIMACS's bin2asc."),
 )
 _BYTES_TO_TELL_UNREAD_BY = 4096

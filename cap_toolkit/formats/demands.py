@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -58,7 +59,7 @@ def _under_the_graphs_labels(
 def _from_file(path: FilePath, graph: nx.Graph, options: Options, note: Callable[[str], None]) -> Any:
     path = as_path(path)
     with naming(path):
-        source = Source(path, Options(encoding=options.encoding, rename=options.rename, renamed=options.renamed))
+        source = Source(path, replace(options, demands_given=False, pairs=None, reuse_distances=None, sheet=None))
         try:
             demands = _read(source, graph)
         except InputError as error:

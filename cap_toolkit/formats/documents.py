@@ -13,7 +13,7 @@ import numpy as np
 from ..model.errors import InputError, shown
 from ..model.limits import require_within
 
-_ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[^"\[\]{}]++')  # a string, or other text with no bracket
+_ALL_BUT_BRACKETS_AND_QUOTES = bytes(byte for byte in range(256) if byte not in b'[]{}"')
 
 
 def parse(text: str) -> Any:
@@ -32,7 +32,12 @@ def parse(text: str) -> Any:
 
 
 def _depth(text: str) -> int:
-    brackets = np.frombuffer(_ALL_BUT_BRACKETS.sub("", text).encode(), dtype=np.uint8)
+    if "\\" in text:
+        text = re.sub(r"\\.", "", text)  # so that each quote that is left opens or closes a string
+    marks = np.frombuffer(text.encode(errors="replace").translate(None, _ALL_BUT_BRACKETS_AND_QUOTES), dtype=np.uint8)
+    is_quote = marks == ord('"')
+    is_in_string = np.logical_xor.accumulate(is_quote)
+    brackets = marks[~(is_quote | is_in_string)]
     steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
     return int(np.cumsum(steps, dtype=np.int32).max(initial=0))
 

@@ -15,13 +15,14 @@ import networkx as nx
 
 from ..instances.builtin import BUILT_IN
 from ..instances.reuse import add_reuse_separations
-from ..model.attributes import real, whole
+from ..model.attributes import CELL_ATTRIBUTES, real, whole
 from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
 from ..model.network import compile_graph
 from .band import apply_band, as_band
 from .paths import FilePath, as_path, naming
 from .source import Options, Source, listed
+from .uncalculated import Formulas, read_if_unaffected
 
 Note = Callable[[str], None]
 
@@ -67,32 +68,44 @@ def load(
         encoding=encoding,
         rename=_checked_renames(rename),
     )
-    notes: list[str] = []
-    with naming(path), _without_garbage_collection():
-        if isinstance(source, str) and source.lower() in BUILT_IN:
-            _refuse_foreign_options(options, allowed=())
-            graph = BUILT_IN[source.lower()]()
-        else:
-            graph = _read_file(path, options, notes.append)
+    built_in = BUILT_IN.get(source.lower()) if isinstance(source, str) else None
+
+    def read(formulas: Formulas) -> tuple[nx.Graph, list[str]]:
+        notes: list[str] = []
+        own = dataclasses.replace(options, formulas=formulas)  # a reader may add to its options
+        if built_in:
+            _refuse_foreign_options(own, allowed=())
+        graph = built_in() if built_in else _read_file(path, own, notes.append)
         if unit_demands and demands is not None:
             notes.append("The option demands has no effect, since unit_demands sets every demand to 1.")
-        if options.demands_given:
+        if own.demands_given:
             from .demands import apply_demands
 
-            apply_demands(graph, 1 if unit_demands else demands, options, notes.append)
-        if unmet := [name for name in options.rename if name not in options.renamed]:
+            apply_demands(graph, 1 if unit_demands else demands, own, notes.append)
+        if unmet := [name for name in own.rename if name not in own.renamed]:
             raise InputError(f"There is no column or attribute {listed(unmet)} to rename. Check its spelling and case.")
         if cosite is not None:
             nx.set_node_attributes(graph, whole(cosite, "cosite", most=MAX_SEPARATION), "cosite")
         compile_graph(graph)  # validates it
-        if options.reuse_distances is not None:
-            _apply_reuse_distances(graph, options.reuse_distances, notes.append)
+        if own.reuse_distances is not None:
+            _apply_reuse_distances(graph, own.reuse_distances, notes.append)
         if channels is not None:
             apply_band(graph, channels, notes.append)
-    for message in notes:
+        return graph, notes
+
+    on_formulas: list[str] = []
+    with naming(path), _without_garbage_collection():
+        graph, notes = read_if_unaffected(read, lambda outcome: _model_of(outcome[0]), on_formulas.append)
+    for message in (*notes, *on_formulas):
         warnings.warn(f"{path}: {message}", stacklevel=2)
     graph.graph.setdefault("name", path.stem)
     return graph
+
+
+def _model_of(graph: nx.Graph) -> object:
+    """The graph without the attributes that the model does not know."""
+    cells = [(cell, [data.get(name) for name in CELL_ATTRIBUTES]) for cell, data in graph.nodes(data=True)]
+    return graph.graph, cells, list(graph.edges(data="separation"))
 
 
 def _checked_renames(rename: Any) -> Mapping[str, str]:

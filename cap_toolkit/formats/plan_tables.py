@@ -15,6 +15,7 @@ from .tables import headings, reading
 from .tables.headings import role
 from .tables.rows import Row, note_passed_over, trimmed
 from .tables.writing import label_field
+from .uncalculated import Formulas, read_if_unaffected
 
 
 def plan_rows(plan: Mapping[Any, list[int]]) -> list[list[Any]]:
@@ -31,8 +32,14 @@ def read_plan_file(path: Path) -> dict[Hashable, list[int]]:
     There may be a row for each call or for each cell. With no header, a row is a cell and then its channels.
     """
     source = Source(path)
+
+    def read(formulas: Formulas) -> dict[Hashable, list[int]]:
+        reading_of = Source(path) if formulas.stand_in else source  # only the first reading leaves its notes
+        reading_of.options.formulas = formulas
+        return _read(reading_of, _sheet_with_the_plan(reading_of))
+
     try:
-        plan = _read(source, _sheet_with_the_plan(source))
+        plan = read_if_unaffected(read, dict, source.note)
     except InputError as error:
         raise source.explained(error, looks_like="") from None
     source.warn()

@@ -43,6 +43,11 @@ def locate(source: Source, graph: nx.Graph) -> None:
 
     A fault in a coordinate is an error if reuse distances depend on it. Otherwise it costs only the map.
     """
+    if source.options.reuse_distances is not None and _could_be_degrees(graph):
+        source.note(
+            "x and y were taken to be on a plane, in the unit of the reuse distances. If they are in degrees, add "
+            "--rename x=longitude --rename y=latitude, with the headings as the file has them."
+        )
     names = coordinate_names(graph)
     if not names or any(pos is not None for _, pos in graph.nodes(data="pos")):
         return
@@ -56,6 +61,18 @@ def locate(source: Source, graph: nx.Graph) -> None:
         if source.options.reuse_distances is not None:
             raise
         source.note(f"The coordinates were not used. {error}")
+
+
+def _could_be_degrees(graph: nx.Graph) -> bool:
+    """Maps export longitude and latitude as X and Y. Such sites lie close together, and far from (0, 0)."""
+    points = [pos for _, pos in graph.nodes(data="pos") if pos is not None]
+    if len(points) < 2 or graph.graph.get("pos_unit") == "km":
+        return False
+    xs, ys = zip(*points, strict=True)
+    extent = max(max(xs) - min(xs), max(ys) - min(ys))
+    is_on_earth = max(map(abs, xs)) <= 180 and max(map(abs, ys)) <= 90
+    has_fractions = any(x % 1 and y % 1 for x, y in points)
+    return bool(is_on_earth and has_fractions and 2 * extent < max(map(abs, xs + ys)))
 
 
 def _point(cell: Any, data: dict[str, Any]) -> tuple[float, float]:

@@ -14,9 +14,14 @@ import networkx as nx
 
 from ..model.errors import InputError, shown
 from . import documents, text
+from .uncalculated import Formulas
 
 _CHARACTERS_TO_RECOGNISE_BY = 1 << 20
 _MOST_NAMES_LISTED = 8
+NO_NETWORK = (
+    "There is no matrix of numbers, no list of pairs, and no table with a header such as 'cell, demand'. "
+    "docs/formats.md has a tiny example of each format."
+)
 _CODE_FENCE = re.compile(r"(?P<above>\s*)```\w*(?P<inside>\n.*\n)```\s*", re.DOTALL)  # as copied from a README
 
 
@@ -33,6 +38,8 @@ class Options:
     rename: Mapping[str, str] = field(default_factory=dict)
     renamed: set[str] = field(default_factory=set)
     """The keys of `rename` that have been met so far."""
+    formulas: Formulas = field(default_factory=Formulas)
+    """Whoever reads a workbook must look at these afterwards, as `read_if_unaffected` does."""
 
     def new_name(self, name: Any) -> Any:
         """The name of a column or an attribute, after the option `rename`."""
@@ -99,7 +106,8 @@ class Source:
     def explained(self, error: InputError, looks_like: str) -> InputError:
         """A reader's error, with what the file looks like, the line that the error names, and the notes so far."""
         message = str(error)
-        if looks_like := self.looks_like or looks_like:
+        looks_like = self.looks_like or looks_like
+        if looks_like and NO_NETWORK not in message:
             message = f"It looks like {looks_like}. {message}"
         quote = self._quote(str(error))
         if quote:

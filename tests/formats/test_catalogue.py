@@ -22,6 +22,11 @@ def each_of(formats):
     return pytest.mark.parametrize("kind", formats, ids=lambda kind: kind.name)
 
 
+def in_a_row(suffixes):
+    """An adjacency list is the one format that has no separations."""
+    return [[min(1, entry) for entry in row] for row in IN_A_ROW] if ".adjlist" in suffixes else IN_A_ROW
+
+
 def separations(graph):
     return [[graph[one][two].get("separation", 1) if two in graph[one] else 0 for two in graph] for one in graph]
 
@@ -29,7 +34,8 @@ def separations(graph):
 @each_of(FORMATS)
 def test_a_format_is_read_under_any_name(kind, write):
     for suffix in (*kind.suffixes, "", ".txt", ".CSV", ".json", ".col", ".xlsx", ".backup"):
-        assert separations(cap.load(write(f"network{suffix}", kind.module.sample()), demands=1)) == IN_A_ROW, suffix
+        graph = cap.load(write(f"network{suffix}", kind.module.sample()), demands=1)
+        assert separations(graph) == in_a_row(kind.suffixes), suffix
 
 
 @each_of(TEXT_FORMATS)
@@ -43,7 +49,7 @@ def test_the_way_a_text_was_saved_does_not_matter(kind, write):
         text.rstrip() + "\x1a",
         f"```text\n{text}```\n",
     ):
-        assert separations(cap.load(write("network", content), demands=1)) == IN_A_ROW, content
+        assert separations(cap.load(write("network", content), demands=1)) == in_a_row(kind.suffixes), content
 
 
 @each_of(FORMATS)
@@ -84,7 +90,7 @@ def test_each_example_in_the_manual_is_the_network_that_it_claims(name, flags, c
     with pytest.raises(SystemExit) as stop:
         main()
     assert stop.value.code == 0
-    assert separations(load_with_notes(target)[0]) == IN_A_ROW
+    assert separations(load_with_notes(target)[0]) == in_a_row([source.suffix])
 
 
 def test_each_data_block_of_the_manual_is_such_an_example():
@@ -99,6 +105,11 @@ def test_each_data_block_of_the_manual_is_such_an_example():
         (b"MATLAB 5.0 MAT-file", "MATLAB .mat.*writematrix"),
         (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         (b"<!DOCTYPE html><html>", "web page.*raw file"),
+        (b">>graph6<<DlC", "graph6.*write_graphml"),
+        (b'{"type": "FeatureCollection", "features": []}', "GeoJSON.*CSV"),
+        (b"NAME: a\nNODE_COORD_SECTION\n1 4 5\n", "TSPLIB.*'cell x y'"),
+        (b"param n := 2;\nparam c : 1 2 :=\n1 3 2\n2 2 3 ;", "AMPL"),
+        (b"<Compressed Sparse Row sparse matrix of dtype 'int64'", "mmwrite"),
         (b"*Vertices 3\n", "Pajek"),
         (b"graph G {\n a -- b\n}", "Graphviz"),
         (b"Dear colleague,\nthe network is attached.", "Line 1 reads 'Dear colleague,'"),

@@ -264,7 +264,7 @@ def test_cost259_models_bcch_and_tch_exactly():
         ("m.csv", "3,2,0\n1,4,1\n0,1,5\ndemand,2,1,3", "cells 1 and 2 have 2 (Line 1) and 1 (Line 2)"),
         ("m.csv", "3,2,0\n2,4,1\n0,1,5\ndemand,2,1", "Line 4: there are 2 demands for 3 cells"),
         ("m.csv", "3,2,0\n2,4,1\n0,1,5", "no demands"),
-        ("m.csv", "3,2,0\n2,4\n0,1,5\ndemand,2,1,3", "Line 2 has 2 entries"),
+        ("m.csv", "3,2,0\n2,4\n0,1,5\ndemand,2,1,3", "Line 2 has 2 values"),
         ("m.csv", "3,2,0\n2,4,1\n0,x,5\ndemand,2,1,3", "Line 3, entry 2 is 'x'"),
         ("m.csv", "3,2,?\n2,4,1\n0,1,5\ndemand,2,1,3", "Line 1, entry 3 is '?'"),
         ("m.csv", "3;2\n2;4\ndemand;1.000;1", "thousands separator"),

@@ -78,7 +78,7 @@ def _constraints(source: Source) -> list[Constraint]:
 def _constraint(place: str, line: str) -> Constraint:
     parts = _CONSTRAINT.fullmatch(line)
     if not parts:
-        raise InputError(f"{place} is no constraint. Write it as 'a b R > s', for cells a and b more than s apart.")
+        raise InputError(f"{place} is not a constraint. Write it as 'a b R > s', for cells a and b more than s apart.")
     one, two, kind, relation, distance, penalty = parts.groups()
     if relation == "=":
         raise InputError(

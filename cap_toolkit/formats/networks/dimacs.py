@@ -11,6 +11,7 @@ x MAXLENGTH 1   a parameter of the program that made the graph
 from __future__ import annotations
 
 import re
+from collections.abc import Hashable
 
 import networkx as nx
 
@@ -29,17 +30,19 @@ _OUR_COMMENT = "c cap-toolkit "
 _PROBLEMS = ("band", "edge", "edges", "col", "clq")
 _PROBLEM_LINES = "'p band N M', 'p edge N M' or 'p col N M'"
 _LARGEST_COUNT = 2**62
+# A file that lacks its problem line, or has only the counts there, is told so.
+_ONLY_EDGE_LINES = re.compile(r"(?:[0-9 ]++\n)?(?:e(?: ++[0-9]++){2,3} *+\n++)++")
 
 
 def recognises(source: Source) -> bool:
     """A problem line, with only comments above it or with an edge line somewhere."""
     flags = re.MULTILINE | re.IGNORECASE
-    problem = re.search(r"^[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*$", source.start, flags)
+    problem = re.search(r"^[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+([ \t]+[0-9]+){1,2}[ \t]*$", source.start, flags)
     first_statement = re.search(r"^[ \t]*[^\sc#%]", source.start, flags)
-    if not problem or not first_statement:
-        return bool(
-            first_statement and re.match(r"\s*e \d+ \d+\ne \d+ \d+\ne ", source.start[first_statement.start() :])
-        )
+    if not first_statement:
+        return False
+    if not problem:
+        return bool(_ONLY_EDGE_LINES.fullmatch(source.start[first_statement.start() :].rpartition("\ne ")[0] + "\n"))
     return problem.start() == first_statement.start() or bool(re.search(r"^[ \t]*e[ \t]+[0-9]", source.start, flags))
 
 
@@ -102,6 +105,8 @@ class _Reader:
     def _problem(self, place: str, fields: list[str]) -> None:
         if self.problem:
             raise InputError(f"{place} starts a second graph. Put each in a file of its own.")
+        if len(fields) == 4 and fields[3].isdigit():  # some collections add the best span that is known
+            self.source.note(f"{place}: the number after the two counts, {fields.pop()}, has no effect.")
         if len(fields) != 3 or fields[0] not in _PROBLEMS:
             raise InputError(f"{place} does not declare a graph to colour. Write it as {_PROBLEM_LINES}.")
         cells, self.declared_edges = (integer(field, f"{place}: a count", most=_LARGEST_COUNT) for field in fields[1:])
@@ -193,7 +198,21 @@ def _with_our_comments(source: Source, graph: nx.Graph, comments: list[tuple[str
         raise InputError(f"A comment '{_OUR_COMMENT}cell' gives a cell the number of another. Correct or remove it.")
     if all(label == cell and type(label) is int for cell, label in label_for.items()):
         return graph
-    return nx.relabel_nodes(graph, label_for)
+    return _relabelled(graph, {cell: label_for.get(cell, cell) for cell in graph})
+
+
+def _relabelled(graph: nx.Graph, label_for: dict[int, Hashable]) -> nx.Graph:
+    """As `nx.relabel_nodes`, which copies each edge's attributes and so takes a third of the time of loading."""
+    labelled = nx.Graph()
+    labelled.add_nodes_from((label_for[cell], data) for cell, data in graph.nodes(data=True))
+    adjacency = labelled._adj
+    for cell, neighbours in graph.adjacency():
+        one = label_for[cell]
+        for neighbour, data in neighbours.items():
+            if neighbour > cell:
+                two = label_for[neighbour]
+                adjacency[one][two] = adjacency[two][one] = data
+    return labelled
 
 
 def write(graph: nx.Graph, suffix: str, layout: str | None) -> str:

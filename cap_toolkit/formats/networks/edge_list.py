@@ -17,7 +17,7 @@ from ...model.errors import InputError
 from .. import attribute_values
 from ..builder import Builder, note_similar_names
 from ..source import Source
-from ..tables import bare_pairs, delimited, reading
+from ..tables import bare_pairs, delimited, pair_notation, reading
 from ..tables.headings import role
 from ..tables.sections import Sections
 
@@ -26,7 +26,7 @@ _WITH_ATTRIBUTES = re.compile(r"^[ \t]*([^\s,{#]+)[ \t,]+([^\s,{]+)[ \t,]+(\{(?:
 
 
 def recognises(source: Source) -> bool:
-    return source.suffix in SUFFIXES or _has_attributes(source)
+    return source.suffix in SUFFIXES or _has_attributes(source) or pair_notation.is_list_of_named_pairs(source.text)
 
 
 def _has_attributes(source: Source) -> bool:
@@ -37,7 +37,8 @@ def _has_attributes(source: Source) -> bool:
 def read(source: Source) -> nx.Graph:
     if _has_attributes(source):
         return _read_with_attributes(source)
-    rows = delimited.rows_of(source)
+    is_list = pair_notation.is_list_of_named_pairs(source.text)
+    rows = pair_notation.rows_of_list(source.text) if is_list else delimited.rows_of(source)
     has_header = any({"from", "to"} <= set(map(role, row.fields)) for row in rows[:5])
     pairs = None if has_header else bare_pairs.as_table(source, rows, is_certain=True)
     if pairs is None:

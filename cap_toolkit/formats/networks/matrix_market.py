@@ -17,8 +17,8 @@ from ..numerals import integer
 from ..source import Source, counted
 
 _BANNER = re.compile(
-    r"\s*%+MatrixMarket\s+matrix\s+(?P<storage>coordinate|array)\s+(?P<field>integer|real|double|pattern)"
-    r"\s+(?P<symmetry>general|symmetric)\s",
+    r"\s*%+MatrixMarket\s+matrix\s+(?P<storage>coordinate|array)\s+"
+    r"(?P<field>(?:unsigned-)?integer|real|double|pattern)\s+(?P<symmetry>general|symmetric)\s",
     re.IGNORECASE,
 )
 _LARGEST_COUNT = 2**62

@@ -19,22 +19,28 @@ from ..documents import expect
 from ..source import Source, listed
 
 _EDGE_KEYS = ("links", "edges")  # networkx wrote the first until version 3.6
-_KEYS = ("directed", "multigraph", "graph", "nodes", *_EDGE_KEYS)
+_KEYS = ("directed", "multigraph", "graph", *_EDGE_KEYS)
 _END_KEYS = (("source", "target"), ("from", "to"))
 
 Edge = tuple[str, Hashable, Hashable, dict[str, Any]]
 
 
 def recognises(source: Source) -> bool:
-    return bool(re.match(r'\s*\{\s*"', source.start)) and isinstance(source.document.get("nodes"), list)
+    return bool(re.match(r'\s*\{\s*"', source.start)) and _node_key(source.document) is not None
+
+
+def _node_key(document: dict[str, Any]) -> str | None:
+    if isinstance(document.get("nodes"), list):
+        return "nodes"
+    return "vertices" if isinstance(document.get("vertices"), list) and document.keys() & _EDGE_KEYS else None
 
 
 def read(source: Source) -> nx.Graph:
     document = source.document
-    edge_key = _edge_key(document)
+    node_key, edge_key = _node_key(document), _edge_key(document)
     if document.get("directed"):
         raise InputError('The graph is directed, but separations hold both ways. Set "directed": false.')
-    others = [key for key in document if key not in _KEYS]
+    others = [key for key in document if key not in (node_key, *_KEYS)]
     for key in others:
         if key in attributes.GRAPH_ATTRIBUTES or attributes.meant(key, attributes.GRAPH_ATTRIBUTES):
             raise InputError(f'The key {shown(key)} would have no effect where it is. Move it into "graph".')
@@ -44,8 +50,8 @@ def read(source: Source) -> nx.Graph:
     builder = Builder()
     of_graph = expect(document.get("graph") or {}, dict, '"graph"')
     builder.graph.graph.update(attribute_values.from_values(source, of_graph, "The graph"))
-    for k, node in enumerate(document["nodes"]):
-        place = f"nodes[{k}]"
+    for k, node in enumerate(document[node_key]):
+        place = f"{node_key}[{k}]"
         label, data = _label_and_attributes(node, position=k)
         builder.add_cell(place, label, attribute_values.from_values(source, data, place))
 

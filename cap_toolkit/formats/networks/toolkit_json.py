@@ -33,7 +33,13 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> nx.Graph:
-    document = expect(source.document, dict, "The document")
+    document = source.document
+    if not isinstance(document, dict) or (document and not document.keys() & {*_KEYS, "plan", "certificate"}):
+        source.looks_like = "JSON"
+        raise InputError(
+            'It has no list of "cells" or "nodes", and no matrix as a list of rows. '
+            "Save a table or a DataFrame as CSV, and a graph with networkx.node_link_data."
+        )
     if "plan" in document or "certificate" in document:
         raise InputError("It holds a result, not a network. Give the network's file or name here.")
     require_format(document.get("format", FORMAT), "The document")

@@ -11,7 +11,7 @@ from ...model import labels
 from ...model.errors import InputError
 from ..numerals import is_number
 from ..source import Source, counted
-from . import count_line, pairs_or_matrix
+from . import count_line, pair_notation, pairs_or_matrix
 from .cells_and_pairs import Table
 from .count_line import header_for
 from .headings import likely_role, name_ends_of_pair, role
@@ -21,6 +21,7 @@ _COMMENT = re.compile(r"%|//|#(?![0-9]+$)")  # #3 is a cell
 _EXPONENT = re.compile(r"[0-9](\.[0-9]*)?[eE]\+0?[0-9]")
 _FRACTION = re.compile(r"-?[0-9]*[.,]0*[1-9][0-9]*")
 _MOST_TITLE_ROWS = 5
+_FEWEST_NUMBERED_ROWS = 4
 _MOST_ROWS_OF_A_SMALL_MATRIX = 5  # three cells, their header and their demands
 _SHARE_OF_USUAL_ROWS = 0.8
 
@@ -29,6 +30,10 @@ def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Ta
     """The rows as a table of pairs, or None if they are something else. `is_certain` rules out a matrix."""
     comments = [row for row in rows if _COMMENT.match(row.fields[0])]
     rows = [row.with_fields(trimmed(row.fields)) for row in rows if not _COMMENT.match(row.fields[0])]
+    _refuse_numbered_columns_of_pandas(source, rows)
+    if plain := pair_notation.plain_rows(rows):
+        is_certain = is_certain or pair_notation.has_link(rows[-1])  # rows in brackets may still be a matrix
+        rows = plain
     width = _usual_width(rows)
     if width not in (2, 3) or any(map(_names_demands, rows)):
         return None
@@ -45,19 +50,54 @@ def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Ta
 
     source.looks_like = "an edge list"
     note_passed_over(source, [row for row in comments if row.fields[1:] and is_number(row.fields[1])])
+    if not is_certain and not (above and _is_header(above[-1], pairs[0])):
+        _refuse_numbered_rows(source, pairs)
     return _table(source, above, pairs)
+
+
+def _refuse_numbered_columns_of_pandas(source: Source, rows: list[Row]) -> None:
+    """With as many rows as columns, or one more for the demands, this is the header of a matrix."""
+    is_numbered = rows and rows[0].fields in (["", "", "0"], ["", "0", "1"], ["", "0", "1", "2"])
+    if is_numbered and len(rows) > len(rows[0].fields) + 1:
+        source.looks_like = "a table from pandas"
+        raise InputError(
+            f"{rows[0].place} numbers the columns, but does not say what they hold. "
+            "Name them, such as 'from', 'to' and 'separation', or 'cell' and 'demand'."
+        )
+
+
+def _refuse_numbered_rows(source: Source, rows: list[Row]) -> None:
+    """Rows that start 1, 2, 3, … may be cells with their demands or coordinates. A path, a ring or a tree is not."""
+    numbers = [row.fields[0] for row in rows]
+    first = 0 if numbers[0] == "0" else 1
+    if len(rows) < _FEWEST_NUMBERED_ROWS or any(number != str(k) for k, number in enumerate(numbers, first)):
+        return
+    cells = {*numbers, "0", str(first + len(rows))}
+    pairs = {frozenset(row.fields[:2]) for row in rows}
+    if len(pairs) == len(rows) and all(len(pair) == 2 and pair <= cells for pair in pairs):
+        return
+    source.looks_like = "a table with no header"
+    of_cells = "'cell demand'" if len(rows[0].fields) == 2 else "'cell x y'"
+    raise InputError(
+        f"{rows[0].place} starts rows that are numbered in order, so each may be a cell, or a pair of cells. "
+        f"Put a header above them: {of_cells} for cells, or '{header_for(rows[0])}' for pairs."
+    )
 
 
 def _table(source: Source, above: list[Row], pairs: list[Row]) -> Table:
     our_headings = header_for(pairs[0]).split()
     header = Row(pairs[0].place, our_headings)
-    if above and _is_header(above[-1], pairs[0]):
+    has_header = bool(above) and _is_header(above[-1], pairs[0])
+    if _are_column_numbers(pairs):
+        source.note(f"{pairs[0].place} was read as the numbers of the columns, not as a pair.")
+        pairs = pairs[1:]
+    elif has_header:
         *above, given = above
         header = given.with_fields(our_headings[:2] + given.fields[2:])  # a third column with a name must have ours
     elif not is_number(pairs[0].fields[0]) and _cell_names(pairs[1:]).isdisjoint(pairs[0].fields[:2]):
         source.note(f"{pairs[0].place} was read as a pair. If it is a header, write it as 'from to'.")
 
-    counts = count_line.find(above, pairs)
+    counts = count_line.find(above, pairs, has_header)
     for row in counts.rows:
         source.note(f"{row.place} was read as a count of the cells or the pairs.")
     if counts.rows and counts.rows[0] is pairs[0]:
@@ -73,6 +113,12 @@ def _table(source: Source, above: list[Row], pairs: list[Row]) -> Table:
         meaning = "two cells and their separation" if len(our_headings) == 3 else "two cells, at a separation of 1"
         source.note(f"It was read as an edge list of {counted(len(pairs), 'row')}, each with {meaning}.")
     return Table(header, pairs, _numbered_cells(names, counts.cells))
+
+
+def _are_column_numbers(rows: list[Row]) -> bool:
+    """Whether the first row is the "0,1" that pandas writes above columns with no names, and cannot be a pair."""
+    is_numbered = rows[0].fields in (["0", "1"], ["0", "1", "2"])
+    return is_numbered and len(rows) > 1 and not any(map(is_number, _cell_names(rows[1:])))
 
 
 def _usual_width(rows: list[Row]) -> int:

@@ -190,7 +190,7 @@ def _records(
                 f"{place} has more fields than its header. Give each column a heading, and put quotes around a field "
                 "that holds the delimiter."
             )
-        record = dict(zip(names, fields, strict=False))
+        record = dict(zip(names, fields))  # noqa: B905 (the keyword `strict` makes each call much slower)
         record.pop("", None)
         for name in needed:
             if not record.get(name):

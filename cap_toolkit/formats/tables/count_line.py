@@ -9,6 +9,7 @@ from ...model.limits import LIMITS
 from .rows import Row
 
 _MOST_DIGITS = 11
+_FEWEST_ROWS_TO_TELL_BY = 4
 
 
 class Counts(NamedTuple):
@@ -27,10 +28,12 @@ def header_for(row: Row) -> str:
     return "from to separation" if len(row.fields) == 3 else "from to"
 
 
-def find(above: list[Row], pairs: list[Row]) -> Counts:
+def find(above: list[Row], pairs: list[Row], has_header: bool) -> Counts:
     """The counts may be among the rows above the pairs, or have the shape of a pair and be the first of those."""
     lines = [row for row in above if all(map(is_count, row.fields))]
-    return _in_lines_of_their_own(lines, pairs) if lines else _in_first_pair(pairs[0], pairs[1:])
+    if lines:
+        return _in_lines_of_their_own(lines, pairs)
+    return Counts([]) if has_header else _in_first_pair(pairs[0], pairs[1:])
 
 
 def _in_lines_of_their_own(lines: list[Row], pairs: list[Row]) -> Counts:
@@ -50,8 +53,16 @@ def _in_first_pair(first: Row, rest: list[Row]) -> Counts:
     if not rest or not all(map(is_count, first.fields)):
         return Counts([])
     cells, *cells_again, edges = map(int, first.fields)
-    if not _counts_pairs(edges, rest) or cells_again not in ([], [cells]) or not _name_at_most(rest, cells):
+    # A number beyond all the cells and all the rows may count the pairs of a file that was cut short.
+    is_cut_short = not cells_again and edges > max(cells + 1, len(rest)) and len(rest) >= _FEWEST_ROWS_TO_TELL_BY
+    is_complete = _counts_pairs(edges, rest)
+    if not (is_complete or is_cut_short) or cells_again not in ([], [cells]) or not _name_at_most(rest, cells):
         return Counts([])
+    if not is_complete:
+        raise InputError(
+            f"{first.place} may be a pair, or count {edges} pairs where only {len(rest)} follow. "
+            "If it is a pair, put the header 'from to' above it. If it is a count, the file is cut short."
+        )
     # As a pair, "4 4" would say nothing, and nor would a pair that is given again. So both readings agree.
     if not cells_again and (cells == edges or any(set(row.fields) == set(first.fields) for row in rest)):
         return Counts([first], cells)

@@ -16,10 +16,16 @@ _DELIMITERS = "\t;,|&"  # semicolons and tabs come before commas, which may be d
 _LINES_TO_FIND_THE_DELIMITER_BY = 200
 _LONGEST_FIELD = 1 << 27
 _BRACKETS = str.maketrans("", "", "[]{}\\")
+_HEADER_OF_A_TABLE = re.compile(r"^cell[,;\t]", re.MULTILINE)  # under it, a bracket is part of a name
 _ONLY_NUMBERS = re.compile(r"[0-9\s.,;&]*")
 _NUMBERS_THEN_COMMENT = re.compile(
     r"^(?P<numbers>[0-9 \t.,;&\[\]{}]++)(?<=[ \t])(?:#|%|//)(?: +\S.*|[A-Za-z][^,;\t\n]*)$", re.MULTILINE
 )
+_COMMENT_WITH_DATA = re.compile(
+    r"^# .{0,80}?\b(?:demands?|co-?site|separations?|blocked|nodes|vertices|edges)(?: vector)?[:= ]+\[?[0-9].*",
+    re.IGNORECASE | re.MULTILINE,
+)
+_MOST_COMMENTS_QUOTED = 3
 _LIST_WITH_COMMAS = re.compile(r"\s*[0-9]+(, *[0-9]+)+,?\s*")
 _DECIMAL_COMMA = re.compile(r"\s*[0-9]+,0+\s*")
 
@@ -27,6 +33,7 @@ _DECIMAL_COMMA = re.compile(r"\s*[0-9]+,0+\s*")
 def rows_of(source: Source) -> list[Row]:
     """The delimiter is found from the text."""
     lines = _lines(source.text)
+    _note_comments_with_data(source)
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's way to name the delimiter
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines, may_be_spaced=source.suffix not in (".csv", ".tsv"))
@@ -35,12 +42,19 @@ def rows_of(source: Source) -> list[Row]:
     return tidy((Row(f"Line {number}", words(line)) for number, line in enumerate(lines, 1)), spaced=True)
 
 
+def _note_comments_with_data(source: Source) -> None:
+    """A comment such as "# demands: 2 1 3" may be meant to count, since numpy.savetxt writes its header so."""
+    for comment in islice(_COMMENT_WITH_DATA.finditer(source.start), _MOST_COMMENTS_QUOTED):
+        line = source.start.count("\n", 0, comment.start()) + 1
+        source.note(f"Line {line} is a comment, and has no effect: {shown(comment[0])}.")
+
+
 def _lines(text: str) -> list[str]:
     """The lines, in which a row of numbers has lost its brackets and the comment after it."""
     if re.search("[#%/]", text):
         text = _NUMBERS_THEN_COMMENT.sub(_without_comment, text)
     lines = text.split("\n")
-    if re.search(r"[\[\]{}\\]", text):
+    if re.search(r"[\[\]{}\\]", text) and not _HEADER_OF_A_TABLE.search(text):
         return [_without_brackets(line) for line in lines]
     return lines
 
@@ -129,6 +143,6 @@ def _field(value: Any, delimiter: str) -> str:
         raise InputError(f"{shown(text)} holds a character that a text table cannot. Save as .json, or rename it.")
     if delimiter == " " and re.search(f'["\n{_DELIMITERS}]', text):
         raise InputError(f"{shown(text)} does not fit spaced text. Save as .csv, or rename it.")
-    if (delimiter == " " and len(text.split()) > 1) or re.search(f'[{_DELIMITERS}"\n\\[{{]', text):
+    if (delimiter == " " and len(text.split()) > 1) or re.search(f'[{_DELIMITERS}"\n\\[\\]{{}}\\\\]', text):
         return '"' + text.replace('"', '""') + '"'
     return text

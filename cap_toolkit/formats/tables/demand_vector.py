@@ -54,7 +54,10 @@ def take_named_row(rows: list[Row]) -> tuple[list[Row], Demands | None]:
         below = list(takewhile(_is_numbers, rows[k + 1 :]))
         rows_above, rows_below = (sum(map(_has_entries, part)) for part in (rows[:k], rows[k + 1 :]))
         is_under_the_matrix = rows_above > 1 and len(values) + len(_values(below)) <= rows_above
-        lines = len(below) if is_under_the_matrix else _lines_of_vector(len(values), below, rows_above + rows_below)
+        if is_under_the_matrix:
+            lines = len(below)
+        else:
+            lines = _lines_of_vector(len(values), below, rows_above + rows_below, rows[0])
         demands = [(row.place, value) for value in values] + _values(below[:lines])
         if not demands:
             raise InputError(f"{row.place} announces demands, but no numbers follow. Add one for each cell.")
@@ -84,11 +87,13 @@ def _name_and_values(row: Row) -> tuple[str, list[str] | None]:
     return name.strip(), values if all(map(is_number, values)) else None
 
 
-def _lines_of_vector(on_heading: int, below: list[Row], other_rows: int) -> int:
+def _lines_of_vector(on_heading: int, below: list[Row], other_rows: int, first_row: Row) -> int:
     """How many of the lines below its heading a vector takes: those that leave one row of the matrix for each value."""
     usual = 0 if on_heading or not below else 1
     values = on_heading + len(_values(below[:usual]))
     if other_rows - usual in (values, values + 1):  # the one more is a header of numbers, or the size
+        return usual
+    if other_rows - usual == values + 2 and first_row.text == str(values):  # both of those
         return usual
     for lines in range(usual + 1, len(below) + 1):
         values += len(_values([below[lines - 1]]))

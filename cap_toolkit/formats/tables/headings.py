@@ -33,12 +33,12 @@ _LIKELY = {
         r"(channel|frequency|call)?(demands?|requirements?)(vector|list)?"
         r"|(transmitters|channels|frequencies|carriers|calls|trxs?)(needed|required)"
         r"|(required|numberof|num|noof|n)(transmitters|channels|frequencies|carriers|calls|trxs?)"
-        r"|transmitters|carriers"
+        r"|transmitters|carriers|nbchannels?"
     ),
     "separation": re.compile(r"(min|minimum|required)?(channel)?(separations?|sep)"),
 }
 _ENDS_OF_A_PAIR = re.compile(
-    r"u v|i j|src (dst|dest)|source (dest|destination)|start end|tail head|origin destination|from\w* to\w*"
+    r"u v|i j|tx rx|src (dst|dest)|source (dest|destination)|start end|tail head|origin destination|from\w* to\w*"
     r"|(?P<noun>node|vertex|site|id|v|station)(1 (?P=noun)2|a (?P=noun)b)|\w+ (interferer|neighbou?r)"
 )
 _LATITUDE = re.compile(r"(site|cell)?lat(itude)?(deg|degrees|dd|wgs84|n|s)?")

@@ -11,6 +11,7 @@ from ...model.errors import InputError, shown
 from ...model.limits import MAX_SEPARATION, require_within
 from ...model.network import Ints
 from ..numerals import integer, is_number
+from ..source import counted
 from .rows import Row, trimmed
 
 DASHES = ("-", "–", "—", ".")
@@ -63,10 +64,22 @@ def _aligned(body: list[Row]) -> tuple[list[list[str]], bool]:
         is_short = len(row.fields) < size and (not is_lower or len(filled[i]) == len(row.fields) <= i)
         if is_short or len(filled[i]) > size:
             raise InputError(
-                f"{row.place} has {len(filled[i])} entries, but the matrix has {size} rows. Make it square, or a "
-                "triangle with its diagonal; start a row of demands with 'demand'."
+                f"{row.place} has {counted(len(filled[i]), 'value')}, but the matrix has {counted(size, 'row')}. "
+                f"{_how_to_make_square(filled)}"
             )
     return filled, is_lower and size > 1
+
+
+def _how_to_make_square(rows: list[list[str]]) -> str:
+    longest = max(map(len, rows))
+    if abs(longest - len(rows)) <= 1:
+        return "Make it square, or a triangle with its diagonal; start a row of demands with 'demand'."
+    if longest > len(rows):
+        return "Rows may be missing. If not, give the matrix a header that names each column."
+    return (
+        "If it is not a matrix, put a header above it, such as 'from to separation' or 'cell demand x y'. "
+        "If it lists each cell and then its neighbours, give the file the suffix .adjlist."
+    )
 
 
 def _numbers(body: list[Row], aligned: list[list[str]]) -> Ints:

@@ -10,6 +10,7 @@ from itertools import dropwhile
 from ...model import labels
 from ...model.errors import InputError, shown
 from ..numerals import is_number
+from ..source import NO_NETWORK
 from . import demand_vector
 from .demand_vector import Demands
 from .headings import likely_role, role
@@ -17,10 +18,6 @@ from .matrix_entries import is_entry
 from .rows import Row, trimmed
 
 MOST_TITLE_ROWS = 20
-NO_NETWORK = (
-    "There is no matrix, no list of pairs, and no table with a header such as 'cell, demand'. "
-    "docs/formats.md has a tiny example of each format."
-)
 _STATED_SIZE = re.compile(r"(?i)(?:(?:number|no\.?) of |num_?|n_?)?(?:cells|nodes|vertices)\s*[:=]?\s*([0-9]{1,9});?")
 
 
@@ -52,8 +49,8 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
     rows, notes = _take_closing_notes(rows)
     if not rows:
         raise InputError(NO_NETWORK)
-    if len(rows) > 2 and rows[0].text.isdigit() and not any(map(is_number, rows[1].fields)):
-        notes.append(rows.pop(0))  # the size, above a caption or a header
+    if _starts_with_its_size(rows, demands):
+        notes.append(rows.pop(0))
 
     titles, header, body, labelled = _split_at_header(rows)
     layout = Layout(body, demands=demands, titles=[*titles, *notes], guess=guess)
@@ -64,6 +61,15 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
     layout.titles = [row for row in layout.titles if not _states_the_size(row, len(layout.body))]
     _refuse_numbers_as_titles(layout)
     return layout
+
+
+def _starts_with_its_size(rows: list[Row], demands: Demands | None) -> bool:
+    """Whether a lone number stands above a caption, a header or labelled rows. Bare rows are left for later."""
+    if len(rows) <= 2 or not rows[0].text.isdigit():
+        return False
+    is_above_labelled_rows = rows[0].text == str(len(rows) - 1) and not any(is_entry(row.fields[0]) for row in rows[1:])
+    is_above_numbered_header = demands is not None and rows[0].text == str(len(demands)) == str(len(rows) - 2)
+    return is_above_labelled_rows or is_above_numbered_header or not any(map(is_number, rows[1].fields))
 
 
 def _read_under_header(layout: Layout, header: Row, labelled: bool) -> None:

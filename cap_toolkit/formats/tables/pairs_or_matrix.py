@@ -25,14 +25,22 @@ def is_matrix(source: Source, above: list[Row], rows: list[Row]) -> bool:
     if any(_heads_a_matrix(row, rows) for row in above):
         return True
     if not all(is_number(field) for row in rows for field in row.fields):
-        return len(rows) == 1 and width == 2  # two words on their own are only a title
+        return width == 2 and (len(rows) == 1 or _end_in_one_cell(rows))  # two words on their own are only a title
     if len(rows) > width + 1:
         return False
     if above:
-        return not _heads_an_edge_list(above[-1], rows)
+        starts_a_triangle = [len(row.fields) for row in above[-2:]] == [1, 2] and is_count(above[-2].text)
+        has_numbers_as_labels = above[-1].fields == [row.fields[0] for row in rows]
+        return starts_a_triangle or has_numbers_as_labels or not _heads_an_edge_list(above[-1], rows)
     if len(rows) < width - 1:
         return False
     return not _is_tidy_edge_list(rows) or _makes_more_sense_as_a_matrix(source, rows)
+
+
+def _end_in_one_cell(rows: list[Row]) -> bool:
+    """Whether the rows are titles, and then a labelled matrix of one cell: "Site A" above "A 4"."""
+    *words, entry = (field for row in rows for field in row.fields)
+    return is_number(entry) and words[-1] == words[-2] and not any(map(is_number, words))
 
 
 def _heads_a_matrix(row: Row, below: list[Row]) -> bool:
@@ -64,7 +72,8 @@ def _makes_more_sense_as_a_matrix(source: Source, rows: list[Row]) -> bool:
         if has_a_slip:
             source.note(remedy)  # it will follow the message about the slip
         return has_a_slip
-    if _has_largest_diagonal(entries) and (is_square or not source.options.demands_given):
+    # With demands given, the row too many would be labels. An edge list may look so by chance, but only for two cells.
+    if _has_largest_diagonal(entries) and (is_square or len(entries) > 2 or not source.options.demands_given):
         return True
     if is_square:
         source.note(f"It was read as a matrix of {len(rows)} cells. {remedy}")

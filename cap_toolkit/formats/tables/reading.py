@@ -14,10 +14,9 @@ from ...model.errors import InputError, shown
 from .. import attribute_values, numerals, positions, text
 from ..builder import Builder, note_look_alikes, note_similar_names
 from ..paths import naming
-from ..source import Source
+from ..source import NO_NETWORK, Source
 from . import bare_pairs, cells_and_pairs, delimited, matrix, sections, workbook
 from .headings import likely_role, role
-from .matrix_layout import NO_NETWORK
 from .rows import Row
 from .sections import Sections
 
@@ -46,9 +45,10 @@ def complete_network(source: Source, found: Sections) -> nx.Graph:
     if source.options.pairs is not None:
         _add_file_of_pairs(source, found, source.options.pairs)
     if found.has_reuse_distances and not found.cell_tables:
+        source.looks_like = "a table with no columns of coordinates"
         raise InputError(
             "Reuse distances need a table of sites. If its rows are sites, put a header above them, such as "
-            "'cell, x, y' or 'cell, latitude, longitude'."
+            "'cell, x, y' or 'cell, latitude, longitude'. For other headings, use --rename OLD=latitude, and so on."
         )
     graph = network_of(source, found)
     if not (found.pair_tables or found.matrices) and source.options.reuse_distances is None:

@@ -45,8 +45,9 @@ def tidy(rows: Iterable[Row], *, spaced: bool = False) -> list[Row]:
     """Without blank rows, comments, and blank columns at either side. With `spaced`, each word is a field."""
     kept: list[Row] = []
     comment, after_gap = None, False
-    for place, raw_fields, _ in rows:
-        fields = [field.strip() for field in raw_fields]
+    for row in rows:
+        place, raw_fields, _ = row
+        fields = list(map(str.strip, raw_fields))
         if not any(fields):
             after_gap = True
         elif fields[0][:1] == "#" and _is_comment(fields, spaced or not kept):
@@ -56,7 +57,8 @@ def tidy(rows: Iterable[Row], *, spaced: bool = False) -> list[Row]:
         else:
             if comment and not kept:
                 kept += _header_in_comment(comment, fields)
-            kept.append(Row(place, fields, after_gap))
+            is_tidy = fields == raw_fields and after_gap == row.after_gap  # as nearly all rows of a large file are
+            kept.append(row if is_tidy else Row(place, fields, after_gap))
             after_gap = False
     return _without_margins(kept)
 

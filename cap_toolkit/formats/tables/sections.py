@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...model import attributes
@@ -32,11 +31,23 @@ class Sections:
     """Whether an option or a setting gives any."""
 
 
-def sort_rows(source: Source, sheets: Iterable[list[Row]]) -> Sections:
+def sort_rows(source: Source, sheets: list[list[Row]]) -> Sections:
     found = Sections(has_reuse_distances=source.options.reuse_distances is not None)
     for rows in sheets:
         _add_sheet(source, found, rows)
+    matrices = [rows for rows in found.matrices if not _is_summary(rows)]
+    if len(sheets) > 1 and (matrices or found.pair_tables or found.has_reuse_distances):
+        note_passed_over(source, [row for rows in found.matrices if _is_summary(rows) for row in rows])
+        found.matrices = matrices
     return found
+
+
+def _is_summary(rows: list[Row]) -> bool:
+    """Whether each row is a caption and at most one number, as in "All calls, 481". No matrix of two cells is."""
+    return all(
+        not is_number(row.fields[0]) and likely_role(row.fields[0]) != "demand" and len(trimmed(row.fields)) <= 2
+        for row in rows
+    )
 
 
 def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:

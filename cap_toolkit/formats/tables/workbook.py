@@ -86,17 +86,21 @@ def _rows(source: Source, archive: zipfile.ZipFile, sheet: Any, with_formulas: A
 def _grid(source: Source, name: str, sheet: Any, with_formulas: Any, awaits_calculation: bool) -> Grid:
     sheet.reset_dimensions()  # the size that a file declares may be wrong
     with_formulas.reset_dimensions()
-    grid, errors = {}, []
+    grid, errors, formulas = {}, [], source.options.formulas
     for number, (cells, as_typed) in enumerate(zip(sheet.iter_rows(), with_formulas.iter_rows(), strict=True), 1):
+        fields = []
         for cell, typed in zip(cells, as_typed, strict=True):
+            field = "" if cell.value is None else str(cell.value)
             if typed.data_type == "f" and _is_uncalculated(cell, awaits_calculation):
-                raise InputError(
-                    f"{name}, row {number} has a formula that nothing has calculated, in {typed.coordinate}. "
-                    "Open the workbook in a spreadsheet, recalculate it, and save it."
+                formulas.met.append(
+                    f"{name}, row {number} has a formula that nothing has calculated, "
+                    f"in {typed.coordinate} of {source.path.name}"
                 )
+                field = formulas.stand_in or field
+            fields.append(field)
             if cell.data_type == "e":
                 errors.append(cell.coordinate)
-        if fields := trimmed(["" if cell.value is None else str(cell.value) for cell in cells]):
+        if fields := trimmed(fields):
             grid[number] = fields
     if errors:
         source.note(f"{name} has errors, such as #REF!, in {listed(errors)}.")
