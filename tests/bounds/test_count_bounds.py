@@ -8,10 +8,11 @@ from hypothesis import given
 from live_support import best_replanning, changed_network, fewest_unserved, seeds, short_network
 from support import PATIENT
 
+import cap_toolkit as cap
 from cap_toolkit.bounds.retunes.pieces import Splitter
 from cap_toolkit.bounds.slots import Slots
 from cap_toolkit.bounds.unserved import UnservedBounds
-from cap_toolkit.checking.counts.retunes import certified_retunes
+from cap_toolkit.checking.counts.retunes import certified_retunes, steps_to_recheck
 from cap_toolkit.checking.counts.unserved import certified_unserved
 from cap_toolkit.model.homes import homes_in, homes_of
 from cap_toolkit.model.network import compile_graph
@@ -99,3 +100,12 @@ def test_pieces_are_the_cells_that_clashing_homes_join(seed):
     pieces, is_whole = Splitter(network, homes, width).split(set())
     assert is_whole
     assert sorted(piece.cells for piece in pieces) == sorted(tuple(sorted(p)) for p in nx.connected_components(ties))
+
+
+def test_a_certificate_holds_no_more_than_the_checker_will_recheck(monkeypatch):
+    """Five pairs clash, and the budget is enough for the sets of three."""
+    monkeypatch.setattr("cap_toolkit.solving.live.retune_proof.MOST_STEPS", 3 * steps_to_recheck(range(2)))
+    graph = nx.disjoint_union_all([nx.path_graph(2)] * 5)
+    result = cap.replan(graph, dict.fromkeys(graph, 1), method="ip", time_limit=PATIENT)
+    found = cap.verify(graph, result)
+    assert (result.retunes_bound, found.ok, found.count_bound, len(found.unchecked)) == (5, True, 3, 1)

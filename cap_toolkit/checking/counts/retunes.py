@@ -60,11 +60,16 @@ def retunes_by_group(
         yield sorted(group), max(0, at_stake - worth // scale)
 
 
+def steps_to_recheck(slots: Sequence[Any]) -> int:
+    """What one set costs of the checker's budget."""
+    return _STEPS_PER_PAIR * len(slots) ** 2
+
+
 def _clashing_set(cells: Subnetwork, entry: Any, budget: Budget) -> tuple[int, list[Slot]]:
     """Step 1: the price and the slots of a set, if they do all clash."""
     wrong = "one of its sets is not a price with a list of [cell, channel]"
     require(isinstance(entry, dict) and isinstance(entry.get("slots"), list) and entry["slots"], wrong)
-    budget.spend(_STEPS_PER_PAIR * len(entry["slots"]) ** 2, "slots")
+    budget.spend(steps_to_recheck(entry["slots"]), "slots")
     slots = []
     for slot in entry["slots"]:
         require(isinstance(slot, list) and len(slot) == 2, wrong)

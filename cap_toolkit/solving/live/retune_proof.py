@@ -12,13 +12,15 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from ...bounds.retunes.pieces import Piece, Splitter
 from ...bounds.retunes.program import SCALE, RetuneProgram
-from ...checking.counts.retunes import retunes_by_group
+from ...checking.certificates.budget import MOST_STEPS
+from ...checking.counts.retunes import retunes_by_group, steps_to_recheck
 from ...exact.packing import Packing, Quota, solve_packing
 from ...heuristics.keeping import ChannelLists, as_channels, fill, roomy_width
 from ...model.errors import SolverError
@@ -35,6 +37,7 @@ _SECONDS_BETWEEN_POSTS = 0.2
 _SECONDS_PER_CELL = 5e-6
 
 Slot = tuple[int, int]
+PricedSets = list[tuple[int, list[Slot]]]
 
 
 @dataclass
@@ -45,7 +48,7 @@ class _Solved:
     """
 
     program: RetuneProgram
-    sets: list[tuple[int, list[Slot]]]
+    sets: PricedSets
     """The certificate's share: the price and the slots of each set."""
     certified_gain: int
     gain: int
@@ -134,6 +137,8 @@ class RetuneProof:
             (price, [(slots.cell[slot], slots.channel[slot]) for slot in slots.cliques[row]])
             for row, price in program.prices.items()
         ]
+        if _steps_of(sets) > MOST_STEPS:
+            sets = []
         gain, useful = 0, set()
         for positions, retunes in retunes_by_group(
             self.run.graph, self.run.today, self.width, self._evidence(cells, sets)
@@ -146,7 +151,7 @@ class RetuneProof:
         chosen = np.flatnonzero(program.level > 0.5).tolist() if program.is_whole else None
         return _Solved(program, sets, certified_gain=gain, gain=gain, chosen=chosen)
 
-    def _evidence(self, cells: Iterable[int], sets: list[tuple[int, list[Slot]]]) -> dict[str, Any]:
+    def _evidence(self, cells: Iterable[int], sets: PricedSets) -> dict[str, Any]:
         position = {cell: k for k, cell in enumerate(cells)}
         return {
             "cells": [self.network.labels[cell] for cell in position],
@@ -160,19 +165,21 @@ class RetuneProof:
     def _post(self, solved: Iterable[_Solved]) -> None:
         """Add up the pieces' gains and the forced retunes. The run gets the bound, if it is for the whole spectrum."""
         run, pieces, forced = self.run, list(solved), int(self.forced.sum())
-        certified = min(run.too_many_retunes, forced + sum(piece.certified_gain for piece in pieces))
+        steps_so_far = accumulate(_steps_of(piece.sets) for piece in pieces)
+        affordable = [piece for piece, steps in zip(pieces, steps_so_far, strict=True) if steps <= MOST_STEPS]
+        certified = min(run.too_many_retunes, forced + sum(piece.certified_gain for piece in affordable))
         self.bound = max(self.bound, min(run.too_many_retunes, forced + sum(piece.gain for piece in pieces)))
         if self.width < self.network.width:
             return
         if certified > run.checkable_certificate["bound"]:
-            sets = [each for piece in pieces for each in piece.sets]
+            sets = [each for piece in affordable for each in piece.sets]
             cells = {*np.flatnonzero(self.forced).tolist(), *(cell for _, members in sets for cell, _ in members)}
             run.prove_count(count_certificate("clashes", certified, **self._evidence(sorted(cells), sets)))
         if self.bound > run.count_bound:
             cells = {*np.flatnonzero(self.forced).tolist()}
             cells.update(cell for piece in pieces if piece.gain for cell in piece.program.piece.cells)
             labels = [self.network.labels[cell] for cell in sorted(cells)]
-            run.prove_count(count_certificate("solver", self.bound, labels, solver=self._solver_name))
+            run.prove_count(count_certificate("solver", self.bound, labels, solver=self._solver_name or "HiGHS"))
 
     def _solve_exactly(self, solved: list[_Solved]) -> Generator[float, None, bool]:
         """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one."""
@@ -244,3 +251,8 @@ class RetuneProof:
         if not stuck and is_whole and all(piece.chosen is not None for piece in solved):
             self.run.offer(as_channels(self.network, placed), self._solver_name or "linear program")
         return stuck
+
+
+def _steps_of(sets: PricedSets) -> int:
+    """No certificate may ask more of the checker than it will do, or `verify` would refuse a sound result."""
+    return sum(steps_to_recheck(slots) for _, slots in sets)
