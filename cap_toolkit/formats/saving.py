@@ -9,12 +9,11 @@ from typing import Any
 import networkx as nx
 
 from ..checking.plan import as_lists
-from ..model import labels
 from ..model.bound import Bound
 from ..model.errors import InputError
 from ..model.live_results import LiveResult
 from ..model.result import Result
-from ..model.table import Table
+from ..model.table import Table, spreadsheet_field
 from . import documents, result_documents, text
 from .network_saving import PROGRAMS, network_content, program_content, table_content
 from .paths import FilePath, as_path, extension, naming
@@ -86,20 +85,4 @@ def _plan_content(plan: Any, suffix: str) -> str | bytes:
 
 
 def _table_rows(table: Table) -> list[list[Any]]:
-    columns = table.columns
-    return [
-        [_field(column, value) for column, value in zip(columns, row, strict=True)] for row in [columns, *table.rows]
-    ]
-
-
-def _field(column: str, value: Any) -> Any:
-    """Text that a spreadsheet would take for a formula is marked, as a cell's label is.
-
-    Only a label must tell the text "5" from the number. Elsewhere it is a list of one channel, and needs no mark.
-    """
-    if value is None:
-        return ""
-    is_digits = isinstance(value, str) and value.isdigit() and column != "cell"
-    if isinstance(value, int | float) or is_digits or value == "":
-        return value
-    return labels.to_field(value)
+    return [list(map(spreadsheet_field, table.columns, row)) for row in [table.columns, *table.rows]]

@@ -11,6 +11,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 from .errors import import_extra
@@ -75,7 +76,7 @@ class Table:
         writer = csv.writer(text)
         writer.writerow(self.columns)
         for row in self.rows:
-            writer.writerow([_csv_field(value) for value in row])
+            writer.writerow([spreadsheet_field(*pair) for pair in zip(self.columns, row, strict=True)])
         return text.getvalue()
 
     def to_markdown(self) -> str:
@@ -161,10 +162,17 @@ def _text(column: str, value: Any) -> str:
     return f"{value:.2f}"
 
 
-def _csv_field(value: Any) -> Any:
-    if isinstance(value, str) and value:
-        return to_field(value)
-    return value
+def spreadsheet_field(column: str, value: Any) -> Any:
+    """Text that a spreadsheet would take for a formula is marked, as a cell's label is.
+
+    Only a label must tell the text "5" from the number. Elsewhere it is a list of one channel, and needs no mark.
+    """
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return value if isinstance(value, Real) else str(value)
+    is_plain = not value or (value.isdigit() and column != "cell")
+    return value if is_plain else to_field(value)
 
 
 def _markdown_row(texts: list[str]) -> str:
