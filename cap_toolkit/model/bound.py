@@ -48,7 +48,7 @@ class Bound(Tabular):
         """What one more call in each cell would add to the bound, before rounding. Empty unless that is its price.
 
         A price is such a cost if the same certificate holds with the extra call. That is not so of a proof that tries
-        every order or every channel, nor of one that may count on a cell having just one call.
+        every order, channel or case, nor of one that may count on a cell having just one call.
         """
         certificate = self.certificate
         has_real_cosites = "groups" not in certificate and "separations" not in certificate
@@ -56,7 +56,7 @@ class Bound(Tabular):
             "cosite": has_real_cosites and "restrictions" not in certificate,
             "clique": certificate.get("separation") == 1 and "restrictions" not in certificate,
             "walk": has_real_cosites,
-            "stable": True,
+            "stable": "cases" not in certificate,
         }
         return self.prices if is_cost.get(self.kind) else {}
 

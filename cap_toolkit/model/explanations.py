@@ -102,9 +102,11 @@ def _channels(bound: Bound) -> str:
 
 
 def _stable_sets(bound: Bound) -> str:
+    if "cases" in bound.certificate:
+        return f"Case by case, no way of sharing channels fits {_calls(bound)} into a shorter span."
     window = bound.certificate.get("window", 1)
     place = "one channel" if window == 1 else f"any {window} channels in a row"
-    return f"Too few of them can share {place} for their calls to fit a shorter span."
+    return f"Too few of them can share {place} for {_calls(bound)} to fit a shorter span."
 
 
 def _solver(bound: Bound) -> str:

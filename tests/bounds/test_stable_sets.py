@@ -16,7 +16,7 @@ import cap_toolkit as cap
 from cap_toolkit.bounds.stable_sets import cores, pricing, proof
 from cap_toolkit.bounds.stable_sets.program import Program
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
-from cap_toolkit.checking.certificates import Refused, certified_bound, stable_sets
+from cap_toolkit.checking.certificates import Refused, certified_bound, set_search, stable_sets
 from cap_toolkit.checking.certificates.budget import MOST_STEPS
 from cap_toolkit.runtime.kernels import random_state
 
@@ -150,7 +150,7 @@ def test_the_checker_takes_the_same_steps_as_the_exact_search(seed, monkeypatch)
     assert not outcome(proof.prove_limit(conflict, prices, most, most_steps=answer.steps - 1)).proved
 
     def budget_for(steps, slots):
-        return stable_sets._MEMBER_STEPS * steps + stable_sets._PAIR_STEPS * slots**2
+        return set_search.MEMBER_STEPS * steps + stable_sets._PAIR_STEPS * slots**2
 
     graph, budget = nx.from_numpy_array(conflict), budget_for(answer.steps, len(priced))
     certificate = {"kind": "stable", "cells": priced.tolist(), "prices": prices[priced].tolist(), "scale": most}

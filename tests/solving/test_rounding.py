@@ -59,7 +59,8 @@ def test_auto_proves_a_dense_network_with_large_demands(blocked_share):
             t for low in range(0, 400, 40) if chance.random() < blocked_share for t in range(low, low + 40)
         ]
     result = cap.solve(graph, iterations=10**8, workers=1, time_limit=PATIENT)
-    assert (result.status, result.plan_source, result.bound.kind) == ("optimal", rounding.NAME, "stable")
+    assert (result.status, result.bound.kind) == ("optimal", "stable")
+    assert result.plan_source in (rounding.NAME, "branching")
     assert cap.verify(graph, result).lower_bound == result.span
 
 

@@ -11,4 +11,7 @@ more than W, then calls that are worth T in all need at least T / W channels.
     program.py     the linear program that gives the best prices
     pricing.py     a quick search for valuable sets
     proof.py       the exact search that shows there are no better ones
+    last_stage.py  what follows once the core has stopped growing: stretches, and then branching
+    branching.py   the few sets that a plan at the bound could use
+    cases.py       branch and bound over those sets
 """

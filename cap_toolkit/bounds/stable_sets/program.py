@@ -10,9 +10,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator
+from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.network import Ints
 from ...runtime.kernels import Floats, Words
@@ -32,6 +34,23 @@ _SECONDS_PER_CALL = 4e-4  # what Python and HiGHS spend on the smallest piece of
 _SECONDS_PER_CONFLICT = 5e-8
 _SECONDS_PER_PIVOT, _SECONDS_PER_BASIS_ENTRY = 1e-5, 1.6e-9  # the inverse of the basis is dense
 _SECONDS_PER_VISIT = 3e-9  # a move of the tabu search visits every cell
+
+
+def covering_program(demand: NDArray[Any]) -> highspy.Highs:
+    """A program with a row for each demand, and no columns yet."""
+    lp, rows, none = highspy.Highs(), len(demand), np.zeros(0, dtype=np.int32)
+    lp.setOptionValue("output_flag", False)
+    lp.setOptionValue("presolve", "off")
+    lp.addRows(rows, demand.astype(float), np.full(rows, np.inf), 0, none, none, np.zeros(0))
+    return lp
+
+
+def add_columns(lp: highspy.Highs, columns: NDArray[Any], cost: float = 1.0) -> None:
+    """Add a column for each row of the matrix `columns`."""
+    count, (column, row) = len(columns), np.nonzero(columns)
+    starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
+    costs, lower, upper = np.full(count, float(cost)), np.zeros(count), np.full(count, np.inf)
+    lp.addCols(count, costs, lower, upper, len(row), starts, row.astype(np.int32), columns[column, row].astype(float))
 
 
 class Program:
@@ -55,13 +74,9 @@ class Program:
         cell_of_row, self._row_of = np.unique(lower_of_pair, return_inverse=True)
         self._rows = len(cell_of_row)
         self._seconds_per_pivot = _SECONDS_PER_PIVOT + _SECONDS_PER_BASIS_ENTRY * self._rows**2
-        self._lp = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
-        self._lp.setOptionValue("presolve", "off")
-        self._lp.setOptionValue("simplex_iteration_limit", int(_SLICE_SECONDS / self._seconds_per_pivot))
-        none = np.zeros(0, dtype=np.int32)
-        self._lp.addRows(self._rows, np.zeros(self._rows), np.full(self._rows, np.inf), 0, none, none, np.zeros(0))
         self._row_demand = np.zeros(self._rows)
+        self._lp = covering_program(self._row_demand)
+        self._lp.setOptionValue("simplex_iteration_limit", int(_SLICE_SECONDS / self._seconds_per_pivot))
         self.set_demand(demand)
         self.add(cells == cell_of_row[:, None])  # a set around each cell, so that there is a solution
 
@@ -78,13 +93,10 @@ class Program:
     def add(self, sets: Flags) -> None:
         """Add stable sets as columns. Each is made maximal first, since covering more cells costs nothing."""
         sets = maximal_sets(self.conflict, sets, self.demand > 0, self.random)
-        count = len(sets)
+        members_in_row = np.zeros((len(sets), self._rows), dtype=np.int8)
         column, cell = np.nonzero(sets)
-        entries, times = np.unique(column * self._rows + self._row_of[cell], return_counts=True)
-        column, row = np.divmod(entries, self._rows)
-        starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
-        cost, lower, upper = np.ones(count), np.zeros(count), np.full(count, np.inf)
-        self._lp.addCols(count, cost, lower, upper, len(row), starts, row.astype(np.int32), times.astype(float))
+        np.add.at(members_in_row, (column, self._row_of[cell]), 1)
+        add_columns(self._lp, members_in_row)
         self.sets = np.concatenate((self.sets, sets))
         self._lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # the last solution is still feasible
 

@@ -24,7 +24,7 @@ from .pricing import Flags
 MOST_STEPS = 12_000_000  # the checker takes a few seconds for these
 _STEPS_PER_NODE = 3  # and each member of each clique is one more
 _STEPS_PER_SLICE = 500_000
-_SECONDS_PER_SLICE, SECONDS_PER_STEP = 2e-4, 1.2e-8
+_SECONDS_PER_SLICE, SECONDS_PER_STEP = 3e-5, 1.2e-8
 _DEPTH, _STEPS = range(2)  # the entries of `Tree.status`
 
 
@@ -59,22 +59,41 @@ class Answer(NamedTuple):
 def prove_limit(
     conflict: Flags, prices: Ints, limit: int, most_steps: int = MOST_STEPS
 ) -> Generator[float, None, Answer]:
-    """Search in slices, and yield the estimated seconds of each. Some price must be positive."""
-    priced = np.flatnonzero(prices)
-    # Cliques are built from the front. Cells with few conflicts go first, while there is a choice of partners for them.
-    cells = priced[np.argsort(conflict[priced][:, priced].sum(axis=1), kind="stable")]
-    tree = _root(conflict[cells][:, cells], prices[cells], limit)
-    steps = 0
-    while True:
-        found = explore(tree, min(steps + _STEPS_PER_SLICE, most_steps + 1))
-        before, depth, steps = steps, int(tree.status[_DEPTH]), int(tree.status[_STEPS])
-        yield _SECONDS_PER_SLICE + (steps - before) * SECONDS_PER_STEP
-        if found:
-            better_set = np.zeros(len(prices), dtype=bool)
-            better_set[cells[tree.chosen[: depth + 1]]] = True
-            return Answer(proved=False, better_set=better_set, steps=steps)
-        if depth < 0 or steps > most_steps:
-            return Answer(proved=steps <= most_steps, better_set=None, steps=steps)
+    search = SetSearch(conflict, prices, limit, most_steps)
+    better_set = yield from search.next_set()
+    return Answer(proved=search.is_complete, better_set=better_set, steps=search.steps)
+
+
+class SetSearch:
+    """Goes through the stable sets of priced cells that are worth more than a limit. Some price must be positive."""
+
+    def __init__(self, conflict: Flags, prices: Ints, limit: int, most_steps: int) -> None:
+        priced = np.flatnonzero(prices)
+        # Cliques are built from the front. Cells with few conflicts go first, while they have a choice of partners.
+        self._cells = priced[np.argsort(conflict[priced][:, priced].sum(axis=1), kind="stable")]
+        self._tree = _root(conflict[self._cells][:, self._cells], prices[self._cells], limit)
+        self._size, self._most_steps = len(prices), most_steps
+
+    @property
+    def steps(self) -> int:
+        return int(self._tree.status[_STEPS])
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every such set has been returned, within the steps."""
+        return bool(self._tree.status[_DEPTH] < 0 and self.steps <= self._most_steps)
+
+    def next_set(self) -> Generator[float, None, Flags | None]:
+        """Search in slices, and yield the estimated seconds of each. Returns None once sets or steps have run out."""
+        tree = self._tree
+        while not self.is_complete and (before := self.steps) <= self._most_steps:
+            has_found = explore(tree, min(before + _STEPS_PER_SLICE, self._most_steps + 1))
+            yield _SECONDS_PER_SLICE + (self.steps - before) * SECONDS_PER_STEP
+            if has_found:
+                found = np.zeros(self._size, dtype=bool)
+                found[self._cells[tree.chosen[: tree.status[_DEPTH]]]] = True
+                return found
+        return None
 
 
 def _root(conflict: Flags, prices: Ints, limit: int) -> Tree:
@@ -163,12 +182,12 @@ def _cover(tree: Tree, depth: int) -> int:
 
 @kernel
 def explore(tree: Tree, until_steps: int) -> bool:
-    """Go on with the search. Returns True at a set that passes the limit; the depth is -1 once there can be none."""
+    """Go on with the search. Returns True at a set that passes the limit; the depth is -1 once there are no more."""
     words, depth, steps = tree.words, tree.status[_DEPTH], tree.status[_STEPS]
     if steps == 0:
         steps = _cover(tree, depth)
     found = False
-    while depth >= 0 and steps < until_steps:
+    while depth >= 0 and steps < until_steps and not found:
         here = depth * words
         cell = _last(tree.branches, here, words)
         if cell < 0:
@@ -177,13 +196,11 @@ def explore(tree: Tree, until_steps: int) -> bool:
         _remove(tree.branches, here, cell)
         _remove(tree.candidates, here, cell)  # the later branches go without it
         tree.chosen[depth] = cell
-        if tree.prices[cell] > tree.room[depth]:
-            found = True
-            break
         for word in range(words):
             tree.candidates[here + words + word] = tree.candidates[here + word] & ~tree.neighbours[cell * words + word]
         tree.room[depth + 1] = tree.room[depth] - tree.prices[cell]
         depth += 1
         steps += _cover(tree, depth)
+        found = tree.room[depth] < 0
     tree.status[_DEPTH], tree.status[_STEPS] = depth, steps
     return found

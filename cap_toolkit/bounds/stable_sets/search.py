@@ -1,25 +1,26 @@
 """An anytime search for the best stable-set bound: for each width of window, column generation on a core that grows.
 
-A window of one channel then goes on to the channels that are closed to some cells, if there are any.
+A window of one channel then goes on to a last stage, if it has come near the best bound.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 
 from ...model.bound import Bound, make_bound
 from ...model.network import Ints, Network
-from ...runtime.kernels import Words, random_state
+from ...runtime.kernels import random_state
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
-from ..restrictions import restricted_bound
 from .cores import Region, crowded_region, first_core, newcomers
 from .generation import ColumnGeneration
+from .last_stage import LastStage
 from .program import Program
 from .proof import MOST_STEPS
-from .stretches import Stretches, blocked_everywhere, find_stretches, span_around
+from .stretches import blocked_everywhere, find_stretches, span_around
 from .windows import end_slots, mirror_slots, slot_conflicts, slot_demands
 
 WIDEST_WINDOW = 8
@@ -37,7 +38,7 @@ _NEARLY_ALL = 0.9  # a core with this share of the region takes the rest too
 # unless the core is near the best bound and was cheap to solve.
 _NOTABLE_GAIN = 1.02
 _NEAR, _CHEAP_SECONDS, _MOST_STALLS = 0.9, 0.1, 3
-_NEAR_ENOUGH_FOR_STRETCHES = 0.7
+_NEAR_ENOUGH_FOR_LAST_STAGE = 0.7
 
 # A window's share of time halves for each 3.5% that it falls short of the best bound.
 _SHARE_EXPONENT, _LEAST_SHARE = 20, 0.01
@@ -86,9 +87,13 @@ class WindowSearch(ColumnGeneration):
         return _LEAST_SHARE + self._nearness() ** _SHARE_EXPONENT
 
     def task(self) -> Task:
-        yield from self._solve_growing_cores()
-        if self.window == 1 and self.run.network.restricted and self._nearness() >= _NEAR_ENOUGH_FOR_STRETCHES:
-            yield from _stretch_bounds(self.run, self.region, self.core, self.random)
+        program = yield from self._solve_growing_cores()
+        if self.window > 1 or program is None or self._nearness() < _NEAR_ENOUGH_FOR_LAST_STAGE:
+            return
+        cells = self.region.cells[self.core]
+        stretches = find_stretches(self.run, cells, self.run.target, most=_MOST_ROWS - len(cells))
+        if stretches is not None:
+            yield from LastStage(self.run, cells, stretches).task(program)
 
     def span(self, sets: int) -> int:
         if self.window == 1:
@@ -111,15 +116,15 @@ class WindowSearch(ColumnGeneration):
     def _nearness(self) -> float:
         return min(1.0, self.reach / max(1, self.run.checkable_bound.value))
 
-    def _solve_growing_cores(self) -> Task:
-        """Solve a core, and grow it, until the bound stalls or its proof would be too long to recheck."""
+    def _solve_growing_cores(self) -> Generator[float, None, Program | None]:
+        """Solve a core, and grow it, until the bound stalls. Returns the last program, unless that was too hard."""
         self.core = first_core(self.region, self.window, max(_FEWEST_FIRST_CELLS, _FIRST_SLOTS // self.window))
         program, stalls = self._program(), 0
         while True:
             yield program.seconds
             bound_before, reach_before = self.run.checkable_bound.value, self.reach
             if not (yield from self.generate_columns(program)):
-                return
+                return None
             self.reach = self.span(program.channels) - (program.channels - program.value)
             if self.reach > min(bound_before, _NOTABLE_GAIN * reach_before):
                 stalls = 0
@@ -127,7 +132,7 @@ class WindowSearch(ColumnGeneration):
                 stalls += 1
             patience = _MOST_STALLS if self._nearness() >= _NEAR and program.seconds < _CHEAP_SECONDS else 1
             if stalls >= patience or len(self.core) >= self._most_cells or self.proof_steps > _LAST_PROOF_STEPS:
-                return
+                return program
             program = self._grow(program)
 
     def _program(self) -> Program:
@@ -146,40 +151,3 @@ class WindowSearch(ColumnGeneration):
         larger = self._program()
         larger.add(np.pad(sets, ((0, 0), (0, larger.size - program.size))))
         return larger
-
-
-def _stretch_bounds(run: Run, region: Region, core: Ints, random: Words) -> Task:
-    """Bound the core's free calls, with the stretches within the best bound. A higher bound takes in more of them."""
-    cells = region.cells[core]
-    stretches = find_stretches(run, cells, run.target, most=_MOST_ROWS - len(cells))
-    if stretches is None or not len(stretches.low):
-        return
-    conflict = stretches.conflicts(slot_conflicts(region.separations[np.ix_(core, core)], window=1))
-    search = _StretchSearch(run, cells, stretches)
-    program = Program(conflict, search.demand(), random)
-    yield program.seconds
-    while (yield from search.generate_columns(program)) and search.known_span < run.checkable_bound.value:
-        search.known_span = run.checkable_bound.value
-        program.set_demand(search.demand())
-
-
-class _StretchSearch(ColumnGeneration):
-    """Every plan has the channels within `known_span`, so the program must find a set for each of those."""
-
-    def __init__(self, run: Run, cells: Ints, stretches: Stretches) -> None:
-        super().__init__(run)
-        self.cells, self.stretches = cells, stretches
-        self.known_span = run.checkable_bound.value
-        self._blocked = blocked_everywhere(run)
-
-    def demand(self) -> Ints:
-        return np.concatenate((self.stretches.lengths(self.known_span), self.run.network.free_demand[self.cells]))
-
-    def span(self, sets: int) -> int:
-        return span_around(self._blocked, sets)
-
-    def bound(self, prices: Ints, limit: int, span: int) -> Bound:
-        of_stretches, of_cells = np.split(prices, [len(self.stretches.low)])
-        rows = np.column_stack((self.stretches.low, self.stretches.lengths(self.known_span), of_stretches))
-        evidence = {"prices": of_cells[of_cells > 0].tolist(), "stretches": rows[of_stretches > 0].tolist()}
-        return restricted_bound(self.run, "stable", span, self.cells[of_cells > 0].tolist(), **evidence, scale=limit)

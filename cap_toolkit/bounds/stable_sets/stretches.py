@@ -18,6 +18,8 @@ from ...model.network import Ints
 from ...runtime.run import Run
 from .pricing import Flags
 
+MOST_PLAN_ENTRIES = 10_000_000  # cells × channels, for `Stretches.plan`
+
 
 class Stretches(NamedTuple):
     """Stretch k has the channels ``low[k]:high[k]``, counted from 0. ``closed[k, i]`` says that cell i may use none."""
@@ -26,14 +28,36 @@ class Stretches(NamedTuple):
     high: Ints
     closed: Flags
 
+    @property
+    def size(self) -> int:
+        return len(self.low)
+
     def lengths(self, span: int) -> Ints:
         """How many channels of each stretch lie within a span."""
         return np.clip(span - self.low, 0, self.high - self.low)
 
     def conflicts(self, between_cells: Flags) -> Flags:
         """Which of the stretches and cells conflict. The stretches come first."""
-        between_stretches = ~np.eye(len(self.low), dtype=bool)
+        between_stretches = ~np.eye(self.size, dtype=bool)
         return np.block([[between_stretches, self.closed], [self.closed.T, between_cells]])
+
+    def plan(self, sets: Flags, channels: Ints, demand: Ints) -> Ints:
+        """The channel of each call, from sets that cover the cells' demand and the stretches among the `channels`.
+
+        Each stretch is filled with sets that hold it. The other sets take the lowest channels that are left.
+        """
+        channel_of_set = np.full(len(sets), -1)
+        for stretch, (low, high) in enumerate(zip(self.low, self.high, strict=True)):
+            own = channels[(low <= channels) & (channels < high)]
+            channel_of_set[np.flatnonzero(sets[:, stretch])[: len(own)]] = own
+        others = np.flatnonzero(channel_of_set < 0)
+        channel_of_set[others] = np.setdiff1d(channels, channel_of_set)[: len(others)]
+
+        rising = np.argsort(channel_of_set)
+        members = sets[rising, self.size :]
+        is_needed = members & (members.cumsum(axis=0) <= demand)  # a cell may be in more sets than it has calls
+        _, position = np.nonzero(is_needed.T)
+        return channel_of_set[rising][position]
 
 
 def find_stretches(run: Run, cells: Ints, span: int, most: int) -> Stretches | None:
@@ -55,6 +79,10 @@ def blocked_everywhere(run: Run) -> list[Range]:
     """The channels that no cell may use, counted from 0."""
     first, blocked = run.network.first_channel, channel_set(run.graph.graph.get("blocked"))
     return [(max(0, low - first), high - first) for low, high in blocked.ranges if high > first]
+
+
+def open_channels(blocked: list[Range], span: int) -> Ints:
+    return np.flatnonzero(~_is_inside(_ends(blocked), np.arange(span)))
 
 
 def span_around(blocked: list[Range], channels: int) -> int:

@@ -4,28 +4,31 @@ The cells on one channel form a stable set. Suppose that no stable set is worth 
 prices. Then calls that are worth T in all need at least T / scale channels. On a 5-cycle with every price 1, no stable
 set is worth more than 2, so the five calls need three channels.
 
-That no set is worth more is not taken on trust: a branch and bound shows it again. A set is an integer, with a bit for
-each member.
+That no set is worth more is not taken on trust: a branch and bound shows it again. A certificate with "cases" goes on
+to rule out that very number of channels, and so proves one more.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations, pairwise
-from operator import itemgetter
+from operator import itemgetter, or_
 from typing import Any, NamedTuple
 
 from ...model.channels import Range
+from . import cases
 from .budget import Budget
 from .evidence import Evidence, prices_of, require, whole_number, whole_numbers
+from .set_search import MEMBER_STEPS, members_of, sets_above
 from .subnetwork import Subnetwork
 
 MOST_SLOTS = 1500  # keeps the integers short, so that every step of the search costs about the same
 WIDEST_WINDOW = 64
-# In the budget's steps: to compare two slots, to add a member to a clique, and to visit a node of the search.
-_PAIR_STEPS, _MEMBER_STEPS, _NODE_STEPS = 8, 6, 18
+_PAIR_STEPS = 8  # in the budget's steps, to compare two slots
+_BYTES_PER_SET, _BYTES_PER_MEMBER = 500, 60
+_TOO_HIGH = "its prices are too high: some cells that can share channels are worth more than its scale"
 
 
 class Slot(NamedTuple):
@@ -120,7 +123,7 @@ def check_window(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
 def _sets_needed(
     cells: Subnetwork, slots: list[Slot], conflict: Callable[[Slot, Slot], bool], evidence: Evidence, budget: Budget
 ) -> int:
-    """What all the slots must earn, over the most that one stable set of them can, rounded up.
+    """What all the slots must earn, over the most that one stable set of them can, rounded up; or one more, by cases.
 
     `conflict` says whether two slots are never filled together. It gets them in the list's order, with the cells last.
     """
@@ -129,8 +132,31 @@ def _sets_needed(
     require(len(priced) <= MOST_SLOTS, "it has too many cells to recheck")
     budget.spend(_PAIR_STEPS * len(priced) ** 2, "cells")
     order, neighbours = _conflict_graph(len(priced), lambda one, two: conflict(priced[one], priced[two]))
-    _require_none_above(scale, [priced[k].price for k in order], neighbours, budget)
-    return -(-sum(slot.price * slot.times for slot in priced) // scale)
+    prices = [priced[k].price for k in order]
+    total = sum(slot.price * slot.times for slot in priced)
+    count = -(-total // scale)
+    if "cases" not in evidence:
+        require(not any(sets_above(scale, prices, neighbours, budget)), _TOO_HIGH)
+        return count
+
+    # If `count` sets earn the total, each earns at least what the others cannot. Any of them may be made maximal.
+    require(count > 0, "none of its calls has a price")
+    usable = _maximal_sets_worth(total - (count - 1) * scale, prices, neighbours, budget)
+    require(all(sum(prices[member] for member in members) <= scale for members in usable), _TOO_HIGH)
+    sets = [tuple(sorted(order[member] for member in members)) for members in usable]
+    cases.refute(evidence["cases"], sets, [slot.times for slot in priced], count, budget)
+    return count + 1
+
+
+def _maximal_sets_worth(least: int, prices: list[int], neighbours: list[int], budget: Budget) -> list[list[int]]:
+    everyone, sets = (1 << len(prices)) - 1, []
+    for chosen in sets_above(least - 1, prices, neighbours, budget):
+        members = members_of(chosen)
+        budget.spend(MEMBER_STEPS * len(members), "stable sets")
+        if reduce(or_, (neighbours[member] for member in members), chosen) == everyone:
+            budget.hold(_BYTES_PER_SET + _BYTES_PER_MEMBER * len(members), "stable sets")
+            sets.append(members)
+    return sets
 
 
 def _conflict_graph(size: int, conflict: Callable[[int, int], bool]) -> tuple[list[int], list[int]]:
@@ -143,51 +169,3 @@ def _conflict_graph(size: int, conflict: Callable[[int, int], bool]) -> tuple[li
     order = sorted(range(size), key=lambda slot: len(others[slot]))
     bit = {slot: 1 << place for place, slot in enumerate(order)}
     return order, [sum(bit[other] for other in others[slot]) for slot in order]
-
-
-def _require_none_above(limit: int, prices: list[int], neighbours: list[int], budget: Budget) -> None:
-    """Search every stable set that could be worth more than the limit.
-
-    A node has chosen some members. `room` is the limit less their prices, and `candidates` conflict with none of
-    them. A set that passes the limit must hold one of the `unpaid` candidates, so each is tried in turn.
-    """
-    everyone = (1 << len(prices)) - 1
-    stack = [(everyone, _left_unpaid(everyone, limit, prices, neighbours, budget), limit)]
-    while stack:
-        candidates, unpaid, room = stack.pop()
-        if not unpaid:
-            continue
-        slot = unpaid.bit_length() - 1
-        candidates ^= 1 << slot
-        stack.append((candidates, unpaid ^ (1 << slot), room))  # the sets without this slot
-
-        candidates &= ~neighbours[slot]  # and those with it
-        room -= prices[slot]
-        require(room >= 0, "its prices are too high: some cells that can share channels are worth more than its scale")
-        stack.append((candidates, _left_unpaid(candidates, room, prices, neighbours, budget), room))
-
-
-def _left_unpaid(candidates: int, room: int, prices: list[int], neighbours: list[int], budget: Budget) -> int:
-    """Spend `room` on cliques, and return the candidates whose price is not paid in full.
-
-    A payment to a clique counts towards the price of each member. A stable set has at most one member in each clique,
-    so a set of fully paid candidates is worth no more than was spent.
-    """
-    owed: dict[int, int] = {}
-    unpaid, members = candidates, 0
-    while unpaid and room:
-        clique, joinable, payment = [], unpaid, room
-        while joinable:
-            slot = (joinable & -joinable).bit_length() - 1
-            clique.append(slot)
-            joinable &= neighbours[slot]
-            if owed.setdefault(slot, prices[slot]) < payment:
-                payment = owed[slot]
-        for slot in clique:
-            owed[slot] -= payment
-            if not owed[slot]:
-                unpaid ^= 1 << slot
-        room -= payment
-        members += len(clique)
-    budget.spend(_NODE_STEPS + _MEMBER_STEPS * members, "stable sets")
-    return unpaid

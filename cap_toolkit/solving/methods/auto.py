@@ -14,7 +14,6 @@ from .guided_search import GuidedSearch
 
 _SAT_DELAY_SECONDS = 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
-_ROUNDING_SHARE, _ROUNDING_DELAY_SECONDS = 3.0, 0.05
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
@@ -23,23 +22,23 @@ def solve(run: Run) -> None:
     run = with_twins_merged(run)
     begin(run)
     bounding = Bounding(run)
-    *searches, last = (GuidedSearch(run, stream, bounding.best_prices) for stream in range(run.workers))
-    searching, refuting = last.task(), Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
+    searchers = [GuidedSearch(run, stream, bounding.best_prices) for stream in range(run.workers)]
+    first, *others = searchers
+    *searches, searching = [rounding.beside(first, first.task()), *(each.task() for each in others)]
+    refuting = Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
     shares = {
         bounding.task(): bounding.share,
         searching: lambda: 1.0 if searches else 3.0,
         refuting: lambda: _sat_share(run),
     }
-    diving = rounding.task(last)
-    shares[diving] = lambda: _ROUNDING_SHARE
 
     def proving() -> Task:
-        for seconds in interleave(run, shares, {refuting: _SAT_DELAY_SECONDS, diving: _ROUNDING_DELAY_SECONDS}):
-            if last.moves_left <= 0:
+        for seconds in interleave(run, shares, {refuting: _SAT_DELAY_SECONDS}):
+            if searchers[-1].moves_left <= 0:
                 return
             yield seconds
 
-    in_threads(run, [*(each.task() for each in searches), proving()])
+    in_threads(run, [*searches, proving()])
 
 
 def _sat_share(run: Run) -> float:

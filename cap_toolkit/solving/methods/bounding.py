@@ -24,6 +24,7 @@ _PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the la
 _CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
 _WIDEST_BY_CHANNEL = 30  # with wider separations, the pass by channel seldom has few enough states
 _SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for, unless it is in the lead
+_BRANCHING = 5.0  # the weight of stable sets that are one channel short of a proof, which their branching may find
 # The first choices prove most networks within their head start, with fewer kernels to load. It is counted at a share
 # of 1, so it lasts longer while they are eager.
 _HEAD_START_SECONDS = 0.25
@@ -54,6 +55,8 @@ class _BoundSearch:
         eager = _EAGER_SHARE / (1 + (self.fruitless / _EAGER_SECONDS) ** 2)
         lasting = _LASTING_SHARE / (1 + (self.fruitless / self._patience()) ** 2)
         is_leading = self._last_found is self.run.checkable_bound
+        if self.run.checkable_bound.kind == "stable" and self.run.target == self.run.checkable_bound.value:
+            return (eager + lasting) * (_BRANCHING if is_leading else _SECOND_CHOICE)
         return (eager + lasting) * (1 if self.is_first_choice or is_leading else _SECOND_CHOICE)
 
     def _patience(self) -> float:

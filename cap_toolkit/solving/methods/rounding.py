@@ -17,16 +17,23 @@ import numpy as np
 
 from ...bounds.stable_sets.pricing import Flags
 from ...bounds.stable_sets.program import TOLERANCE, Program
-from ...bounds.stable_sets.stretches import Stretches, blocked_everywhere, find_stretches
+from ...bounds.stable_sets.stretches import (
+    MOST_PLAN_ENTRIES,
+    Stretches,
+    blocked_everywhere,
+    find_stretches,
+    open_channels,
+)
 from ...bounds.stable_sets.windows import slot_conflicts
 from ...heuristics.searcher import Searcher
 from ...model.network import Ints, Network
 from ...runtime.kernels import Floats
-from ...runtime.tasks import Task
+from ...runtime.tasks import Task, interleave
 
 NAME = "rounding"
+_SHARE, _WINNERS_SHARE = 1.5, 5.0  # the other searches have 1
+_DELAY_SECONDS = 0.05  # they solve easy networks by then
 _MOST_CELLS, _MOST_ROWS = 320, 500  # a dive takes many seconds beyond these
-_MOST_PLAN_ENTRIES = 10_000_000  # cells × channels
 _FEWEST_CALLS_PER_CELL = 1.5
 _MOST_CELLS_PER_CHANNEL = 4
 _EXPONENTS = 0.5, 1.5  # how much wholeness counts against urgency; each dive draws its own from this range
@@ -36,13 +43,20 @@ _NEGLIGIBLE_WASTE = 0.005  # in channels; more sets are sought only after a roun
 
 def suits(network: Network, span: int) -> bool:
     """Whether any order of the channels will do, and each stable set is likely to repeat or to be small."""
-    if not network.free_calls or network.cells > _MOST_CELLS or network.cells * span > _MOST_PLAN_ENTRIES:
+    if not network.free_calls or network.cells > _MOST_CELLS or network.cells * span > MOST_PLAN_ENTRIES:
         return False
     between_cells = np.delete(network.arrays.separation, network.arrays.first_edge[:-1])
     within_cells = network.cosite[network.free_demand > 1]
     sets_repeat = network.free_calls >= _FEWEST_CALLS_PER_CELL * network.cells
     sets_are_small = network.cells <= _MOST_CELLS_PER_CHANNEL * span
     return bool((between_cells == 1).all() and (within_cells == 1).all() and (sets_repeat or sets_are_small))
+
+
+def beside(searcher: Searcher, searching: Task) -> Task:
+    """Share a thread with its other searches. Dives get more of it while the best plan is theirs."""
+    run, diving = searcher.run, task(searcher)
+    shares = {searching: lambda: 1.0, diving: lambda: _WINNERS_SHARE if run.plan_source == NAME else _SHARE}
+    return interleave(run, shares, {diving: _DELAY_SECONDS})
 
 
 def task(searcher: Searcher) -> Task:
@@ -61,31 +75,28 @@ class _Diver:
     def __init__(self, searcher: Searcher, stretches: Stretches, span: int) -> None:
         self.searcher, self.network, self.stretches = searcher, searcher.network, stretches
         self.chance = np.random.default_rng(searcher.random)
-        self.is_open = np.ones(span, dtype=bool)
-        for low, high in blocked_everywhere(searcher.run):
-            self.is_open[low:high] = False
         between_cells = slot_conflicts(self.network.matrix(range(self.network.cells)), window=1)
         self.program = Program(stretches.conflicts(between_cells), self._demand(span), searcher.random)
 
     def dive_repeatedly(self) -> Task:
-        program, searcher = self.program, self.searcher
+        program, searcher, blocked = self.program, self.searcher, blocked_everywhere(self.searcher.run)
         yield program.seconds
         hopeless = 0  # the widest span that the program has ruled out
         while searcher.moves_left > 0 and (least := max(hopeless + 1, searcher.goal)) <= searcher.target:
             span = self._aim(least)
-            channels = np.flatnonzero(self.is_open[:span])
+            channels = open_channels(blocked, span)
             program.set_demand(self._demand(span))
             if not (yield from program.optimise()):
                 return
             if program.channels > len(channels):
                 hopeless = span
             elif (sets := (yield from self._dive(len(channels)))) is not None:
-                searcher.offer(self._plan(sets, channels), NAME)
+                searcher.offer(self.stretches.plan(sets, channels, self.network.free_demand), NAME)
 
     def _aim(self, least: int) -> int:
         """The span for the next dive. A dive fills every stretch in it, but leaves other channels free if it can."""
         most = max(least, self.searcher.target)  # another thread may have lowered the target just now
-        return int(self.chance.integers(least, most + 1)) if len(self.stretches.low) else most
+        return int(self.chance.integers(least, most + 1)) if self.stretches.size else most
 
     def _demand(self, span: int) -> Ints:
         return np.concatenate((self.stretches.lengths(span), self.network.free_demand))
@@ -113,18 +124,3 @@ class _Diver:
         urgency = np.divide(1, calls_left, out=np.zeros(len(calls_left)), where=calls_left > 0)
         wholeness = np.minimum(amounts, 1) ** exponent
         return int(np.argmax(wholeness * (sets @ urgency) * self.chance.uniform(1, 1 + _NOISE, len(sets))))
-
-    def _plan(self, sets: Flags, channels: Ints) -> Ints:
-        """Fill each stretch with sets that hold it. The other sets take the lowest channels that are in no stretch."""
-        channel_of_set = np.full(len(sets), -1)
-        for stretch, (low, high) in enumerate(zip(self.stretches.low, self.stretches.high, strict=True)):
-            own = channels[(low <= channels) & (channels < high)]
-            channel_of_set[np.flatnonzero(sets[:, stretch])[: len(own)]] = own
-        others = np.flatnonzero(channel_of_set < 0)
-        channel_of_set[others] = np.setdiff1d(channels, channel_of_set)[: len(others)]
-
-        rising = np.argsort(channel_of_set)
-        members = sets[rising, len(self.stretches.low) :]
-        needed = members & (members.cumsum(axis=0) <= self.network.free_demand)  # a cell may be in more sets than that
-        _, position = np.nonzero(needed.T)
-        return channel_of_set[rising][position]
