@@ -15,7 +15,6 @@ hide how nearly the other cells fail. So a full cell counts as amply served once
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_left
 from collections.abc import Generator, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -38,10 +37,8 @@ _MOST_ROUNDS = 400
 _LP_SECONDS = 3e-4
 _CLOSE_ENOUGH = 0.03  # of a channel, once it is clear that the span is not refuted
 _TOLERANCE = 1e-6
-_AMPLY_SERVED, _FULL_CELLS_STAKE = (
-    1.1,
-    50,
-)  # a full cell's coverage; and how much faster it falls when calls are missing
+_AMPLY_SERVED = 1.1  # the coverage of a full cell that has all its calls
+_FULL_CELLS_STAKE = 50  # how much faster than another cell's it falls when calls are missing
 # The program's weights swing from round to round. So each pass is made part of the way back towards the best weights
 # so far (Wentges 1997), by the first of these shares, and by the next one whenever that yields no new cut.
 _STEADYING = (0.7, 0.35, 0.0)
@@ -138,10 +135,10 @@ class ChannelPricing:
             prices = self._whole_prices(weights * program.per_call, self._highest_price)
             is_refuted = self._pass.most_earned(self._is_open[:span] * prices)[-1] < prices @ self.demand
             plan = self._pass.plan(span)
-            earned = program.served(plan) @ weights
             yield self._pass.seconds(span)
             program.add(plan)
-            is_cut = program.served(plan) @ extreme > coverage + _TOLERANCE**2
+            served = program.served(plan)
+            earned, is_cut = served @ weights, served @ extreme > coverage + _TOLERANCE**2
             misses = 0 if is_cut else misses + 1
             if earned < least_earned:
                 least_earned, best_weights = earned, weights
@@ -152,13 +149,14 @@ class ChannelPricing:
 
     def _full_cells(self, span: int) -> Flags:
         """Pack each cell's calls as low as they go, and see whether one more would fit."""
-        is_full = []
-        for is_open, cosite, calls in zip(self._is_open[:span].T, self.gaps.diagonal(), self.demand, strict=True):
-            channels, lowest = [*np.flatnonzero(is_open).tolist(), math.inf], 0
-            for _ in range(calls + 1):
-                lowest = channels[bisect_left(channels, lowest)] + int(cosite)
-            is_full.append(lowest == math.inf)
-        return np.array(is_full)
+        is_full = np.zeros(len(self.cells), dtype=np.bool_)
+        for cell, (cosite, calls) in enumerate(zip(self.gaps.diagonal().tolist(), self.demand.tolist(), strict=True)):
+            channels, position = np.flatnonzero(self._is_open[:span, cell]).tolist(), 0
+            for _ in range(calls):
+                if position < len(channels):
+                    position = bisect_left(channels, channels[position] + cosite)
+            is_full[cell] = position == len(channels)
+        return is_full
 
     @staticmethod
     def _whole_prices(prices: Floats | Ints, highest: int) -> Ints:

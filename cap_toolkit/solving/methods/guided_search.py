@@ -60,7 +60,7 @@ class GuidedSearch(Search):
             and self.target - bound <= widest_gap * bound
         )
         prices = self._best_prices.best() if is_promising else None
-        if prices is None or prices.value < (1 - _WIDEST_GAP) * bound:
+        if prices is None or prices.value + 1 < (1 - _WIDEST_GAP) * bound:  # a bound is rounded up
             return 0.0
         if prices is not self._prices:
             self._prices, self._tries = prices, 0
