@@ -9,13 +9,12 @@ Then z is the *coverage*: the share of every cell's demand that some mixture of 
 span is too small. HiGHS sees only the plans met so far, and the pass by channel finds the next one (cutting planes).
 The pass is in exact integers, so the bound does not depend on HiGHS.
 
-A cell is *full* if it could not fit one more call within the span even by itself. It would hold the coverage at 1, and
-hide how nearly the other cells fail. So a full cell counts as amply served once it has all its calls.
+A few cells may fill the span exactly by themselves. They then hold the coverage at 1, and hide how nearly the other
+cells fail. So they are marked as *full*, and from then on each counts as amply served once it has all its calls.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Generator, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -69,7 +68,7 @@ class _Program:
     """The linear program over the plans found so far. Its value can only rise, towards the coverage."""
 
     def __init__(self, demand: Ints, is_full: Flags, plans: list[Flags]) -> None:
-        size = len(demand)
+        self.is_full, size = is_full, len(demand)
         self.per_call = np.where(is_full, _FULL_CELLS_STAKE, 1) / demand
         """What one call adds to the coverage of each cell."""
         self._without_calls = np.where(is_full, _AMPLY_SERVED - _FULL_CELLS_STAKE, 0)
@@ -117,19 +116,24 @@ class ChannelPricing:
 
     def task(self, plans: list[Flags], weights: Floats, to_beat: float) -> Generator[float, None, Mixture | None]:
         """Start from some plans and weights. Stop early once it is clear that the value cannot pass `to_beat`."""
-        span = self.run.checkable_bound.value
-        program = _Program(self.demand, self._full_cells(span), plans)
+        span, none_full = self.run.checkable_bound.value, np.zeros(len(self.cells), dtype=np.bool_)
+        program = _Program(self.demand, none_full, plans)
         best_weights, least_earned, misses = weights / weights.sum(), np.inf, 0
         for _ in range(_MOST_ROUNDS):
             if self.run.checkable_bound.value > span:  # the plans so far fit the new span too
                 span, least_earned, misses = self.run.checkable_bound.value, np.inf, 0
-                program = _Program(self.demand, self._full_cells(span), program.plans)
+                if program.is_full.any():
+                    program = _Program(self.demand, none_full, program.plans)
             if span > min(self.channels, self.run.target):
                 return None
             coverage, extreme = program.solve()
             yield _LP_SECONDS
             if misses == len(_STEADYING) or _is_settled(span, coverage, least_earned, to_beat):
-                break
+                is_full = program.is_full | (extreme > _TOLERANCE)
+                if abs(coverage - 1) > _TOLERANCE or is_full.all() or (is_full == program.is_full).all():
+                    break
+                program, least_earned, misses = _Program(self.demand, is_full, program.plans), np.inf, 0
+                continue
             steadying = 1.0 if least_earned == np.inf else _STEADYING[misses]
             weights = steadying * best_weights + (1 - steadying) * extreme
             prices = self._whole_prices(weights * program.per_call, self._highest_price)
@@ -146,17 +150,6 @@ class ChannelPricing:
                 yield from self._prove(prices)
         prices = self._whole_prices(best_weights * program.per_call, self._highest_price)
         return program.mixture(span, best_weights, prices)
-
-    def _full_cells(self, span: int) -> Flags:
-        """Pack each cell's calls as low as they go, and see whether one more would fit."""
-        is_full = np.zeros(len(self.cells), dtype=np.bool_)
-        for cell, (cosite, calls) in enumerate(zip(self.gaps.diagonal().tolist(), self.demand.tolist(), strict=True)):
-            channels, position = np.flatnonzero(self._is_open[:span, cell]).tolist(), 0
-            for _ in range(calls):
-                if position < len(channels):
-                    position = bisect_left(channels, channels[position] + cosite)
-            is_full[cell] = position == len(channels)
-        return is_full
 
     @staticmethod
     def _whole_prices(prices: Floats | Ints, highest: int) -> Ints:

@@ -125,6 +125,7 @@ class ChannelSubsets:
         if built is None:
             return None
         gaps, graph = built
+        plans = [plan for plan in plans if _keeps_cosites(plan, gaps.diagonal())]  # its parent's may have been lowered
         mixture = yield from ChannelPricing(self.run, cells, gaps, graph, channels).task(plans, weights, to_beat)
         if mixture is None:
             return None
@@ -175,6 +176,11 @@ class ChannelSubsets:
             _fit_calls(plan.ravel(), to_subset, cosite, calls.ravel())
             fitted.append(calls)
         return fitted
+
+
+def _keeps_cosites(plan: Flags, cosite: Ints) -> bool:
+    cell, channel = np.nonzero(plan.T)
+    return bool(((np.diff(cell) > 0) | (np.diff(channel) >= cosite[cell[1:]])).all())
 
 
 @kernel

@@ -45,27 +45,34 @@ Cells = tuple[int, ...]
 class Priced(NamedTuple):
     """A subset whose bound is known: `by_prices` before its orders are tried, and `value` after.
 
-    `idle` counts the cells that were added since its value last rose.
+    Its `cuts` are walks under the separations `gaps`. `idle` counts the cells that were added since its value last
+    rose.
     """
 
     cells: Cells
     by_prices: float
     value: float
     prices: dict[int, int]
+    gaps: Ints
     cuts: list[Cut]
     states: int
+    roundings: int = 0
     idle: int = 0
     has_few_orders: bool = True
 
 
 class Walks(NamedTuple):
-    """The state graph of a subset, and the separations that it stands for. `rounded_off` is what a call has lost."""
+    """The state graph of a subset, and the separations that it stands for.
+
+    Those were rounded down so many times, and `rounded_off` is what a call has lost by it.
+    """
 
     cells: Cells
     gaps: Ints
     graph: states.StateGraph
     is_exact: bool
-    rounded_off: float
+    roundings: int = 0
+    rounded_off: float = 0.0
 
 
 class Subsets:
@@ -124,7 +131,7 @@ class Subsets:
 
         Orders cost far more than prices. So a clique's `orders_wait` for a second turn, which only the best ones get.
         """
-        walks = yield from self._build(cells, parent.by_prices, most_states)
+        walks = yield from self._build(cells, parent, most_states)
         if walks is None:
             return
         priced, has_own_prices = yield from self._price(walks, parent)
@@ -139,24 +146,35 @@ class Subsets:
             priced = yield from self._try_orders(walks, priced)
         self._queue_growth(priced._replace(idle=0 if priced.value > parent.value else parent.idle + 1))
 
-    def _build(self, cells: Cells, span: float, most_states: int) -> Generator[float, None, Walks | None]:
-        """The state graph for the highest separations whose states are few enough."""
+    def _build(self, cells: Cells, parent: Priced, most_states: int) -> Generator[float, None, Walks | None]:
+        """The state graph for the highest separations whose states are few enough.
+
+        A subset that has grown does not try finer separations than its parent's, since a failure is costly.
+        """
+        least_roundings = parent.roundings if cells != parent.cells else 0
         demand = self.network.demand[list(cells)]
         full = unrounded = full_separations(self.network, cells, demand)
-        for unrounded in with_lower_cosites(full, full.diagonal() * demand / max(span, 1e-9), _LOAD_LIMITS):
-            if graph := (yield from states.build(unrounded, most_states)):
-                return Walks(cells, unrounded, graph, is_exact=unrounded is full, rounded_off=0.0)
-        for gaps in rounded_down(unrounded):
-            if graph := (yield from states.build(gaps, most_states)):
-                return Walks(cells, gaps, graph, is_exact=False, rounded_off=float((unrounded - gaps).mean()))
+        loads = full.diagonal() * demand / max(parent.by_prices, 1e-9)
+        for unrounded in with_lower_cosites(full, loads, _LOAD_LIMITS):
+            if not least_roundings and (graph := (yield from states.build(unrounded, most_states))):
+                return Walks(cells, unrounded, graph, is_exact=unrounded is full)
+        for roundings, gaps in enumerate(rounded_down(unrounded), start=1):
+            if roundings >= least_roundings and (graph := (yield from states.build(gaps, most_states))):
+                rounded_off = float((unrounded - gaps).mean())
+                return Walks(cells, gaps, graph, is_exact=False, roundings=roundings, rounded_off=rounded_off)
         return None
 
     def _price(self, walks: Walks, parent: Priced) -> Generator[float, None, tuple[Priced, bool]]:
         """Post the walk bound. Returns the subset, and whether it has prices of its own that beat its parent's."""
         cells = walks.cells
-        master = Master(cells, self.network.demand[list(cells)], walks.gaps.diagonal(), parent.cuts)
+        shared = [cells.index(cell) for cell in parent.cells]
+        # Where a separation has risen, the parent's walks are too cheap, and would hold the prices down.
+        cuts = parent.cuts if (walks.gaps[np.ix_(shared, shared)] <= parent.gaps).all() else []
+        master = Master(cells, self.network.demand[list(cells)], walks.gaps.diagonal(), cuts)
         pricing = yield from price(walks.graph, master, parent.by_prices + _NOTABLE_GAIN)
-        priced = parent._replace(cells=cells, cuts=master.tight_cuts(), states=walks.graph.size)
+        priced = parent._replace(
+            cells=cells, gaps=walks.gaps, cuts=master.tight_cuts(), states=walks.graph.size, roundings=walks.roundings
+        )
         if pricing is None:
             return priced, False
         self._best_prices.offer(Prices(pricing.value, list(cells), pricing.prices, walks.gaps))
@@ -216,4 +234,6 @@ class Subsets:
 
 
 def _no_parent(to_beat: float) -> Priced:
-    return Priced(cells=(), by_prices=to_beat, value=to_beat, prices={}, cuts=[], states=0)
+    return Priced(
+        cells=(), by_prices=to_beat, value=to_beat, prices={}, gaps=np.zeros((0, 0), dtype=np.int64), cuts=[], states=0
+    )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import PATIENT, networks, optimum
 
 import cap_toolkit as cap
-from cap_toolkit.bounds import states
+from cap_toolkit.bounds import states, subsets
 from cap_toolkit.bounds.cliques import quick_span
 from cap_toolkit.bounds.relaxations import rounded_down, with_lower_cosites
 from cap_toolkit.bounds.walk import SCALE, Master, price
@@ -95,6 +95,19 @@ def test_growing_a_clique_raises_the_bound():
 def test_orders_close_every_small_unrestricted_network(graph):
     if not compile_graph(graph).restricted:
         assert max((bound.value for bound in every_bound(graph)), default=0) == optimum(graph)
+
+
+def test_wide_separations_lose_nothing_to_their_first_rounding(monkeypatch):
+    """The clique has too many states for its first turn, whose cuts must not hold down the prices of its second."""
+    graph = cap.random_geometric(9, radius=1.5, max_demand=4, max_separation=640, cosite=700, seed=1)
+    network, cells = compile_graph(graph), list(range(9))
+    exact = outcome(states.build(network.matrix(cells), 10**5))
+    expected = outcome(price(exact, Master(cells, network.demand, network.cosite), 0)).bound
+    monkeypatch.setattr(subsets, "_CLIQUE_STATES", exact.size // 4)
+    graph.add_nodes_from(range(100, 120))  # too many cells to be tried whole
+    bounds = [bound for bound in every_bound(graph, steps=400) if bound.kind == "walk"]
+    assert "separations" in bounds[0].certificate
+    assert bounds[-1].value == expected > bounds[0].value
 
 
 def test_an_orders_certificate_proves_no_more_than_is_true():

@@ -14,7 +14,7 @@ from support import PATIENT, networks, optimum, width
 import cap_toolkit as cap
 from cap_toolkit.bounds import channel_pass
 from cap_toolkit.bounds.best_prices import BestPrices, Prices
-from cap_toolkit.bounds.channel_subsets import _fit_calls
+from cap_toolkit.bounds.channel_subsets import _fit_calls, _keeps_cosites
 from cap_toolkit.checking.certificates import certified_bound
 from cap_toolkit.model.network import compile_graph
 
@@ -81,6 +81,13 @@ def test_calls_are_fitted_beside_a_plan_from_the_lowest_channel_up(seed):
         expected[channel, other] = own_calls_allow and keeps_clear(to_subset, other, channel, np.argwhere(plan))
     _fit_calls(plan.ravel(), to_subset.ravel(), cosite, is_open.ravel())
     assert (is_open == expected).all()
+
+
+def test_a_plan_made_with_lower_cosite_separations_is_not_handed_on():
+    plan = np.array([[1, 0], [0, 1], [1, 0], [0, 0], [0, 1]], dtype=bool)
+    assert _keeps_cosites(plan, np.array([2, 3]))
+    assert not _keeps_cosites(plan, np.array([3, 3]))
+    assert not _keeps_cosites(plan, np.array([2, 4]))
 
 
 @given(networks_of_any_shape)
