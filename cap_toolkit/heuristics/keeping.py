@@ -58,6 +58,7 @@ def roomy_width(network: Network, homes: Homes) -> int:
 
 
 def as_lists(network: Network, channels: Ints) -> ChannelLists:
+    """A plan cell by cell, without the calls that have no channel."""
     values = channels.tolist()
     return [
         [channel for channel in values[start:end] if channel != NO_CHANNEL]
@@ -75,6 +76,7 @@ def as_channels(network: Network, placed: Sequence[Sequence[int]]) -> Ints:
 
 
 def _lowest_channels(network: Network, placed: ChannelLists, cell: int, count: int, width: int) -> list[int]:
+    """Up to `count` more channels for a cell, from the gaps between the ranges that are closed to it."""
     cosite = int(network.cosite[cell])
     closed = network.barred(cell)
     for other, gap in {cell: cosite, **network.neighbours(cell)}.items():
@@ -93,7 +95,7 @@ def _lowest_channels(network: Network, placed: ChannelLists, cell: int, count: i
 
 @inline
 def _fits(arrays: Arrays, channels: Ints, cell: int, channel: int) -> bool:
-    """The placed calls of each cell come first, and rise."""
+    """Whether a channel clashes with no placed call. Those of a cell come first and rise, so they are bisected."""
     for edge in range(arrays.first_edge[cell], arrays.first_edge[cell + 1]):
         other, gap = arrays.neighbour[edge], arrays.separation[edge]
         low, high = arrays.first_call[other], arrays.first_call[other + 1]

@@ -1,4 +1,8 @@
-"""Today's plan as the methods see it. A *home* is a channel that a cell has today, and that a free call may keep."""
+"""Today's plan as the methods see it. A *home* is a channel that a cell has today, and that a free call may keep.
+
+Say that a cell has channels 1, 5 and 9 today, its demand is now 3, and channel 5 has been blocked. It has two homes,
+and three retunes are *at stake*. One of those is *forced*, since it is there even if the cell keeps both homes.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +16,7 @@ from .network import Ints, Network
 NO_CHANNEL = -1
 """Stands in an array of channels for a call that has none."""
 NO_HOME = -1
+"""Stands for a place in `Homes.channel`, for a call that is on none of its cell's homes."""
 
 
 class Homes(NamedTuple):

@@ -79,6 +79,7 @@ class CountRun(Run):
                 self._record_count()
 
     def _record_count(self) -> None:
+        """Add a point to the trace. A plan in hand outranks a solver's word."""
         if self.count is not None and self.certificate["kind"] == "solver" and self.count < self.count_bound:
             self.note(f"A valid plan contradicts {self.certificate['solver']}'s word, so that bound was dropped.")
             self.certificate = self.checkable_certificate
@@ -139,6 +140,7 @@ class RetuneRun(CountRun):
         return self.infeasible or (self.count_proved and (self.span_proved or not self.shortening))
 
     def offer(self, channels: Ints, source: str, rank: int = 0) -> None:
+        """A plan with calls that have no channel is only a near miss here."""
         unplaced = int((channels == NO_CHANNEL).sum())
         if unplaced:
             self.came_near(unplaced)
@@ -147,6 +149,7 @@ class RetuneRun(CountRun):
 
 
 def count_certificate(kind: str, value: int, cells: Sequence[Hashable], **evidence: Any) -> Certificate:
+    """The evidence that no plan has a count below `value`. docs/replanning.md lists the kinds."""
     return {"kind": kind, "bound": int(value), "cells": list(cells), **evidence}
 
 

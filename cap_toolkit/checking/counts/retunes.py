@@ -6,6 +6,9 @@
 3. No cell does better than to take its best slots, one for each free call. So
    scale·(channels kept) ≤ Σ prices + Σ (the worth of each cell's best slots).
 4. Channels are kept whole. So this can be rounded down for each group of cells that the sets join.
+
+For example, two cells that clash are both on channel 1 today. With a scale of 1 and a price of 1 on that pair of slots,
+no slot is worth more than 0. So at most one of the two channels is kept. docs/replanning.md has a longer example.
 """
 
 from __future__ import annotations

@@ -6,6 +6,9 @@
 3. Add these inequalities with whole weights. If no cell's total weight is over `scale`, the sum bounds scale·Σ u.
    A cell whose weight is over it gives back the excess for each of its calls.
 4. This can be rounded up for each group of cells that the subsets join.
+
+For example, three cells in a ring have one call each, and one channel. Each pair leaves a call out: u₁ + u₂ ≥ 1, and so
+on. With weights of 1 and a scale of 2, these add up to 2·Σ u ≥ 3. So at least two calls are left out.
 """
 
 from __future__ import annotations

@@ -20,12 +20,14 @@ from .threads import SECONDS_PER_SOLVER_CALL, Share, search_and_prove, seek_leas
 # The most states of a subset, in each round of the bound. The integer program comes between the two lists.
 _EARLY_ROUNDS = (1_000, 4_000, 4_000, 16_000)
 _LATE_ROUNDS = (16_000, 64_000, 16_000, 64_000, 64_000, 200_000, 64_000, 200_000)
+# The largest integer program that each method builds.
 _MOST_SLOTS = {"auto": 1_500, "ip": 20_000}
 _CLASHES_PER_SLOT = 150  # at those sizes, on average
 _FIRST_SOLVER_SECONDS = 3.0
 
 
 def serve_most_calls(run: ServiceRun, method: str, solver: Any) -> None:
+    """While all calls might still fit, `solve`'s method runs too, since it is the best at fitting the last few."""
     start = first_plan(run.network, run.homes)
     run.offer(start, "first fit")
     if run.proved:
@@ -40,6 +42,7 @@ def serve_most_calls(run: ServiceRun, method: str, solver: Any) -> None:
 
 
 def _prove(run: ServiceRun, solver: Any) -> Task:
+    """The cheap bounds come first, and those with a certificate before a solver's word."""
     bounds = UnservedBounds(run)
     for most_states in _EARLY_ROUNDS:
         yield from bounds.pack_cliques()
