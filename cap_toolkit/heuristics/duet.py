@@ -38,7 +38,7 @@ def suits(network: Network, span: int) -> bool:
         and not arrays.first_bar.any()
         and (arrays.end_bar == arrays.end_bar[0]).all()
         and np.diff(arrays.first_edge).max() < tabu.CLOSED
-        and network.cells * span <= _MOST_TABLE_ENTRIES
+        and max(network.cells, network.free_calls) * span <= _MOST_TABLE_ENTRIES  # a crossover cannot be paused
     )
 
 

@@ -6,11 +6,14 @@ from itertools import islice
 
 import networkx as nx
 import pytest
+from bound_support import bounds_of
 from hypothesis import given
 from stable_support import restrict, ring_with_chords, seeds, with_demands
 from support import PATIENT, optimum, span, width
 
 import cap_toolkit as cap
+from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
+from cap_toolkit.heuristics import duet
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.run import Run
@@ -62,6 +65,15 @@ def test_auto_proves_a_dense_network_with_large_demands(blocked_share):
     assert (result.status, result.bound.kind) == ("optimal", "stable")
     assert result.plan_source in (rounding.NAME, "branching")
     assert cap.verify(graph, result).lower_bound == result.span
+
+
+def test_tens_of_thousands_of_calls_are_left_to_the_dives():
+    """One crossover of the tabu search would take many seconds here, and outlast a time limit."""
+    graph = with_demands(40, 0.5, most=4000, seed=1)
+    assert not duet.suits(compile_graph(graph), span=20_000)
+    plan = rounded_plans(graph, first_target=25_000)[0]
+    assert not cap.check(graph, plan)
+    assert span(graph, plan) <= bounds_of(graph, stable_set_bounds)[-1].value + 1
 
 
 def test_separations_above_one_are_left_to_the_searches():

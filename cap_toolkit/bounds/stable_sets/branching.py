@@ -61,7 +61,8 @@ def _optimise_exactly(program: Program) -> Generator[float, None, bool]:
 
 def _maximal_sets_worth(least: int, conflict: Flags, prices: Ints) -> Generator[float, None, Flags | None]:
     """All the maximal stable sets of priced cells that are worth at least so much, or None if they are too many."""
-    search, sets = SetSearch(conflict, prices, limit=least - 1, most_steps=_MOST_LISTING_STEPS), []
+    search = SetSearch(conflict, prices, limit=least - 1, most_steps=_MOST_LISTING_STEPS)
+    sets: list[Flags] = []
     for _ in range(_MOST_SETS_MET):
         found = yield from search.next_set()
         if found is None:

@@ -74,7 +74,7 @@ class Program:
         cell_of_row, self._row_of = np.unique(lower_of_pair, return_inverse=True)
         self._rows = len(cell_of_row)
         self._seconds_per_pivot = _SECONDS_PER_PIVOT + _SECONDS_PER_BASIS_ENTRY * self._rows**2
-        self._row_demand = np.zeros(self._rows)
+        self._row_demand: NDArray[Any] = np.zeros(self._rows)
         self._lp = covering_program(self._row_demand)
         self._lp.setOptionValue("simplex_iteration_limit", int(_SLICE_SECONDS / self._seconds_per_pivot))
         self.set_demand(demand)
@@ -130,7 +130,8 @@ class Program:
     def add_valuable_sets(self) -> Generator[float, None, bool]:
         """Search near the sets in use, which are each worth one channel, for better ones. Returns whether any was."""
         in_use, _ = self.used()
-        starts = np.resize(in_use, (min(_MOST_STARTS, _STARTS_PER_CELL * np.count_nonzero(self.demand)), self.size))
+        start_count = min(_MOST_STARTS, _STARTS_PER_CELL * int(np.count_nonzero(self.demand)))
+        starts = np.resize(in_use, (start_count, self.size))  # which repeats the sets
         found = improved_sets(self.conflict, self.prices, starts, _MOVES_PER_START, self.random)
         found = found[found @ self.prices > WORTH_ADDING]
         if len(found):

@@ -154,8 +154,8 @@ def _cover(tree: Tree, depth: int) -> int:
     for word in range(words):
         bits = tree.branches[here + word] = tree.candidates[here + word]
         while bits:
-            cell = 64 * word + np.int64(trailing_zeros(bits))
-            tree.unpaid[cell] = tree.prices[cell]
+            candidate = 64 * word + np.int64(trailing_zeros(bits))
+            tree.unpaid[candidate] = tree.prices[candidate]
             bits &= bits - np.uint64(1)
     while room > 0:
         cell = _first(tree.branches, here, words)
