@@ -96,7 +96,7 @@ options = arguments(
     count=2,
     release=None,
 )
-warnings.filterwarnings("ignore", ".* a penalty")  # every line of a Cardiff file is taken as hard
+warnings.filterwarnings("ignore", r".*\.ctr: ")  # the reader's notes, such as that penalties have no effect
 release = options.release and Release(options.release)
 summaries = []
 for set_name in options.sets.split(","):
