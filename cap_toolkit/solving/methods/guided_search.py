@@ -16,7 +16,7 @@ from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
 
 _FIRST_SHARE = 1.0
-_TRIES_TO_HALVE_SHARE = 4
+_SECONDS_TO_HALVE_SHARE = 1.0
 _SECONDS_PER_TRY = 0.02
 _FIRST_SECONDS = 0.5  # most networks are proved by then
 _WIDEST_GAP = 0.02  # the prices of a looser bound say little about the plan
@@ -36,8 +36,8 @@ class GuidedSearch(Search):
         super().__init__(run, stream)
         self._best_prices = best_prices
         self._prices: Prices | None = None
-        self._tries = 0
-        """How often the beam search has failed with those prices."""
+        self._fruitless = 0.0
+        """The seconds that the beam search has had since it got those prices, or since its aim was met."""
 
     def task(self) -> Task:
         beam_searches, seconds_due = self._beam_searches(), 0.0
@@ -47,6 +47,7 @@ class GuidedSearch(Search):
             while seconds_due > 0 and not self.run.over():
                 spent = next(beam_searches, _SECONDS_PER_TRY)
                 seconds_due -= spent
+                self._fruitless += spent
                 yield spent
 
     def _beam_share(self) -> float:
@@ -63,8 +64,8 @@ class GuidedSearch(Search):
         if prices is None or prices.value + 1 < (1 - _WIDEST_GAP) * bound:  # a bound is rounded up
             return 0.0
         if prices is not self._prices:
-            self._prices, self._tries = prices, 0
-        return _FIRST_SHARE / (1 + self._tries / _TRIES_TO_HALVE_SHARE)
+            self._prices, self._fruitless = prices, 0.0
+        return _FIRST_SHARE / (1 + self._fruitless / _SECONDS_TO_HALVE_SHARE)
 
     def _beam_searches(self) -> Task:
         """One beam aims at the bound itself. The other shortens the plan, in case the bound is out of reach."""
@@ -92,10 +93,10 @@ class GuidedSearch(Search):
                 yield seconds
                 if self._prices and self._prices.value > prices.value + _WORTH_A_NEW_START:
                     break
+            if span <= self.target:
+                failures += 1
             else:
-                has_failed = span <= self.target
-                failures = failures + 1 if has_failed else 0
-                self._tries += has_failed
+                failures, self._fruitless = 0, 0.0
             yield _SECONDS_PER_TRY
 
     def _guide(self, given: Prices, span: int) -> Generator[float, None, tuple[list[int], Guide] | None]:
