@@ -40,6 +40,7 @@ for name, graph, reference in geom(options.data, unit_demands=options.unit_deman
 show(("network", "published", "span", "bound", "kind", "plan s", "proof s"), rows)
 
 gaps = [result.gap for result in results.values()]
-print(f"Proved {gaps.count(0)} of {len(gaps)}, with a mean gap of {statistics.mean(gaps):.2%}.")
+seconds = sum(result.seconds for result in results.values())
+print(f"Proved {gaps.count(0)} of {len(gaps)}, with a mean gap of {statistics.mean(gaps):.2%}, in {seconds:.0f} s.")
 if release:
     compare_with_release(results, released)

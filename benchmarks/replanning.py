@@ -4,7 +4,6 @@ CP-SAT's figures for the stored networks come from their reference.csv. With --o
 environment that has ortools, it is run here on the generated ones. --only takes replan, serve or large.
 """
 
-import csv
 import json
 import resource
 import subprocess
@@ -13,7 +12,7 @@ from pathlib import Path
 
 import networkx as nx
 from changed_networks import generated, stored
-from common import arguments, show
+from common import arguments, references, show
 
 import cap_toolkit as cap
 from cap_toolkit.runtime.supervision import cores
@@ -79,7 +78,7 @@ def beside_cp_sat(aim, cases, reference):
             graph, today = case.short, None
             result = cap.serve(graph, time_limit=options.time_limit)
         if name in reference:
-            theirs = int(reference[name][f"cpsat_{aim}"]), int(reference[name][f"cpsat_{aim}_bound"]), None
+            theirs = reference[name][f"cpsat_{aim}"], reference[name][f"cpsat_{aim}_bound"], None
         else:
             theirs = cp_sat(graph, today)
         rows.append((name, *figures(graph, result), *theirs))
@@ -103,8 +102,7 @@ def load_kernels():
 
 
 load_kernels()
-with (options.data / "replanning" / "reference.csv").open() as file:
-    reference = {row["instance"]: row for row in csv.DictReader(file)}
+reference = references(options.data / "replanning" / "reference.csv")
 aims = [aim for part, aim in (("replan", "retunes"), ("serve", "unserved")) if part in names(options.only)]
 if aims:
     cases = {name: stored(options.data / "replanning", name) for name in names(options.stored)}
