@@ -85,9 +85,18 @@ def multicolouring(seed):
     return graph
 
 
+def dense_shadowed(seed):
+    """Such a graph in which each cell has lost about 30% of the blocks of eight channels."""
+    graph, chance = multicolouring(seed), random.Random(seed)
+    for _, data in graph.nodes(data=True):
+        lost = [low for low in range(1, BAND, 8) if chance.random() < 0.3]
+        data["blocked"] = [channel for low in lost for channel in range(low, low + 8)]
+    return graph
+
+
 def wide(seed):
     """Separations in the hundreds, as when channels are counted in kHz."""
     return cap.random_geometric(40, radius=0.4, max_demand=4, max_separation=600, cosite=700, seed=seed)
 
 
-KINDS = (fragmented, listed, shadowed, pinned, transmitters, multicolouring, wide)
+KINDS = (fragmented, listed, shadowed, pinned, transmitters, multicolouring, dense_shadowed, wide)

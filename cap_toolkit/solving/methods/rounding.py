@@ -34,8 +34,8 @@ NAME = "rounding"
 _SHARE, _WINNERS_SHARE = 1.5, 5.0  # the other searches have 1
 _DELAY_SECONDS = 0.05  # they solve easy networks by then
 _MOST_CELLS, _MOST_ROWS = 320, 500  # a dive takes many seconds beyond these
-_FEWEST_CALLS_PER_CELL = 1.5
-_MOST_CELLS_PER_CHANNEL = 4
+# A network must meet one of these. Plain colouring with large sets is left to the tabu search.
+_FEWEST_CALLS_PER_CELL, _MOST_CELLS_PER_CHANNEL = 1.5, 4
 _EXPONENTS = 0.5, 1.5  # how much wholeness counts against urgency; each dive draws its own from this range
 _NOISE = 0.2  # the share by which a set's score varies at random, so that dives differ
 _NEGLIGIBLE_WASTE = 0.005  # in channels; more sets are sought only after a rounding that wastes more
