@@ -112,7 +112,7 @@ def test_wide_separations_lose_nothing_to_their_first_rounding(monkeypatch):
 
 def test_an_orders_certificate_proves_no_more_than_is_true():
     graph = nx.mycielski_graph(4)
-    certificate = cap.lower_bound(graph, time_limit=PATIENT).certificate
+    certificate = every_bound(graph)[-1].certificate
     assert (certificate["kind"], certified_bound(graph, certificate)) == ("orders", 4)
     assert "fit a span of 4" in str(cap.verify(graph, cap.Bound(certificate | {"bound": 5})))
 

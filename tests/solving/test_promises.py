@@ -165,8 +165,8 @@ def test_a_missing_solver_loses_no_plan(six_cell):
 
 def test_auto_goes_on_without_a_child(monkeypatch):
     monkeypatch.setattr(sys, "executable", "no-such-python")
-    result = cap.solve(nx.mycielski_graph(5), iterations=3_000_000, time_limit=PATIENT)
-    assert result.span == 5
+    result = cap.solve(nx.mycielski_graph(7), iterations=3_000_000, time_limit=PATIENT)
+    assert result.span == 7
     assert "CaDiCaL failed" in str(result)
 
 
