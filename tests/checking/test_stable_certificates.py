@@ -87,6 +87,19 @@ def test_cells_that_may_share_a_channel_cannot_be_merged():
     assert "do not interfere" in refusal(RING, merged)
 
 
+def test_a_stretch_keeps_a_cell_out_only_if_all_its_channels_are_closed():
+    graph = nx.empty_graph(1)
+    graph.nodes[0]["blocked"] = [1, 2]
+    certificate = {"kind": "stable", "cells": [0], "prices": [1], "scale": 1}
+    assert proves(graph, certificate | {"stretches": [[0, 2, 1]]}) == optimum(graph) == 3
+    assert "too high" in refusal(graph, certificate | {"stretches": [[0, 3, 1]]})
+
+
+def test_a_window_that_could_hang_over_both_ends_proves_nothing():
+    certificate = {"kind": "window", "cells": [0], "window": 5, "slots": [[0] * 5], "ends": [1] * 4, "scale": 1}
+    assert certified_bound(nx.empty_graph(1), certificate) == 0
+
+
 def test_stretches_beyond_the_plan_prove_nothing():
     graph = nx.empty_graph(1)
     graph.nodes[0]["blocked"] = range(2, 50)
@@ -97,6 +110,7 @@ def test_stretches_beyond_the_plan_prove_nothing():
     ("sound", "change", "reason"),
     [
         (STABLE, {"scale": 1}, "too high"),
+        (STABLE, {"scale": 1, "cases": []}, "too high"),
         (STABLE, {"scale": 0}, "scale"),
         (STABLE, {"scale": 2.0}, "scale"),
         (STABLE, {"prices": [1, 1, 1, 1, -1]}, "prices"),
