@@ -11,7 +11,7 @@ from ..runtime.tasks import Task
 from . import pieces, repair, table_repair
 from .searcher import Searcher
 
-NAME = "repair"
+TABLE_NAME, PLAIN_NAME = "table repair", "plain repair"
 MOST_PLAIN_SPAN = 1 << 22  # plain repair keeps a cost for each channel
 _PLAIN_HALVING_PERIOD = 200
 
@@ -38,7 +38,7 @@ def table_task(searcher: Searcher) -> Task:
         yield _SECONDS_PER_SLICE + _SECONDS_PER_CALL * network.free_calls
         yield from _empty_the_pool(searcher, state, hot_spots)
         if not state.status[table_repair.WAITING]:
-            searcher.offer(state.channel, NAME)
+            searcher.offer(state.channel, TABLE_NAME)
 
 
 def _empty_the_pool(searcher: Searcher, state: table_repair.TableRepair, hot_spots: pieces.HotSpots) -> Task:
@@ -70,7 +70,7 @@ def _empty_the_pool(searcher: Searcher, state: table_repair.TableRepair, hot_spo
 
 
 def plain_task(searcher: Searcher) -> Task:
-    """The same, where the separations are too wide for the table."""
+    """The same with no table, so for separations of any size."""
     span = searcher.target
     state = repair.make_repair(searcher.best_plan(), span, searcher.random)
     while True:
@@ -80,7 +80,7 @@ def plain_task(searcher: Searcher) -> Task:
             repair.narrow(state, span)
         seconds = plain_slice(searcher, searcher.network.arrays, state, span, ring=False)
         if not state.status[repair.WAITING]:
-            searcher.offer(state.channel, NAME)
+            searcher.offer(state.channel, PLAIN_NAME)
         searcher.came_near(int(state.status[repair.FEWEST_UNPLACED]))
         yield seconds
 
