@@ -10,6 +10,9 @@ from common import arguments, show
 
 import cap_toolkit as cap
 
+FORMATS = {"CSV": "csv", "DIMACS": "col", "JSON": "json"}
+SIDES = (100, 316)
+
 
 def timed(function, *values):
     started = time.perf_counter()
@@ -18,53 +21,35 @@ def timed(function, *values):
 
 def write(side, folder):
     graph = cap.random_hex(side, max_demand=19)
-    for kind in ("json", "col", "csv"):
-        cap.save(graph, Path(folder, f"grid.{kind}"))
+    for suffix in FORMATS.values():
+        cap.save(graph, Path(folder, f"grid.{suffix}"))
+
+
+def first_fit_figures(graph):
+    plan, placing = timed(cap.fea, graph)
+    _, checking = timed(cap.check, graph, plan)
+    return {"place s": placing, "check s": checking, "first fit": max(map(max, plan.values()))}
 
 
 def measure(folder, time_limit):
+    """A row of the table, by column. The peak memory is that of all the steps."""
     cap.solve(cap.load("six-cell"))
-    loads = [timed(cap.load, Path(folder, f"grid.{kind}"))[1] for kind in ("csv", "col")]
-    graph, loading = timed(cap.load, Path(folder, "grid.json"))
-    plan, placing = timed(cap.fea, graph)
-    _, checking = timed(cap.check, graph, plan)
+    loads = {f"{name} s": timed(cap.load, Path(folder, f"grid.{suffix}"))[1] for name, suffix in FORMATS.items()}
+    graph = cap.load(Path(folder, "grid.json"))
+    size = {"cells": len(graph), "calls": sum(demand for _, demand in graph.nodes(data="demand"))}
+    first_fit = first_fit_figures(graph)
     result = cap.solve(graph, time_limit=time_limit)
-    size = len(graph), sum(map(len, plan.values()))
-    spans = max(map(max, plan.values())), result.span, result.lower_bound, result.seconds
-    return (
-        *size,
-        loading,
-        *loads[::-1],
-        placing,
-        checking,
-        *spans,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
-    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    return size | loads | first_fit | {"span": result.span, "bound": result.lower_bound, "peak MB": peak}
 
 
 if __name__ == "__main__":
     options, rows = arguments(__doc__, time_limit=30.0), []
-    for side in (100, 316):
+    for side in SIDES:
         with (
             tempfile.TemporaryDirectory() as folder,
             multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
         ):
             pool.apply(write, (side, folder))
             rows.append(pool.apply(measure, (folder, options.time_limit)))
-    show(
-        (
-            "cells",
-            "calls",
-            "JSON s",
-            "DIMACS s",
-            "CSV s",
-            "place s",
-            "check s",
-            "first fit",
-            "span",
-            "bound",
-            "solve s",
-            "peak MB",
-        ),
-        rows,
-    )
+    show(list(rows[0]), [list(row.values()) for row in rows])

@@ -76,12 +76,12 @@ class Search(Searcher):
         if calls <= elastic.MOST_CALLS:
             share = _LEADING_SHARE / (1 + (calls / _ELASTIC_HALF_SHARE_CALLS) ** 3)
             kinds.append(_Kind(elastic.NAME, elastic.task, share))
-        has_table = table_repair.suits(network, span)
-        if has_table:
+        tables = table_repair.most_tables(network, span)
+        if self.stream < tables:
             kinds.append(_Kind(repair_drivers.TABLE_NAME, repair_drivers.table_task, _REPAIR_SHARE))
         elif pieces.suits(network):  # table repair calls on the pieces by itself
             kinds.append(_Kind(pieces.NAME, pieces.task, _LEADING_SHARE))
-        if span <= repair_drivers.MOST_PLAIN_SPAN and (not has_table or calls <= _MOST_CALLS_FOR_BOTH_REPAIRS):
+        if span <= repair_drivers.MOST_PLAIN_SPAN and (not tables or calls <= _MOST_CALLS_FOR_BOTH_REPAIRS):
             kinds.append(_Kind(repair_drivers.PLAIN_NAME, repair_drivers.plain_task, _REPAIR_SHARE))
         if duet.suits(network, span):
             is_dense = len(network.arrays.neighbour) >= _DENSE * network.cells**2

@@ -57,10 +57,11 @@ class TableRepair(NamedTuple):
     random: Words
 
 
-def suits(network: Network, span: int) -> bool:
-    return (
-        network.arrays.separation.max() <= MOST_SEPARATION and network.cells * (span + 2 * BLOCK) <= _MOST_TABLE_ENTRIES
-    )
+def most_tables(network: Network, span: int) -> int:
+    """How many threads can each have a table within the memory for all. None can if a separation is too wide."""
+    if network.arrays.separation.max() > MOST_SEPARATION:
+        return 0
+    return _MOST_TABLE_ENTRIES // (network.cells * (span + 2 * BLOCK))
 
 
 def make_state(network: Network, span: int, random: Words) -> TableRepair:

@@ -33,9 +33,10 @@ class Region(NamedTuple):
 def crowded_region(network: Network, widest_window: int) -> Generator[float, None, Region]:
     """Drop the cells with the least traffic around them, round by round. No separation counts past the window."""
     arrays, demand = network.arrays, network.demand
-    one = np.repeat(np.arange(network.cells), np.diff(arrays.first_edge))
-    two = arrays.neighbour
-    gap = np.minimum(arrays.separation, widest_window)
+    # There is an entry for each edge, so narrow types spare a large network much memory.
+    one = np.repeat(np.arange(network.cells, dtype=np.int32), np.diff(arrays.first_edge))
+    two = arrays.neighbour.astype(np.int32)
+    gap = np.minimum(arrays.separation, widest_window).astype(np.int8)
     cells = np.flatnonzero(demand)
     while True:
         inside = np.zeros(network.cells, dtype=bool)

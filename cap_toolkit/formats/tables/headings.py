@@ -47,8 +47,12 @@ _REMARKS = re.compile(r"(remark|note|comment|description|total|sum)s?")
 _OUR_UNITS = re.compile(r"(in)?(channels?|ch|calls?|trxs?|carriers?|transmitters?|count)")
 _LONGEST_HEADING = 40  # characters
 
+# Any row may be a header, so each one's first field passes through here. A remembered field keeps the memory around it
+# from being freed, which would be 200 MB after a table of a million rows.
+_HEADINGS_REMEMBERED = 256
 
-@lru_cache(maxsize=1 << 16)
+
+@lru_cache(maxsize=_HEADINGS_REMEMBERED)
 def _plain(heading: str) -> str:
     """Case, spaces, punctuation and a unit in brackets do not matter."""
     if len(heading) >= _LONGEST_HEADING:
@@ -56,7 +60,7 @@ def _plain(heading: str) -> str:
     return re.sub(r"(?<=.)[(\[].*|[\s_:=-]", "", heading.lower())
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=_HEADINGS_REMEMBERED)
 def role(heading: str) -> str | None:
     """What a heading stands for.
 
@@ -66,7 +70,7 @@ def role(heading: str) -> str | None:
     return _ROLES.get(_plain(heading))
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=_HEADINGS_REMEMBERED)
 def likely_role(heading: str) -> str | None:
     """The role, or else a good guess at it.
 
