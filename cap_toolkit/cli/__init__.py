@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import gc
 import os
 import sys
@@ -51,12 +52,20 @@ def _prepare_output() -> None:
     warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}", error=True)
 
 
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """Typer takes time to prepare each command, so it gets only the one that is named, if any is."""
+    named = [each for each in app.registered_commands if each.callback and [each.callback.__name__] == arguments[:1]]
+    narrowed = copy.copy(app)
+    narrowed.registered_commands = named or app.registered_commands
+    return narrowed
+
+
 def main() -> None:
     """Run a command. An error that the toolkit raises on purpose becomes one line and an exit code."""
     _start_quickly()
     _prepare_output()
     try:
-        app(prog_name="cap-toolkit")
+        _app_for(sys.argv[1:])(prog_name="cap-toolkit")
     except CapError as error:
         say(f"Error: {error}", error=True)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)

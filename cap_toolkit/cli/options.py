@@ -64,26 +64,26 @@ def _reading_options(
     """Only its signature is used."""
 
 
+_READING_OPTIONS = inspect.signature(_reading_options, eval_str=True).parameters
 Loader = Callable[[str], Any]
 
 
 def reads_networks(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options of `load`, and hand it a loader that applies them as its first argument."""
-    reading = inspect.signature(_reading_options, eval_str=True).parameters
 
     @functools.wraps(command)
     def wrapped(**arguments: Any) -> None:
         from ..formats.loading import load
 
         _refuse_overwriting(arguments)
-        options = {name: arguments.pop(name) for name in reading}
+        options = {name: arguments.pop(name) for name in _READING_OPTIONS}
         if options["reuse_distances"] is not None:
             options["reuse_distances"] = _reuse_distances(options["reuse_distances"])
         options["rename"] = _new_names(options["rename"] or [])
         command(functools.partial(load, **options), **arguments)
 
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [*own, *reading.values()]
+    parameters = [*own, *_READING_OPTIONS.values()]
     wrapped.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapped

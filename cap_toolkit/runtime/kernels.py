@@ -52,13 +52,34 @@ _HELPER_OPTIONS = {**_KERNEL_OPTIONS, **_if_supported(no_cpython_wrapper=True), 
 
 
 def helper(function: Function) -> Function:
-    """A part of a kernel, compiled into it. Python cannot call it."""
-    return _ignoring_literals(numba.njit(**_HELPER_OPTIONS)(function))
+    """A part of a kernel, compiled into it. Only kernels call it."""
+    return typing.cast(Function, _Helper(function, _HELPER_OPTIONS))
 
 
 def inline(function: Function) -> Function:
     """A small helper for an inner loop."""
-    return _ignoring_literals(numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
+    return typing.cast(Function, _Helper(function, {**_HELPER_OPTIONS, "forceinline": True}))
+
+
+class _Helper:
+    """Numba meets a helper only when a kernel that calls it is compiled, so a run on cached kernels starts sooner."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self.targetoptions = function, options  # the names that Numba's own functions have
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """Run as plain Python. The fingerprint of a kernel follows only what can be called."""
+        return self.py_func(*arguments, **keywords)
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        return _ignoring_literals(numba.njit(**self.targetoptions)(self.py_func))
+
+
+@typeof_impl.register(_Helper)
+def _type_of_helper(called: _Helper, _: Any) -> Any:
+    return numba.typeof(called.dispatcher)
 
 
 def _ignoring_literals(dispatcher: Any) -> Any:
