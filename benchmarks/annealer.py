@@ -7,7 +7,7 @@ import numpy as np
 from common import arguments
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics.fea import starting_order
+from cap_toolkit.heuristics.paper.fea import starting_order
 from cap_toolkit.model.network import compile_graph
 
 

@@ -25,7 +25,7 @@ INTERRUPTED_COMMAND = """
 import signal
 from cap_toolkit import cli
 from cap_toolkit.formats import saving
-from cap_toolkit.solving import outcome
+from cap_toolkit.objectives import outcome
 
 def after_ctrl_c(function):
     return lambda *arguments: signal.raise_signal(signal.SIGINT) or function(*arguments)

@@ -8,7 +8,7 @@ from common import arguments, show
 import cap_toolkit as cap
 from cap_toolkit.heuristics import duet, pieces, repair_drivers
 from cap_toolkit.heuristics.elastic import driver as elastic
-from cap_toolkit.heuristics.fea import solve_fea
+from cap_toolkit.heuristics.paper.fea import solve_fea
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.runtime import clock
 from cap_toolkit.runtime.supervision import new_run

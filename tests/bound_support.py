@@ -15,8 +15,8 @@ from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.bounds.subsets import Subsets
 from cap_toolkit.model.network import compile_graph
+from cap_toolkit.objectives.span.twins import on_near_twins, with_twins_merged
 from cap_toolkit.runtime.run import Run
-from cap_toolkit.solving.twins import on_near_twins, with_twins_merged
 
 
 def walks(run):

@@ -4,8 +4,8 @@ import importlib
 import pkgutil
 
 import cap_toolkit
-from cap_toolkit.runtime.kernels import Kernel
-from cap_toolkit.runtime.second_core import compile_kernel, compiling_ahead
+from cap_toolkit.runtime.jit.kernels import Kernel
+from cap_toolkit.runtime.jit.second_core import compile_kernel, compiling_ahead
 
 
 def all_kernels():

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import cap_toolkit as cap
-from cap_toolkit.solving.methods import METHODS
+from cap_toolkit.objectives.span import METHODS
 
 matplotlib.use("agg")
 settings.register_profile(

@@ -17,7 +17,7 @@ LAYERS = [
     "instances",
     "formats",
     "display",
-    "solving",
+    "objectives",
     "studies",
     "cli",
     "__main__",

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.network import Ints, Network
-from ..runtime.kernels import Int32s, inline, kernel
+from ..runtime.jit.kernels import Int32s, inline, kernel
 from .states import StateGraph, slot_of
 
 Flags = NDArray[np.bool_]

@@ -23,7 +23,7 @@ import numpy as np
 
 from ..model.bound import make_bound
 from ..model.network import Ints
-from ..runtime.kernels import Floats
+from ..runtime.jit.kernels import Floats
 from ..runtime.run import Run
 from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags, open_channels
 from .relaxations import separations_evidence

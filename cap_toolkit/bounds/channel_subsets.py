@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Ints
-from ..runtime.kernels import Floats, kernel
+from ..runtime.jit.kernels import Floats, kernel
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from . import channel_pass

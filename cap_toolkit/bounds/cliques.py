@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.network import Ints, Network
-from ..runtime.kernels import kernel
+from ..runtime.jit.kernels import kernel
 
 _MOST_NEIGHBOURS = 80
 _MOST_CLIQUES = 200

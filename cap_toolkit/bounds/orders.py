@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Ints
-from ..runtime.kernels import inline, kernel
+from ..runtime.jit.kernels import inline, kernel
 from .states import HASH_FACTOR, StateGraph, lightest_walks
 
 FITS, REFUTED, GAVE_UP = range(3)

@@ -14,7 +14,7 @@ import numpy as np
 from ..model.bound import make_bound
 from ..model.channels import Range
 from ..model.network import Arrays, Ints, Network
-from ..runtime.kernels import kernel
+from ..runtime.jit.kernels import kernel
 from ..runtime.run import Run
 from .cliques import neighbourhood_loads
 from .restrictions import restricted_bound

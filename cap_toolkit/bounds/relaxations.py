@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..model.network import Ints, Network
-from ..runtime.kernels import Floats
+from ..runtime.jit.kernels import Floats
 
 _ROUNDING_LEVELS = (30, 12, 6, 3)  # how many different separations are left by each rounding
 

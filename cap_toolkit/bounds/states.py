@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Ints
-from ..runtime.kernels import Int32s, helper, inline, kernel
+from ..runtime.jit.kernels import Int32s, helper, inline, kernel
 
 _ARCS_PER_SLICE = 200_000
 _SECONDS_PER_ARC = 4e-8

@@ -17,7 +17,7 @@ from typer import Argument, Option
 
 from ..model.errors import InputError
 from ..model.labels import printable
-from ..solving.methods import METHODS
+from ..objectives.span import METHODS
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _OUTPUTS = ("out", "target", "changes", "unserved")  # the arguments, of any command, that name a file to write

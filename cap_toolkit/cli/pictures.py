@@ -78,7 +78,7 @@ def _draw_comparison(graph: Any, methods: str, saved: Path | None, *, time_limit
 def _draw_run(graph: Any, kind: str, saved: Path | None, *, time_limit: float, progress: bool) -> Any:
     from ..display.charts import plot_plan, plot_progress
     from ..formats.results import load_result
-    from ..solving.solve import solve
+    from ..objectives.solve import solve
 
     if saved:
         return plot_plan(graph, saved) if kind == "plan" else plot_progress(load_result(saved))
@@ -89,7 +89,7 @@ def _draw_run(graph: Any, kind: str, saved: Path | None, *, time_limit: float, p
 def _draw_map(graph: Any, kind: str, saved: Path | None) -> Any:
     from ..display.maps import plot_network
     from ..formats.results import load_result
-    from ..solving.solve import lower_bound
+    from ..objectives.solve import lower_bound
 
     bound = load_result(saved) if saved else lower_bound(graph)
     return plot_network(graph, bound, kind=None if kind == "network" else kind)

@@ -50,7 +50,7 @@ def replan(
     as_json: AsJson = False,
 ) -> None:
     """Fit today's plan to a changed network, with the fewest retunes."""
-    from ..solving import replanning
+    from ..objectives import replanning
 
     require_savable(out, table_file=changes)
     graph = load(network)
@@ -84,7 +84,7 @@ def serve(
     as_json: AsJson = False,
 ) -> None:
     """Serve the most calls within a band that is too small."""
-    from ..solving import serving
+    from ..objectives import serving
 
     require_savable(out, table_file=unserved)
     graph = load(network)

@@ -47,7 +47,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find a plan of least span, and prove how good it is."""
-    from ..solving.solve import solve as find_plan
+    from ..objectives.solve import solve as find_plan
 
     require_savable(out)
     graph, options = load(network), method_options(settings, runs)
@@ -81,7 +81,7 @@ def bound(
 ) -> None:
     """Find a lower bound, and the cells behind it."""
     from ..formats.result_documents import bound_document
-    from ..solving.solve import bound_run
+    from ..objectives.solve import bound_run
 
     graph = load(network)
     with watching(announce_only=True):
@@ -110,7 +110,7 @@ def verify(
 ) -> None:
     """Recheck a plan and its certificate, with no solver."""
     from ..formats.text import FORMAT
-    from ..solving import verifying
+    from ..objectives import verifying
 
     found = verifying.verify(load(network), result, today=today)
     if as_json:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.network import Network
-from ..runtime.child import Child
+from ..runtime.process.child import Child
 from ..runtime.run import Run
 from .size import require_buildable
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ..runtime.child import Child
+from ..runtime.process.child import Child
 from ..runtime.run import Run
 
 _SECONDS_TO_ANSWER = 0.4  # a solver that overruns its own time limit by more than this is ended

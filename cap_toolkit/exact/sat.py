@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 
 from ..model.errors import SolverError
 from ..model.network import Network
-from ..runtime.child import Child
+from ..runtime.process.child import Child
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from .reductions import fit, joined, peel

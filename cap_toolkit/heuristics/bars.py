@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..model.network import Arrays
-from ..runtime.kernels import inline
+from ..runtime.jit.kernels import inline
 
 
 @inline

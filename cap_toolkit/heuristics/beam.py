@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Arrays, Ints, Network
-from ..runtime.kernels import Floats, Int32s, Shorts, Words, inline, kernel, random_fraction
+from ..runtime.jit.kernels import Floats, Int32s, Shorts, Words, inline, kernel, random_fraction
 from .bars import allowed_up_to
 from .unsigned import signed, unsigned
 

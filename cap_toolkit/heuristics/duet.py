@@ -13,7 +13,7 @@ from collections.abc import Generator
 import numpy as np
 
 from ..model.network import Arrays, Ints, Network
-from ..runtime.kernels import Words, kernel, random_below
+from ..runtime.jit.kernels import Words, kernel, random_below
 from ..runtime.tasks import Task
 from . import tabu
 from .searcher import Searcher

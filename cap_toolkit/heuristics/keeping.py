@@ -9,8 +9,8 @@ import numpy as np
 
 from ..model.homes import NO_CHANNEL, Homes
 from ..model.network import Arrays, Ints, Network
-from ..runtime.kernels import inline, kernel
-from .fea import first_fit, starting_order
+from ..runtime.jit.kernels import inline, kernel
+from .paper.fea import first_fit, starting_order
 
 ChannelLists = list[list[int]]
 """The channels of each cell's free calls."""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Arrays, Ints
-from ..runtime.kernels import Words, helper, inline, kernel, random_below
+from ..runtime.jit.kernels import Words, helper, inline, kernel, random_below
 from .costs import START_WEIGHT, TABU, charge, cheapest_channel, halve
 from .unsigned import unsigned
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from ..model.network import Ints
-from ..runtime.kernels import random_state
+from ..runtime.jit.kernels import random_state
 from ..runtime.run import Run
-from .fea import first_fit, starting_order
+from .paper.fea import first_fit, starting_order
 
 # A search works in slices, and the run can stop between any two. They start short so that an easy network ends soon.
 _SHORTEST_SLICE_SECONDS = 0.001

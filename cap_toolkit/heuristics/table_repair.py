@@ -16,7 +16,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..model.network import Arrays, Ints, Network
-from ..runtime.kernels import Shorts, Words, helper, inline, kernel, random_below
+from ..runtime.jit.kernels import Shorts, Words, helper, inline, kernel, random_below
 from .bars import bar_holding
 from .unsigned import signed, unsigned
 from .vectors import BLOCK, HALF_BLOCK, add_to_first, aligned_zeros, random_least_column, whole_blocks

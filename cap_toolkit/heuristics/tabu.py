@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Arrays, Ints, Network
-from ..runtime.kernels import Int32s, Shorts, Words, inline, kernel, random_below
+from ..runtime.jit.kernels import Int32s, Shorts, Words, inline, kernel, random_below
 from .unsigned import unsigned
 from .vectors import aligned_zeros, least_in_row, random_least_column, whole_blocks
 

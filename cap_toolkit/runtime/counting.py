@@ -13,7 +13,7 @@ from ..model.homes import NO_CHANNEL, NO_HOME, Homes, homes_in, no_homes
 from ..model.live_results import CountProgress
 from ..model.network import Arrays, Ints, Network, Plan
 from . import clock
-from .kernels import inline, kernel
+from .jit.kernels import inline, kernel
 from .run import Run
 
 

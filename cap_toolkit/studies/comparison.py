@@ -17,8 +17,8 @@ from ..model.bound import Bound
 from ..model.errors import InputError
 from ..model.result import Result, relative_gap
 from ..model.table import Table, Tabular
-from ..solving.methods import METHODS, require_method
-from ..solving.solve import solve
+from ..objectives.solve import solve
+from ..objectives.span import METHODS, require_method
 from .contenders.attempts import Attempt, Caller, attempt, checked_timeout, judge_plan
 from .contenders.naming import (
     FinishedPlan,

@@ -9,7 +9,7 @@ from ..display.progress import live_line
 from ..formats.loading import load
 from ..model.errors import InputError, suggestion
 from ..model.table import Table
-from ..solving.solve import solve
+from ..objectives.solve import solve
 from .published import TABLE_4
 from .verdicts import pass_on_interrupt
 

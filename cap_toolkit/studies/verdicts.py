@@ -8,7 +8,7 @@ import networkx as nx
 
 from ..exact.size import TooLarge
 from ..model.result import Result
-from ..solving.solve import solve
+from ..objectives.solve import solve
 from .contenders.attempts import Attempt
 
 

@@ -16,11 +16,11 @@ from cap_toolkit.checking.counts.retunes import certified_retunes, steps_to_rech
 from cap_toolkit.checking.counts.unserved import certified_unserved
 from cap_toolkit.model.homes import homes_in, homes_of
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.runtime.child import Child
+from cap_toolkit.objectives.live.retune_proof import RetuneProof
 from cap_toolkit.runtime.counting import RetuneRun, ServiceRun
+from cap_toolkit.runtime.process.child import Child
 from cap_toolkit.runtime.supervision import new_run
 from cap_toolkit.runtime.tasks import finish
-from cap_toolkit.solving.live.retune_proof import RetuneProof
 
 
 def unserved_certificate(graph):
@@ -104,7 +104,7 @@ def test_pieces_are_the_cells_that_clashing_homes_join(seed):
 
 def test_a_certificate_holds_no_more_than_the_checker_will_recheck(monkeypatch):
     """Five pairs clash, and the budget is enough for the sets of three."""
-    monkeypatch.setattr("cap_toolkit.solving.live.retune_proof.MOST_STEPS", 3 * steps_to_recheck(range(2)))
+    monkeypatch.setattr("cap_toolkit.objectives.live.retune_proof.MOST_STEPS", 3 * steps_to_recheck(range(2)))
     graph = nx.disjoint_union_all([nx.path_graph(2)] * 5)
     result = cap.replan(graph, dict.fromkeys(graph, 1), method="ip", time_limit=PATIENT)
     found = cap.verify(graph, result)

@@ -18,7 +18,7 @@ from cap_toolkit.bounds.stable_sets.program import Program
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.checking.certificates import Refused, certified_bound, set_search, stable_sets
 from cap_toolkit.checking.certificates.budget import MOST_STEPS
-from cap_toolkit.runtime.kernels import random_state
+from cap_toolkit.runtime.jit.kernels import random_state
 
 
 def best_bound(graph):

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import annealing
+from cap_toolkit.heuristics.paper import annealing
 from cap_toolkit.runtime import clock
 
 

@@ -10,11 +10,11 @@ from support import PATIENT, networks, optimum
 import cap_toolkit as cap
 from cap_toolkit.bounds.best_prices import BestPrices, Prices
 from cap_toolkit.heuristics import beam, cores, pieces
-from cap_toolkit.heuristics.fea import solve_fea
+from cap_toolkit.heuristics.paper.fea import solve_fea
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.runtime.kernels import random_state
+from cap_toolkit.objectives.span.guided_search import GuidedSearch
+from cap_toolkit.runtime.jit.kernels import random_state
 from cap_toolkit.runtime.supervision import new_run
-from cap_toolkit.solving.methods.guided_search import GuidedSearch
 
 
 def returned(generator):

@@ -11,7 +11,7 @@ from support import PATIENT
 import cap_toolkit as cap
 from cap_toolkit.heuristics import duet, tabu
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.runtime.kernels import random_state
+from cap_toolkit.runtime.jit.kernels import random_state
 
 
 def with_demands(seed, cells, most):

@@ -13,9 +13,9 @@ from cap_toolkit.heuristics import pieces
 from cap_toolkit.heuristics.elastic.driver import STYLES
 from cap_toolkit.heuristics.elastic.moves import advance
 from cap_toolkit.heuristics.elastic.state import BEST_SPAN, PLACED, SPAN, make_state
-from cap_toolkit.heuristics.fea import first_fit, starting_order
+from cap_toolkit.heuristics.paper.fea import first_fit, starting_order
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.runtime.kernels import random_state
+from cap_toolkit.runtime.jit.kernels import random_state
 
 
 def pushed(graph, cells, start, step):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import PATIENT, free_calls, literal_fea, networks, random_network, separation, span
 
 import cap_toolkit as cap
-from cap_toolkit.runtime.kernels import random_state
+from cap_toolkit.runtime.jit.kernels import random_state
 from cap_toolkit.studies.published import TABLE_4
 
 

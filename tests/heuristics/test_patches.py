@@ -16,7 +16,7 @@ from cap_toolkit.heuristics.patches.annealing import anneal
 from cap_toolkit.model.homes import homes_in, homes_of
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.counting import RetuneRun, calls_at_home
-from cap_toolkit.runtime.kernels import random_state
+from cap_toolkit.runtime.jit.kernels import random_state
 from cap_toolkit.runtime.supervision import new_run
 from cap_toolkit.runtime.tasks import finish
 

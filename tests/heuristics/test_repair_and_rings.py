@@ -8,9 +8,9 @@ from support import fits, fixed_calls, networks, separation
 
 import cap_toolkit as cap
 from cap_toolkit.heuristics import repair, rings, table_repair
-from cap_toolkit.heuristics.fea import first_fit, starting_order
+from cap_toolkit.heuristics.paper.fea import first_fit, starting_order
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.runtime.kernels import random_state
+from cap_toolkit.runtime.jit.kernels import random_state
 
 
 @given(networks(cells=7, demand=3, narrow=False), st.integers(1, 20))

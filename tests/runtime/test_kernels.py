@@ -19,9 +19,11 @@ from support import PATIENT, wait_for
 
 import cap_toolkit as cap
 from cap_toolkit.model.network import Ints
-from cap_toolkit.runtime import clock, fingerprint, kernel_cache, second_core
-from cap_toolkit.runtime.helper_pipeline import helper_pipeline
-from cap_toolkit.runtime.kernels import (
+from cap_toolkit.objectives.first_run import usual_kernels
+from cap_toolkit.runtime import clock
+from cap_toolkit.runtime.jit import fingerprint, kernel_cache, second_core
+from cap_toolkit.runtime.jit.helper_pipeline import helper_pipeline
+from cap_toolkit.runtime.jit.kernels import (
     Floats,
     Kernel,
     Words,
@@ -31,12 +33,11 @@ from cap_toolkit.runtime.kernels import (
     random_fraction,
     random_state,
 )
-from cap_toolkit.solving.first_run import usual_kernels
 
 PARTS = """
 from typing import NamedTuple
-from cap_toolkit.runtime.helper_pipeline import helper_pipeline
-from cap_toolkit.runtime.kernels import helper
+from cap_toolkit.runtime.jit.helper_pipeline import helper_pipeline
+from cap_toolkit.runtime.jit.kernels import helper
 OFFSET = 100
 SCALE = 1
 class Pair(NamedTuple):
@@ -47,8 +48,8 @@ def twice(number):
     return 2 * number + OFFSET
 """
 KERNELS = """
-from cap_toolkit.runtime.helper_pipeline import helper_pipeline
-from cap_toolkit.runtime.kernels import kernel
+from cap_toolkit.runtime.jit.helper_pipeline import helper_pipeline
+from cap_toolkit.runtime.jit.kernels import kernel
 import tiny_parts
 from tiny_parts import Pair, twice
 @kernel

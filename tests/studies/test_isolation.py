@@ -15,8 +15,8 @@ from support import PATIENT, ROOT, THREE, wait_for
 
 import cap_toolkit as cap
 from cap_toolkit.runtime import clock
-from cap_toolkit.runtime.child import lasting_temporary_folder
-from cap_toolkit.runtime.isolation import IsolatedProcess
+from cap_toolkit.runtime.process.child import lasting_temporary_folder
+from cap_toolkit.runtime.process.isolation import IsolatedProcess
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a daemon be tracked")
 

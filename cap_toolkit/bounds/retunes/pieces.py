@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ...model.homes import Homes
 from ...model.network import Arrays, Ints, Network
-from ...runtime.kernels import kernel
+from ...runtime.jit.kernels import kernel
 
 # A piece of either size takes HiGHS a second or two.
 MOST_SLOTS = 6_000

@@ -14,7 +14,7 @@ import highspy
 import numpy as np
 
 from ...model.network import Ints
-from ...runtime.kernels import Floats
+from ...runtime.jit.kernels import Floats
 from .pricing import Flags
 from .program import TOLERANCE, add_columns, covering_program
 

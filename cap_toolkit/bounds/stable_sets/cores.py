@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.network import Ints, Network
-from ...runtime.kernels import Floats
+from ...runtime.jit.kernels import Floats
 from .pricing import Flags
 from .windows import end_slots, offset_conflicts
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.network import Ints
-from ...runtime.kernels import Int32s, Words, helper, kernel, random_below
+from ...runtime.jit.kernels import Int32s, Words, helper, kernel, random_below
 
 Flags = NDArray[np.bool_]
 

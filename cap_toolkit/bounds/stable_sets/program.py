@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.network import Ints
-from ...runtime.kernels import Floats, Words
+from ...runtime.jit.kernels import Floats, Words
 from .pricing import Flags, improved_sets, maximal_sets
 
 SCALE = 720_720  # the price of one channel: a multiple of 1 to 16, so that simple prices are exact

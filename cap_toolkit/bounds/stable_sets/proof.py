@@ -18,7 +18,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from ...model.network import Ints
-from ...runtime.kernels import Words, helper, inline, kernel
+from ...runtime.jit.kernels import Words, helper, inline, kernel
 from .pricing import Flags
 
 MOST_STEPS = 12_000_000  # the checker takes a few seconds for these

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...model.bound import Bound, make_bound
 from ...model.network import Ints, Network
-from ...runtime.kernels import random_state
+from ...runtime.jit.kernels import random_state
 from ...runtime.run import Run
 from ...runtime.tasks import Task, interleave
 from .cores import Region, crowded_region, first_core, newcomers

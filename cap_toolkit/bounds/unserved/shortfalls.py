@@ -17,7 +17,7 @@ from ...checking.counts.unserved import Shortfall, unserved_by_group
 from ...model.bound import Certificate
 from ...model.network import Network
 from ...runtime.counting import count_certificate
-from ...runtime.kernels import Floats
+from ...runtime.jit.kernels import Floats
 
 _SCALE = 1 << 36  # leaves a weight exact enough beside the largest price
 _LEAST_VIOLATION = 0.005  # in calls

@@ -7,7 +7,7 @@ by sliding down or up, unless latest − c < f < earliest + c. That range of f i
 from __future__ import annotations
 
 from ...model.network import Arrays, Ints
-from ...runtime.kernels import helper, inline, random_below, random_fraction
+from ...runtime.jit.kernels import helper, inline, random_below, random_fraction
 from ..costs import TABU, charge, cheapest_channel
 from ..unsigned import unsigned
 from .state import MOVES, PLACED, SPAN, State, Style, forget_separations, note_separations, separation_at

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...model.network import Arrays
-from ...runtime.kernels import helper, inline, kernel
+from ...runtime.jit.kernels import helper, inline, kernel
 from ..costs import halve
 from .eviction import EVICTED, place_by_eviction
 from .reinsertion import reinsert_critical, shuffle

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 from ...model.network import Arrays
-from ...runtime.kernels import helper, inline, random_below, random_fraction
+from ...runtime.jit.kernels import helper, inline, random_below, random_fraction
 from ..bars import allowed_from, allowed_up_to
 from ..unsigned import unsigned
 from .state import PLACED, SPAN, State, forget_separations, note_separations, separation_at

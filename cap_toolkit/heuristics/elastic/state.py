@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.network import Arrays, Ints, Network
-from ...runtime.kernels import Words, inline
+from ...runtime.jit.kernels import Words, inline
 from ..unsigned import Indices, unsigned
 from .windows import Windows, cell_at, make_windows
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.network import Arrays, Ints, Network
-from ...runtime.kernels import Shorts, helper, inline
+from ...runtime.jit.kernels import Shorts, helper, inline
 from ..bars import allowed_from, allowed_up_to
 from ..unsigned import Indices, signed, unsigned
 from ..vectors import BLOCK, aligned_zeros, raise_block, whole_blocks

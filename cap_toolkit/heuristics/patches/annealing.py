@@ -13,7 +13,7 @@ import math
 
 from ...model.homes import NO_CHANNEL, Homes
 from ...model.network import Arrays
-from ...runtime.kernels import inline, kernel, random_below, random_fraction
+from ...runtime.jit.kernels import inline, kernel, random_below, random_fraction
 from .table import CALLS, MOVES, Patch, add_loss, draw_channel, move
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from ...model.homes import NO_CHANNEL, forced_retunes, homes_below
 from ...model.network import Ints
 from ...runtime.counting import CountRun, ServiceRun, calls_at_home, waiting_calls
-from ...runtime.kernels import random_state
+from ...runtime.jit.kernels import random_state
 from ...runtime.tasks import Task
 from ..keeping import roomy_width
 from .annealing import anneal

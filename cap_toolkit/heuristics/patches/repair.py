@@ -16,7 +16,7 @@ import numpy as np
 
 from ...model.homes import NO_CHANNEL, NO_HOME, Homes
 from ...model.network import Arrays
-from ...runtime.kernels import helper, inline, kernel, random_below, random_fraction
+from ...runtime.jit.kernels import helper, inline, kernel, random_below, random_fraction
 from ..unsigned import signed, unsigned
 from .table import BEST_KEPT, BEST_WAITING, CALLS, CLOSED, KEPT, MOVES, WAITING, Patch, draw_channel, move
 

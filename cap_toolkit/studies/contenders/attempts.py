@@ -18,8 +18,8 @@ from ...checking.plan import as_lists, span_of, violations
 from ...model.attributes import is_whole, real
 from ...model.errors import InputError, SolverError, shown
 from ...model.result import Result
-from ...runtime.isolated import is_isolated, timed
-from ...runtime.isolation import Crashed, IsolatedProcess, Overran
+from ...runtime.process.isolated import is_isolated, timed
+from ...runtime.process.isolation import Crashed, IsolatedProcess, Overran
 from .user_code import Parcel
 
 _LISTED_VIOLATIONS = 10

@@ -17,10 +17,10 @@ from ...display.progress import live_line
 from ...formats import documents
 from ...model.attributes import real, whole
 from ...model.errors import InputError
-from ...runtime.isolation import IsolatedProcess
+from ...objectives.solve import DEFAULT_SECONDS
+from ...objectives.span import METHODS
+from ...runtime.process.isolation import IsolatedProcess
 from ...runtime.supervision import cores
-from ...solving.methods import METHODS
-from ...solving.solve import DEFAULT_SECONDS
 from ..contenders.attempts import accepts, checked_timeout
 from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from ..contenders.user_code import Parcel

@@ -19,9 +19,9 @@ from ...formats.text import FORMAT
 from ...model import labels
 from ...model.errors import InputError, SolverError
 from ...model.network import compile_graph
-from ...runtime.isolation import IsolatedProcess
-from ...solving.methods import METHODS
-from ...solving.solve import bound_run
+from ...objectives.solve import bound_run
+from ...objectives.span import METHODS
+from ...runtime.process.isolation import IsolatedProcess
 from ..contenders.user_code import Parcel, module_name_of
 from .fingerprints import Fingerprint, changed_parts, fingerprint
 

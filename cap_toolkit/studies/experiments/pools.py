@@ -12,7 +12,7 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 from ...model.errors import CapError, InputError, SolverError, import_extra
-from ...runtime.isolation import IsolatedProcess
+from ...runtime.process.isolation import IsolatedProcess
 from ..contenders.attempts import Attempt
 from .trials import Record, Trial, record_of, run_here, run_isolated
 

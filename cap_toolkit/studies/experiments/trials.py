@@ -11,7 +11,7 @@ import networkx as nx
 from ...formats.result_documents import plan_entries, result_document
 from ...formats.text import FORMAT
 from ...model.result import versions
-from ...runtime.isolation import Crashed, IsolatedProcess, Overran
+from ...runtime.process.isolation import Crashed, IsolatedProcess, Overran
 from ..contenders.attempts import Attempt, cut_short, guarded_attempt, raised
 from ..contenders.user_code import Parcel
 
@@ -42,7 +42,7 @@ def run_here(trial: Trial) -> Record:
     arguments = {"seed": trial.key["seed"], **trial.key["settings"]}
     if isinstance(trial.method, Parcel):
         return record_of(trial, guarded_attempt(trial.graph, trial.method, arguments))
-    from ...solving.solve import solve  # a process that runs only the user's methods starts sooner without it
+    from ...objectives.solve import solve  # a process that runs only the user's methods starts sooner without it
 
     try:
         result = solve(trial.graph, trial.method, **{"workers": 1, **arguments})

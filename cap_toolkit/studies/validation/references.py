@@ -10,7 +10,7 @@ from ...checking.plan import violations
 from ...exact.exhaustive import exhaustive_optimum
 from ...model.errors import SolverError
 from ...model.network import Plan, compile_graph
-from ...solving.solve import solve
+from ...objectives.solve import solve
 from ..verdicts import Knowledge, pass_on_interrupt
 
 _EXHAUSTIVE = "exhaustive search"

@@ -18,7 +18,7 @@ from ...model.attributes import real, whole
 from ...model.errors import InputError
 from ...model.result import relative_gap
 from ...model.table import Table, Tabular
-from ...solving.methods import require_method
+from ...objectives.span import require_method
 from ..contenders.attempts import Caller, accepts, checked_timeout
 from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from ..contenders.programs import Program

@@ -1,0 +1,67 @@
+"""The work of `replan`, in two stages: the fewest retunes, and then the least span that has no more."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...heuristics.keeping import first_plan
+from ...heuristics.patches import PatchSearch
+from ...model.network import Ints
+from ...runtime.counting import RetuneRun
+from ...runtime.process.child import Child
+from ...runtime.tasks import Task, finish
+from .retune_proof import RetuneProof
+from .threads import Share, search_and_prove, seek_least_span
+
+# The span is worked on a little from the start, in case the count is never proved.
+_EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS = 0.15, 0.5
+
+
+def find_fewest_retunes(run: RetuneRun, method: str, solver: Any) -> None:
+    start = first_plan(run.network, run.homes)
+    run.offer(start, "first fit")
+    searches = [PatchSearch(run, stream) for stream in range(run.workers)] if method == "auto" else []
+    active: set[int] = set()  # the second proof starts from the cells that the first one needed
+    with Child() as child:
+        count_proof = RetuneProof(run, solver, child, run.network.width, active)
+        _lower_the_count(run, searches, start, count_proof.task())
+        run.shortening = True
+        if run.count_proved:
+            _lower_the_span(run, searches, start, _prove_least_span(run, solver, child, active))
+
+
+def _lower_the_count(run: RetuneRun, searches: list[PatchSearch], start: Ints, proof: Task) -> None:
+    def tasks_of(search: PatchSearch) -> list[Share]:
+        return [
+            Share(search.lower_the_count(start)),
+            Share(search.lower_the_span(start), _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS),
+        ]
+
+    if searches:
+        fitting = seek_least_span(run, is_wanted=lambda: run.channels is None)
+        search_and_prove(run, {search: tasks_of(search) for search in searches}, proof, fitting)
+    else:
+        finish(run, proof)
+
+
+def _lower_the_span(run: RetuneRun, searches: list[PatchSearch], start: Ints, proof: Task) -> None:
+    if searches:
+        bounding = seek_least_span(run, is_wanted=lambda: True)
+        search_and_prove(run, {search: [Share(search.lower_the_span(start))] for search in searches}, proof, bounding)
+    else:
+        finish(run, proof)
+
+
+def _prove_least_span(run: RetuneRun, solver: Any, child: Child, active: set[int]) -> Task:
+    """Ask whether one channel less would cost more retunes. If it would not, a shorter plan turns up: ask again."""
+    while (span := run.span) is not None:
+        if span <= run.network.fixed_span:
+            run.least_span = span
+            return
+        proof = RetuneProof(run, solver, child, span - 1, active)
+        yield from proof.task()
+        if proof.has_succeeded:
+            run.least_span = span
+        if run.span == span:
+            return
+        yield 0.0

@@ -1,0 +1,92 @@
+"""The work of `serve`: the search, the bound from subsets, and the integer program where the network is small."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...bounds.retunes.pieces import clashes_per_slot
+from ...bounds.slots import Slots
+from ...bounds.unserved import UnservedBounds
+from ...exact.packing import Packing, Quota, solve_packing
+from ...exact.reductions import peel
+from ...heuristics.keeping import ChannelLists, as_channels, fill, first_plan
+from ...heuristics.patches import PatchSearch
+from ...model.errors import SolverError
+from ...runtime.counting import ServiceRun, count_certificate
+from ...runtime.process.child import Child
+from ...runtime.tasks import Task, finish
+from .threads import SECONDS_PER_SOLVER_CALL, Share, search_and_prove, seek_least_span, solver_seconds
+
+# The most states of a subset, in each round of the bound. The integer program comes between the two lists.
+_EARLY_ROUNDS = (1_000, 4_000, 4_000, 16_000)
+_LATE_ROUNDS = (16_000, 64_000, 16_000, 64_000, 64_000, 200_000, 64_000, 200_000)
+# The largest integer program that each method builds.
+_MOST_SLOTS = {"auto": 1_500, "ip": 20_000}
+_CLASHES_PER_SLOT = 150  # at those sizes, on average
+_FIRST_SOLVER_SECONDS = 3.0
+
+
+def serve_most_calls(run: ServiceRun, method: str, solver: Any) -> None:
+    """While all calls might still fit, `solve`'s method runs too, since it is the best at fitting the last few."""
+    start = first_plan(run.network, run.homes)
+    run.offer(start, "first fit")
+    if run.proved:
+        return
+    if method == "ip":
+        finish(run, _solve_exactly(run, method, solver, run.seconds_left))
+        return
+    searches = [PatchSearch(run, stream) for stream in range(run.workers)]
+    fitting = seek_least_span(run, is_wanted=lambda: run.count_bound == 0)
+    tasks = {search: [Share(search.lower_the_count(start))] for search in searches}
+    search_and_prove(run, tasks, _prove(run, solver), fitting)
+
+
+def _prove(run: ServiceRun, solver: Any) -> Task:
+    """The cheap bounds come first, and those with a certificate before a solver's word."""
+    bounds = UnservedBounds(run)
+    for most_states in _EARLY_ROUNDS:
+        yield from bounds.pack_cliques()
+        yield from bounds.round(most_states)
+    yield from _solve_exactly(run, "auto", solver, min(_FIRST_SOLVER_SECONDS, solver_seconds(run) / 2))
+    for most_states in _LATE_ROUNDS:
+        yield from bounds.round(most_states)
+    if run.iterations is None and not run.failed:
+        yield from _solve_exactly(run, "auto", solver, solver_seconds(run))
+
+
+def _solve_exactly(run: ServiceRun, method: str, solver: Any, seconds: float) -> Task:
+    """Seek a better plan than the run's, or the solver's word that there is none. Cells that always fit come last."""
+    network, width = run.network, run.network.width
+    tight, easy = peel(network, width)
+    cells, most_slots = sorted(tight), _MOST_SLOTS[method]
+    clashes = width * int(clashes_per_slot(network, width)[cells].sum())
+    if width * len(cells) > most_slots or clashes > most_slots * _CLASHES_PER_SLOT:
+        if method == "ip":
+            run.note("The integer program would be too large to build. Use the method 'auto'.")
+        return
+    slots = Slots({cell: network.allowed(cell, width) for cell in cells})
+    yield from slots.build(network)
+    packing = Packing(
+        quotas=[Quota(slots.of(cell), int(network.free_demand[cell]), is_exact=False) for cell in cells],
+        cliques=slots.cliques,
+        rewarded=range(len(slots)),
+        at_stake=int(network.free_demand[cells].sum()),
+        cutoff=(run.count or 0) - 1,
+    )
+    try:
+        with Child() as child:
+            choice = solve_packing(run, child, packing, solver, seconds, cancelled=run.over)
+    except SolverError as error:
+        run.solver_failed("The integer solver", error)
+        return
+    if choice.slots is not None:
+        placed: ChannelLists = [[] for _ in range(network.cells)]
+        for slot in choice.slots:
+            placed[slots.cell[slot]].append(slots.channel[slot])
+        for cell in easy:
+            fill(network, placed, {cell: int(network.free_demand[cell])}, width)
+        run.offer(as_channels(network, placed), choice.solver)
+    if choice.bound is not None:
+        labels = [network.labels[cell] for cell in cells]
+        run.prove_count(count_certificate("solver", choice.bound, labels, solver=choice.solver))
+    yield SECONDS_PER_SOLVER_CALL

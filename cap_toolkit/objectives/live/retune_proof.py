@@ -1,0 +1,258 @@
+"""Prove the fewest retunes by thinking about as few cells as possible.
+
+Only an *active* cell must place all of its calls. In any other, a call that has no home, or loses it, simply vanishes.
+That relaxed problem is solved piece by piece, and the vanished calls are then fitted back in. If they all fit, the plan
+is optimal. If not, the cells that lack room become active, and the round is repeated. At first no cell is active.
+
+The linear program does this first, since its bound has a certificate. The integer program closes what gap is left.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from ...bounds.retunes.pieces import Piece, Splitter
+from ...bounds.retunes.program import SCALE, RetuneProgram
+from ...checking.certificates.budget import MOST_STEPS
+from ...checking.counts.retunes import retunes_by_group, steps_to_recheck
+from ...exact.packing import Packing, Quota, solve_packing
+from ...heuristics.keeping import ChannelLists, as_channels, fill, roomy_width
+from ...model.errors import SolverError
+from ...model.homes import forced_retunes, homes_below, homes_of
+from ...runtime.counting import RetuneRun, count_certificate
+from ...runtime.process.child import Child
+from ...runtime.tasks import Task
+from .threads import SECONDS_PER_SOLVER_CALL, solver_seconds
+
+_IN_THE_WAY = 1e-6  # a slot that the linear program uses more than this keeps a vanished call from fitting
+_ROUNDING_ERROR = 1e-4
+_MISSING_CALL_COST = 1000  # in retunes
+_SECONDS_BETWEEN_POSTS = 0.2
+_SECONDS_PER_CELL = 5e-6
+
+Slot = tuple[int, int]
+PricedSets = list[tuple[int, list[Slot]]]
+
+
+@dataclass
+class _Solved:
+    """What is known about a piece. A *gain* is the retunes that it needs beyond the `forced_retunes` of its cells.
+
+    `certified_gain` is proved by the sets. `gain` may be higher, on a solver's word.
+    """
+
+    program: RetuneProgram
+    sets: PricedSets
+    """The certificate's share: the price and the slots of each set."""
+    certified_gain: int
+    gain: int
+    chosen: list[int] | None
+    """The slots of a solution that meets the gain."""
+
+
+class RetuneProof:
+    """Bounds the retunes of the plans within a width. Where that is the whole spectrum, the bounds go to the run."""
+
+    def __init__(self, run: RetuneRun, solver: Any, child: Child, width: int, active: set[int]) -> None:
+        self.run, self.network, self.solver, self.child = run, run.network, solver, child
+        self.width, self.active = width, active
+        self.homes = homes_below(run.homes, width)
+        self.forced = forced_retunes(self.network, self.homes)
+        self.bound = int(self.forced.sum())
+        self._slot_width = min(width, roomy_width(self.network, self.homes))  # no plan needs slots above this
+        self._solver_name = ""
+        self._pieces: dict[Piece, _Solved] = {}
+        self._post([])
+
+    @property
+    def _goal(self) -> int:
+        """The bound that would end the work: the run's count, or one more if the width is to be ruled out."""
+        if self.run.count is None:
+            return self.run.too_many_retunes
+        return self.run.count if self.width == self.network.width else self.run.count + 1
+
+    @property
+    def has_succeeded(self) -> bool:
+        return self.bound >= self._goal
+
+    @property
+    def is_done(self) -> bool:
+        """Whether the proof has succeeded, or the run has found the shorter plan that it was to rule out."""
+        is_overtaken = self.width < self.network.width and self.run.span is not None and self.run.span <= self.width
+        return self.has_succeeded or is_overtaken
+
+    def task(self) -> Task:
+        """Work until the proof is done, or the pieces are too large or too hard for it."""
+        if self.is_done:
+            return
+        splitter = Splitter(self.network, self.homes, self._slot_width)
+        while not self.is_done:
+            pieces, is_whole = splitter.split(self.active)
+            solved = yield from self._relax(pieces)
+            stuck = [] if self.is_done else self._fit_the_rest(solved, is_whole)
+            yield _SECONDS_PER_CELL * self.network.cells
+            if not self._activate(stuck, splitter):
+                if not (yield from self._solve_exactly(solved)):
+                    return
+                stuck = [] if self.is_done else self._fit_the_rest(solved, is_whole)
+                if not self._activate(stuck, splitter):
+                    return
+
+    def _activate(self, stuck: list[int], splitter: Splitter) -> bool:
+        """Returns whether any of these cells has become active."""
+        fresh = {cell for cell in stuck if splitter.can_be_active(cell)} - self.active
+        self.active |= fresh
+        return bool(fresh)
+
+    def _relax(self, pieces: list[Piece]) -> Generator[float, None, list[_Solved]]:
+        """Solve the linear program of each piece that has changed."""
+        self._pieces = {piece: self._pieces[piece] for piece in pieces if piece in self._pieces}
+        unposted = 0.0
+        for piece in pieces:
+            if piece in self._pieces or self.is_done:
+                continue
+            program = RetuneProgram(self.network, self.homes, piece, self._slot_width)
+            for seconds in program.solve(_MISSING_CALL_COST):
+                unposted += seconds
+                yield seconds
+                if self.is_done:
+                    return []
+            self._pieces[piece] = self._certify(program)
+            if unposted > _SECONDS_BETWEEN_POSTS:
+                self._post(self._pieces.values())
+                unposted = 0.0
+        self._post(self._pieces.values())
+        return list(self._pieces.values())
+
+    def _certify(self, program: RetuneProgram) -> _Solved:
+        """Ask the checker what the program's prices prove, and keep the sets of the groups that gain by them."""
+        slots, cells = program.slots, program.piece.cells
+        sets = [
+            (price, [(slots.cell[slot], slots.channel[slot]) for slot in slots.cliques[row]])
+            for row, price in program.prices.items()
+        ]
+        if _steps_of(sets) > MOST_STEPS:
+            sets = []
+        gain, useful = 0, set()
+        for positions, retunes in retunes_by_group(
+            self.run.graph, self.run.today, self.width, self._evidence(cells, sets)
+        ):
+            group = [cells[position] for position in positions]
+            if (extra := retunes - int(self.forced[group].sum())) > 0:
+                gain += extra
+                useful.update(group)
+        sets = [(price, members) for price, members in sets if members[0][0] in useful]
+        chosen = np.flatnonzero(program.level > 0.5).tolist() if program.is_whole else None
+        return _Solved(program, sets, certified_gain=gain, gain=gain, chosen=chosen)
+
+    def _evidence(self, cells: Iterable[int], sets: PricedSets) -> dict[str, Any]:
+        position = {cell: k for k, cell in enumerate(cells)}
+        return {
+            "cells": [self.network.labels[cell] for cell in position],
+            "scale": SCALE,
+            "sets": [
+                {"price": price, "slots": [[position[cell], channel] for cell, channel in members]}
+                for price, members in sets
+            ],
+        }
+
+    def _post(self, solved: Iterable[_Solved]) -> None:
+        """Add up the pieces' gains and the forced retunes. The run gets the bound, if it is for the whole spectrum."""
+        run, pieces, forced = self.run, list(solved), int(self.forced.sum())
+        steps_so_far = accumulate(_steps_of(piece.sets) for piece in pieces)
+        affordable = [piece for piece, steps in zip(pieces, steps_so_far, strict=True) if steps <= MOST_STEPS]
+        certified = min(run.too_many_retunes, forced + sum(piece.certified_gain for piece in affordable))
+        self.bound = max(self.bound, min(run.too_many_retunes, forced + sum(piece.gain for piece in pieces)))
+        if self.width < self.network.width:
+            return
+        if certified > run.checkable_certificate["bound"]:
+            sets = [each for piece in affordable for each in piece.sets]
+            cells = {*np.flatnonzero(self.forced).tolist(), *(cell for _, members in sets for cell, _ in members)}
+            run.prove_count(count_certificate("clashes", certified, **self._evidence(sorted(cells), sets)))
+        if self.bound > run.count_bound:
+            cells = {*np.flatnonzero(self.forced).tolist()}
+            cells.update(cell for piece in pieces if piece.gain for cell in piece.program.piece.cells)
+            labels = [self.network.labels[cell] for cell in sorted(cells)]
+            run.prove_count(count_certificate("solver", self.bound, labels, solver=self._solver_name or "HiGHS"))
+
+    def _solve_exactly(self, solved: list[_Solved]) -> Generator[float, None, bool]:
+        """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one."""
+        for piece in sorted(solved, key=lambda piece: len(piece.program.slots)):
+            if piece.chosen is None:
+                piece.chosen = self._from_best_plan(piece)
+            if piece.chosen is not None or self.is_done:
+                continue
+            packing = self._packing(piece, others_gain=sum(other.gain for other in solved) - piece.gain)
+            seconds = solver_seconds(self.run)
+            try:
+                choice = solve_packing(self.run, self.child, packing, self.solver, seconds, cancelled=self._is_needless)
+            except SolverError as error:
+                self.run.solver_failed("The integer solver", error)
+                return False
+            if choice.bound is not None:
+                self._solver_name = choice.solver
+                piece.gain = max(piece.gain, choice.bound - self._forced_in(piece))
+                self._post(solved)
+            piece.chosen = choice.slots
+            yield SECONDS_PER_SOLVER_CALL
+        return all(piece.chosen is not None for piece in solved)
+
+    def _is_needless(self) -> bool:
+        return self.run.over() or self.is_done
+
+    def _from_best_plan(self, piece: _Solved) -> list[int] | None:
+        """The run's plan is a solution too, and an optimal one if it meets the piece's bound."""
+        channels, slots, first_call = self.run.channels, piece.program.slots, self.network.arrays.first_call
+        if channels is None or self.network.span(channels) > self._slot_width:
+            return None
+        if self.run.counts(channels)[list(slots.offered)].sum() > self._forced_in(piece) + piece.gain:
+            return None
+        own = {cell: set(channels[first_call[cell] : first_call[cell + 1]].tolist()) for cell in slots.offered}
+        return [slot for slot in range(len(slots)) if slots.channel[slot] in own[slots.cell[slot]]]
+
+    def _packing(self, piece: _Solved, others_gain: int) -> Packing:
+        """Only the solutions that would keep the whole bound below the goal are of interest."""
+        program = piece.program
+        cells = list(program.piece.cells)
+        elsewhere = int(self.forced.sum()) - self._forced_in(piece) + others_gain
+        return Packing(
+            quotas=[
+                Quota(program.slots.of(cell), int(self.network.free_demand[cell]), cell in program.piece.active)
+                for cell in cells
+            ],
+            cliques=program.slots.cliques,
+            rewarded=program.home_slots,
+            at_stake=int(self.homes.at_stake[cells].sum()),
+            cutoff=self._goal - 1 - elsewhere,
+        )
+
+    def _forced_in(self, piece: _Solved) -> int:
+        return int(self.forced[list(piece.program.piece.cells)].sum())
+
+    def _fit_the_rest(self, solved: list[_Solved], is_whole: bool) -> list[int]:
+        """Fit the vanished calls around the pieces' solutions. Returns the cells that lack room."""
+        demand = self.network.free_demand.tolist()
+        placed: ChannelLists = [homes_of(self.homes, cell)[:calls] for cell, calls in enumerate(demand)]
+        missing = {cell: calls - len(placed[cell]) for cell, calls in enumerate(demand)}
+        for piece in solved:
+            slots, level = piece.program.slots, piece.program.level
+            if piece.chosen is not None:
+                level = np.bincount(np.array(piece.chosen, dtype=np.int64), minlength=len(slots)).astype(np.float64)
+            for cell in slots.offered:
+                placed[cell] = [slots.channel[slot] for slot in slots.of(cell) if level[slot] > _IN_THE_WAY]
+                missing[cell] = demand[cell] - math.floor(level[slots.of(cell)].sum() + _ROUNDING_ERROR)
+        stuck = fill(self.network, placed, missing, self.width)
+        if not stuck and is_whole and all(piece.chosen is not None for piece in solved):
+            self.run.offer(as_channels(self.network, placed), self._solver_name or "linear program")
+        return stuck
+
+
+def _steps_of(sets: PricedSets) -> int:
+    """No certificate may ask more of the checker than it will do, or `verify` would refuse a sound result."""
+    return sum(steps_to_recheck(slots) for _, slots in sets)

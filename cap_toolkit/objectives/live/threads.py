@@ -1,0 +1,111 @@
+"""How `replan` and `serve` share their threads among the search, the proof and `solve`'s own method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from ...heuristics.patches import PatchSearch
+from ...model.bound import Bound
+from ...model.network import Ints
+from ...runtime import clock
+from ...runtime.counting import CountRun
+from ...runtime.run import Run
+from ...runtime.tasks import Task, interleave
+from ..span import METHODS
+from ..span.first_steps import in_threads
+
+# Shares of a thread are beside a search's share of 1. Each delay lets the search go first.
+_PROOF_SHARE, _PROOF_DELAY_SECONDS = 3.0, 0.01
+_SOLVE_SHARE, _SOLVE_DELAY_SECONDS = 1.0, 0.3
+_FIRST_TURN_SECONDS = 0.1
+_ITERATIONS_PER_SECOND = 100_000  # of `solve`, about
+
+SECONDS_PER_SOLVER_CALL = 0.5
+"""What a call of the integer solver counts for, where estimates stand in for the clock."""
+
+
+class Share(NamedTuple):
+    """A task, its share of a thread, and the seconds by which it starts late."""
+
+    task: Task
+    share: float = 1.0
+    delay: float = 0.0
+
+
+def search_and_prove(run: CountRun, searches: Mapping[PatchSearch, list[Share]], proof: Task, solving: Task) -> None:
+    """Give each search's tasks a thread. The last thread also takes the proof, and the first one `solving`.
+
+    Those two are kept apart because the integer solver may hold up the proof's thread for long.
+    """
+    threads = [list(shares) for shares in searches.values()]
+    threads[-1].append(Share(proof, _PROOF_SHARE, _PROOF_DELAY_SECONDS))
+    threads[0].append(Share(solving, _SOLVE_SHARE, _SOLVE_DELAY_SECONDS))
+    in_threads(run, [_one_thread(run, search, shares) for search, shares in zip(searches, threads, strict=True)])
+
+
+def _one_thread(run: CountRun, search: PatchSearch, shares: list[Share]) -> Task:
+    """Under an iteration budget, all of a thread's tasks end when its search has made its moves."""
+    current_shares = {each.task: _constant(each.share) for each in shares}
+    for seconds in interleave(run, current_shares, delays={each.task: each.delay for each in shares}):
+        if search.moves_left <= 0:
+            return
+        yield seconds
+
+
+def _constant(share: float) -> Callable[[], float]:
+    return lambda: share
+
+
+def solver_seconds(run: Run) -> float:
+    """The time for one call of the integer solver. It holds up its thread, so it leaves some if there is no other."""
+    return run.seconds_left if run.workers > 1 else run.seconds_left / 2
+
+
+def seek_least_span(run: CountRun, is_wanted: Callable[[], bool]) -> Task:
+    """Run `solve`'s default method in ever longer turns, for as long as that is wanted.
+
+    It knows nothing of the count. But it is the best way to fit all calls into a tight spectrum, or to prove that
+    they do not fit, and its bound on the span holds for every plan.
+    """
+    seconds, best, turn = _FIRST_TURN_SECONDS, None, 0
+    while is_wanted():
+        with clock.stopped():
+            solve = METHODS["auto"].load()
+        inner = _SpanRun(run, is_wanted, seconds, turn)
+        if best is not None:
+            inner.offer(best, "start")
+        solve(inner)
+        yield seconds
+        if inner.proved:
+            return
+        seconds, best, turn = 2 * seconds, inner.channels, turn + 1
+
+
+class _SpanRun(Run):
+    """One turn of `solve`'s method. It passes each plan and bound on to the outer run."""
+
+    def __init__(self, outer: CountRun, is_wanted: Callable[[], bool], seconds: float, turn: int) -> None:
+        is_timed = outer.iterations is None
+        super().__init__(
+            graph=outer.graph,
+            network=outer.network,
+            started=outer.started,
+            deadline=min(outer.deadline, clock.now() + seconds) if is_timed else outer.deadline,
+            seed=outer.seed + turn,
+            iterations=None if is_timed else int(seconds * _ITERATIONS_PER_SECOND),
+        )
+        self._outer, self._is_wanted = outer, is_wanted
+        self.bound, self.checkable_bound = outer.bound, outer.checkable_bound
+
+    @property
+    def expired(self) -> bool:
+        return super().expired or self._outer.over() or not self._is_wanted()
+
+    def offer(self, channels: Ints, source: str, rank: int = 0) -> None:
+        super().offer(channels, source, rank)
+        self._outer.offer(channels, source)
+
+    def prove(self, bound: Bound) -> None:
+        super().prove(bound)
+        self._outer.prove(bound)

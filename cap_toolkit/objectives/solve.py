@@ -1,0 +1,145 @@
+"""`solve`, `lower_bound` and `fea`: the public functions that run a method on a graph."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..display.progress import describe, live_line
+from ..model.attributes import require_simple_graph
+from ..model.bound import Bound
+from ..model.errors import InputError, shown
+from ..model.network import Ints, Network, Plan, compile_graph
+from ..model.result import Progress, Result
+from ..runtime.jit.second_core import compiling_ahead
+from ..runtime.run import Run
+from ..runtime.supervision import new_run, supervise
+from .first_run import usual_kernels
+from .outcome import checked_result
+from .span import METHODS, require_method
+
+DEFAULT_SECONDS = 30.0
+
+
+def solve(
+    graph: nx.Graph,
+    method: str = "auto",
+    *,
+    time_limit: float = DEFAULT_SECONDS,
+    seed: int = 0,
+    iterations: int | None = None,
+    workers: int | None = None,
+    start: Any = None,
+    callback: Callable[[Progress], object] | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Result:
+    """Find a plan of least span, and a bound. An interrupt returns the best so far.
+
+    `method` is auto, search, fea, sa, koster, ip or sat; docs/methods.md has their `options`.
+    `time_limit` is in wall-clock seconds. `workers` defaults to all cores, or to one under an `iterations`
+    budget, which then makes the run repeatable. `start` is a result, a plan or the path of one: the answer is
+    never worse. `callback` gets a `Progress` ten times a second and at the end; returning True stops the run.
+
+    >>> from cap_toolkit import load
+    >>> result = solve(load("dias-11"))
+    >>> result.status, result.span, result.lower_bound
+    ('optimal', 427, 427)
+    """
+    require_simple_graph(graph)  # first, so that swapped arguments are named as such
+    require_method(method, options)
+    if callback is not None and not callable(callback):
+        raise InputError("callback must be a function that takes a Progress.")
+    with live_line(progress) as show:
+        work = METHODS[method].load()
+        run: Run = new_run(graph, time_limit, seed, iterations, workers)
+        if start is not None:
+            _begin_from(run, start)
+
+        def tick() -> None:
+            show(describe(run.progress()))
+            if callback and callback(run.progress()) is True:
+                run.stop("callback")
+
+        with compiling_ahead(usual_kernels(method) if run.workers > 1 else ()):
+            supervise(run, work=lambda: work(run, **options), tick=tick)
+        return checked_result(run, method)
+
+
+def _begin_from(run: Run, start: Any) -> None:
+    """The readers and the certificate checker are imported only here, since most runs have no start."""
+    from ..formats.results import as_result
+    from .start import adopt
+
+    plan, claims = as_result(start, run.graph)
+    adopt(run, plan, claims.get("certificate"))
+
+
+def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None = None) -> Bound:
+    """The best bound that can be found in the time, with a certificate that `verify` rechecks.
+
+    >>> from cap_toolkit import load
+    >>> lower_bound(load("dias-18"))
+    <Bound 200 (clique) on 8 cells>
+    """
+    return bound_run(graph, time_limit, workers).bound
+
+
+def bound_run(graph: nx.Graph, time_limit: float, workers: int | None) -> Run:
+    """The finished run behind `lower_bound`, which also says whether it was interrupted."""
+    from .span.auto import seek_bound
+
+    run: Run = new_run(graph, time_limit, seed=0, iterations=None, workers=workers)
+    with compiling_ahead(usual_kernels("auto") if run.workers > 1 else ()):
+        supervise(run, work=lambda: seek_bound(run), tick=lambda: None)
+    return run
+
+
+def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
+    """The paper's Algorithm 2: give each call in turn the lowest channel that fits.
+
+    `order` names a cell once for each of its calls, with or without the fixed ones. The default is Algorithm 1.
+
+    >>> from cap_toolkit import load
+    >>> fea(load("six-cell"), [5, 3, 1, 3, 6, 6, 4, 5, 2, 5])
+    {1: [1], 2: [10], 3: [3, 8], 4: [5], 5: [1, 11, 16], 6: [4, 9]}
+    """
+    from ..heuristics.paper.fea import first_fit, starting_order
+
+    network = compile_graph(graph)
+    cells = starting_order(network) if order is None else _order_of_free_calls(graph, network, list(order))
+    channels = first_fit(network, cells)
+    if network.span(channels) > network.width:
+        raise InputError(
+            f"This order needs a span of {network.span(channels)}, but the spectrum has {network.width} channels. "
+            "Try another order, or solve(G)."
+        )
+    return network.plan(channels)
+
+
+def _order_of_free_calls(graph: nx.Graph, network: Network, order: list[Hashable]) -> Ints:
+    """The user's order, with cells by position. If it names a cell's fixed calls too, they are its first mentions."""
+    for label in order:
+        if label not in graph:
+            raise InputError(f"The order names {shown(label)}, which is not a cell of the network.")
+    mentions = Counter(order)
+    mentions_to_skip = {}
+    for label, demand, free in zip(network.labels, network.demand, network.free_demand, strict=True):
+        if mentions[label] not in (demand, free):
+            raise InputError(
+                f"The order names cell {shown(label)} {mentions[label]} times. "
+                f"Name it once for each of its {demand} calls."
+            )
+        mentions_to_skip[label] = mentions[label] - free
+    position = {label: cell for cell, label in enumerate(network.labels)}
+    cells = []
+    for label in order:
+        if mentions_to_skip[label]:
+            mentions_to_skip[label] -= 1
+        else:
+            cells.append(position[label])
+    return np.array(cells, dtype=np.int64)

@@ -1,0 +1,1 @@
+"""Kernels: how Numba compiles them, and the cache that keeps them."""

@@ -1,0 +1,1 @@
+"""Child processes, which can be stopped with all that they started."""

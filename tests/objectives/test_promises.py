@@ -1,0 +1,199 @@
+"""What every method promises. Speed is for the benchmarks: here a run must end for the right reason."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import networkx as nx
+import pulp
+import pytest
+from processes import descendants, is_gone
+from support import PATIENT, ROOT, hard_network, wait_for
+
+import cap_toolkit as cap
+from cap_toolkit.checking.plan import violations
+from cap_toolkit.objectives.span import METHODS
+
+ENDLESS = {"sa": {"runs": 10**6}}
+
+
+LIVE = ["replan", "serve", "serve by ip"]
+
+
+@pytest.fixture(params=[*(name for name, row in METHODS.items() if not row.one_pass), *LIVE])
+def slow_method(request):
+    return request.param
+
+
+def run_on_a_hard_network(name, **limits):
+    """With a method of `solve`, or with `replan` or `serve`. None of them is done soon."""
+    if name == "replan":
+        graph = nx.gnp_random_graph(250, 0.05, seed=1)  # the cells that keep channel 1 are a stable set
+        return cap.replan(graph, dict.fromkeys(graph, 1), **limits)
+    if name in LIVE:
+        graph = nx.gnp_random_graph(150, 0.2, seed=1)
+        graph.graph["last_channel"] = 4
+        return cap.serve(graph, method="ip" if name == "serve by ip" else "auto", **limits)
+    return cap.solve(hard_network(), name, **limits, **ENDLESS.get(name, {}))
+
+
+@pytest.mark.parametrize("seconds", [0, 1])
+def test_the_time_limit_ends_the_run_with_a_plan(slow_method, seconds):
+    before = descendants()
+    result = run_on_a_hard_network(slow_method, time_limit=seconds)
+    assert (result.status, result.stop_reason) == ("feasible", "time_limit")
+    assert descendants() <= before
+
+
+def test_an_interrupt_keeps_the_plan_and_leaves_no_process(slow_method):
+    before, seen = descendants(), set()
+    processes = {"koster": 2, "ip": 2, "sat": 1, "auto": 1, "serve by ip": 2}.get(slow_method, 0)
+
+    def interrupt(progress):
+        seen.update(descendants() - before)
+        if progress.span and len(seen) >= processes:
+            signal.raise_signal(signal.SIGINT)
+
+    result = run_on_a_hard_network(slow_method, time_limit=PATIENT, callback=interrupt)
+    assert (result.status, result.stop_reason) == ("feasible", "interrupted")
+    assert wait_for(lambda: all(map(is_gone, seen)))
+
+
+def test_an_interrupt_during_the_final_check_loses_nothing(six_cell, monkeypatch):
+    def interrupted_check(graph, plan):
+        signal.raise_signal(signal.SIGINT)
+        return violations(graph, plan)
+
+    monkeypatch.setattr("cap_toolkit.objectives.outcome.violations", interrupted_check)
+    result = cap.solve(six_cell, "fea")
+    assert (result.span, result.stop_reason) == (13, "interrupted")
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize(("last_channel", "status"), [(5, "infeasible"), (12, "unknown")])
+def test_a_spectrum_with_no_plan_points_to_serve(six_cell, last_channel, status):
+    six_cell.graph["last_channel"] = last_channel  # first fit needs 13
+    result = cap.solve(six_cell, "fea")
+    assert result.status == status
+    assert "cap-toolkit serve" in str(result)
+
+
+def test_a_seed_and_a_budget_repeat_in_a_script_with_no_guard(write):
+    script = write("script.py", """
+import json, networkx as nx, cap_toolkit as cap
+def plans(G, methods, budget):
+    G = nx.relabel_nodes(G, lambda cell: f"cell {cell}")
+    return [cap.solve(G, method, seed=3, iterations=budget, time_limit=600).plan for method in methods]
+large = cap.random_geometric(70, radius=0.55, max_demand=1, max_separation=3, seed=1)
+small = cap.random_geometric(6, radius=0.9, max_demand=1, seed=3)
+found = plans(large, ["auto", "search"], 60_000) + plans(large, ["fea", "sa", "sat"], 2000)
+named = nx.relabel_nodes(large, lambda cell: f"cell {cell}")
+limits = {"seed": 3, "iterations": 60_000, "time_limit": 600}
+new = cap.replan(named, {cell: [1 + k % 9] for k, cell in enumerate(named)}, **limits)
+named.graph["last_channel"] = 30
+most = cap.serve(named, **limits)
+found += [(new.plan, new.certificate), (most.plan, most.certificate)]
+print(json.dumps(found + plans(small, ["ip", "koster"], 5)))
+""")  # fmt: skip
+    runs = [
+        subprocess.Popen(
+            [sys.executable, script],
+            env=os.environ | {"PYTHONHASHSEED": seed},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+        )
+        for seed in "12"
+    ]
+    first, second = (run.communicate() for run in runs)
+    assert first == second
+    assert len(json.loads(first[0])) == 9
+
+
+@pytest.mark.parametrize("name", ["search", "replan", "serve"])
+def test_seeds_differ(name):
+    results = [run_on_a_hard_network(name, seed=seed, iterations=50_000, time_limit=PATIENT) for seed in range(3)]
+    assert len({str(result.plan) for result in results}) == 3
+    assert {result.stop_reason for result in results} == {"iterations"}
+
+
+@pytest.mark.parametrize(("name", "noun"), [("replan", "retunes"), ("serve", "unserved")])
+def test_replan_and_serve_print_only_when_asked_and_a_callback_can_stop_them(name, noun, capfd):
+    for progress in (False, True):
+        result = run_on_a_hard_network(
+            name, time_limit=PATIENT, progress=progress, callback=lambda now: now.count is not None
+        )
+        out, err = capfd.readouterr()
+        assert (result.stop_reason, out) == ("callback", "")
+        assert noun in err if progress else not err
+
+
+def test_the_library_prints_nothing(method, six_cell, capfd):
+    cap.solve(six_cell, method, iterations=1000)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_progress_shows_when_asked_and_a_callback_can_stop(capfd):
+    result = cap.solve(
+        hard_network(), time_limit=PATIENT, progress=True, callback=lambda progress: progress.span is not None
+    )
+    out, err = capfd.readouterr()
+    assert (result.stop_reason, out) == ("callback", "")
+    assert all(word in err for word in ("span", "bound", "gap"))
+    spans = [point.span for point in result.trace if point.span]
+    assert spans == sorted(spans, reverse=True)
+
+
+@pytest.mark.parametrize("method", ["koster", "ip", "sat"])
+def test_a_crashed_solver_loses_no_plan(method):
+    before = descendants()
+
+    def kill(_):
+        for process in descendants() - before:
+            process.kill()
+
+    result = cap.solve(hard_network(), method, time_limit=PATIENT, callback=kill)
+    assert (result.status, result.stop_reason) == ("feasible", "solver_failed")
+
+
+def test_a_missing_solver_loses_no_plan(six_cell):
+    result = cap.solve(six_cell, "koster", solver=pulp.COIN_CMD(path="no-such-solver"))
+    assert (result.span, result.stop_reason) == (13, "solver_failed")
+    assert "no-such-solver" in str(result)
+
+
+def test_auto_goes_on_without_a_child(monkeypatch):
+    monkeypatch.setattr(sys, "executable", "no-such-python")
+    result = cap.solve(nx.mycielski_graph(7), iterations=3_000_000, time_limit=PATIENT)
+    assert result.span == 7
+    assert "CaDiCaL failed" in str(result)
+
+
+def test_an_invalid_plan_never_leaves_solve(six_cell, monkeypatch):
+    monkeypatch.setattr(
+        "cap_toolkit.objectives.span.fea.solve", lambda run: run.offer(0 * run.network.arrays.cell_of, "a fault")
+    )
+    with pytest.raises(cap.SolverError, match="failed its check"):
+        cap.solve(six_cell, "fea")
+
+
+def test_a_file_is_written_whole_or_not_at_all(six_cell, write, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    path = write("network.json", "before")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(cap.InputError, match="No space"):
+        cap.save(six_cell, path)
+    assert [file.read_text() for file in path.parent.iterdir()] == ["before"]
+
+
+def test_files_of_format_1_still_open(six_cell):
+    """These files stay as they are for good."""
+    folder = ROOT / "tests" / "data" / "format-1"
+    for path in folder.glob("network.*"):
+        assert cap.verify(cap.load(path), folder / "result.json").optimal
+    assert len(list(folder.glob("network.*"))) == 5
+    assert cap.load_result(folder / "result.json").span == 12
+    assert [row["best"] for row in cap.load_experiment(folder / "experiment").table().to_dicts()] == [13, 12]
