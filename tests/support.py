@@ -41,6 +41,8 @@ def free_calls(graph):
 def fits(graph, cell, channel, placed):
     if channel in graph.graph.get("blocked", ()) or channel in graph.nodes[cell].get("blocked", ()):
         return False
+    if channel not in graph.nodes[cell].get("allowed", [channel]):
+        return False
     return all(abs(channel - theirs) >= separation(graph, cell, other) for other, theirs in placed)
 
 
@@ -132,6 +134,7 @@ def model_of(graph):
             separation(graph, cell, cell),
             sorted(data.get("blocked", ())),
             sorted(data.get("fixed", ())),
+            None if data.get("allowed") is None else sorted(data["allowed"]),
         )
         for cell, data in graph.nodes(data=True)
     ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.bound import Bound, make_bound
-from ..model.channels import channel_set
+from ..model.channels import ChannelSet, channel_set, closed_channels
 from ..runtime.run import Run
 
 
@@ -20,9 +20,9 @@ def restricted_bound(run: Run, kind: str, value: int, cells: Sequence[int], **ev
     neighbours = _fixed_neighbours(run, cells, value)
     if neighbours:
         evidence["fixed_neighbours"] = len(neighbours)
-    own_blocked = (run.graph.nodes[network.labels[cell]].get("blocked") for cell in cells)
+    own_blocked = (closed_channels(run.graph.nodes[network.labels[cell]]) for cell in cells)
     evidence["restrictions"] = {
-        "blocked_everywhere": _count_below(run, run.graph.graph.get("blocked"), value),
+        "blocked_everywhere": _count_below(run, channel_set(run.graph.graph.get("blocked")), value),
         "blocked_in_cells": any(_count_below(run, blocked, value) for blocked in own_blocked),
         "fixed_in_cells": any(cell in network.fixed for cell in cells),
     }
@@ -39,6 +39,6 @@ def _fixed_neighbours(run: Run, cells: Sequence[int], span: int) -> list[int]:
     return sorted(found.difference(cells))
 
 
-def _count_below(run: Run, blocked: Any, span: int) -> int:
+def _count_below(run: Run, blocked: ChannelSet, span: int) -> int:
     first = run.network.first_channel
-    return sum(len(range(max(low, first), min(high, first + span))) for low, high in channel_set(blocked).ranges)
+    return sum(len(range(max(low, first), min(high, first + span))) for low, high in blocked.ranges)

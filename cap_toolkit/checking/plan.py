@@ -20,7 +20,7 @@ from .screening import pairs_to_examine
 class Violation:
     """One way in which a plan breaks the rules. `str` gives a sentence.
 
-    `kind` is one of: separation, cosite, demand, blocked, fixed, spectrum, channel (not a whole number),
+    `kind` is one of: separation, cosite, demand, blocked, allowed, fixed, spectrum, channel (not a whole number),
     cell (not in the network). For a clash, ``cells[k]`` holds ``channels[k]``.
     """
 
@@ -86,8 +86,10 @@ def _missing_channels(cell: Hashable, data: Mapping[str, Any], own: list[int]) -
 def _forbidden_channels(
     graph: nx.Graph, cell: Hashable, data: Mapping[str, Any], own: list[int], blocked_everywhere: ChannelSet
 ) -> Iterator[Violation]:
-    """Each channel must lie in the spectrum, and be blocked neither for the cell nor for all."""
-    first, last = graph.graph.get("first_channel", 1), graph.graph.get("last_channel")
+    """Each channel must lie in the spectrum, be blocked neither for the cell nor for all, and be allowed."""
+    first, last = int(graph.graph.get("first_channel", 1)), graph.graph.get("last_channel")
+    last = None if last is None else int(last)  # a float32 would compare inexactly
+    allowed = None if data.get("allowed") is None else channel_set(data["allowed"])
     blocked_here = channel_set(data.get("blocked"))
     has_blocked = bool(blocked_here.ranges or blocked_everywhere.ranges)
     for channel in own:
@@ -97,6 +99,8 @@ def _forbidden_channels(
             yield _fault("spectrum", cell, (channel,), f"uses channel {channel}, but the spectrum ends at {last}")
         if has_blocked and (channel in blocked_here or channel in blocked_everywhere):
             yield _fault("blocked", cell, (channel,), f"uses the blocked channel {channel}")
+        if allowed is not None and channel not in allowed:
+            yield _fault("allowed", cell, (channel,), f"uses channel {channel}, which is not among its allowed ones")
 
 
 def _cosite_clashes(cell: Hashable, data: Mapping[str, Any], own: list[int]) -> Iterator[Violation]:

@@ -15,7 +15,7 @@ import networkx as nx
 from .errors import InputError, shown
 from .limits import LIMITS, MAX_CHANNEL, require_within
 
-CELL_ATTRIBUTES = ("demand", "cosite", "blocked", "fixed", "pos")
+CELL_ATTRIBUTES = ("demand", "cosite", "blocked", "allowed", "fixed", "pos")
 PAIR_ATTRIBUTES = ("separation",)
 GRAPH_ATTRIBUTES = ("first_channel", "last_channel", "blocked")
 # What people write for an attribute, where that is too unlike its name to be found as a misspelling.
@@ -27,6 +27,7 @@ _OTHER_NAMES = {
     "cosite_separation": "cosite",
     "blocked_channels": "blocked",
     "forbidden": "blocked",
+    "allowed_channels": "allowed",
     "fixed_channels": "fixed",
     "min_channel": "first_channel",
     "max_channel": "last_channel",

@@ -6,13 +6,13 @@ Every range here is half open, as in Python: (3, 6) stands for the channels 3, 4
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, chain
 from operator import eq, index, itemgetter
 from typing import Any
 
 from .attributes import channel_list, is_whole, whole
-from .limits import MAX_CHANNEL
+from .limits import MAX_CHANNEL, MAX_PLAN_CHANNEL
 
 Range = tuple[int, int]
 _LONGEST_PLAIN_LIST = 1024  # enough for any band that is numbered like GSM's
@@ -105,6 +105,21 @@ def channel_set(value: Any, what: str = "blocked") -> ChannelSet:
         for channel in (value.ranges[0][0], value.ranges[-1][1] - 1):
             whole(channel, f"{what}: a channel", least=-MAX_CHANNEL)
     return value
+
+
+def closed_channels(data: Mapping[str, Any], place: str = "A cell") -> ChannelSet:
+    """The channels that a cell's own attributes close to it: those that are `blocked`, or not `allowed`.
+
+    >>> closed = closed_channels({"allowed": range(1, 8, 2), "blocked": [3]})
+    >>> [channel for channel in range(10) if channel not in closed]
+    [1, 5, 7]
+    """
+    blocked = channel_set(data.get("blocked"), f"{place}: blocked")
+    if data.get("allowed") is None:
+        return blocked
+    allowed = channel_set(data["allowed"], f"{place}: allowed")
+    ends = [-MAX_PLAN_CHANNEL, *chain.from_iterable(allowed.ranges), MAX_PLAN_CHANNEL]
+    return ChannelSet([*blocked.ranges, *zip(ends[::2], ends[1::2], strict=True)])
 
 
 def merged(ranges: Iterable[Range]) -> list[Range]:

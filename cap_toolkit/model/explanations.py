@@ -133,7 +133,7 @@ def _restrictions(bound: Bound) -> str:
             "1 channel that is blocked everywhere" if count == 1 else f"{count:,} channels that are blocked everywhere"
         )
     if found.get("blocked_in_cells"):
-        phrases.append("the channels that are blocked in single cells")
+        phrases.append("the channels that single cells may not use")
     if found.get("fixed_in_cells"):
         phrases.append("the cells' own fixed channels" if len(bound.cells) > 1 else "its fixed channels")
     if neighbours := _fixed_neighbours(bound):

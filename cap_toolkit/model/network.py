@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from . import attributes
 from .attributes import channel_list, refuse_misspelt, whole
-from .channels import ChannelSet, channel_set
+from .channels import ChannelSet, Range, channel_set, closed_channels
 from .errors import InputError, shown
 from .limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
-from .restrictions import Edges, barred_ranges, refuse_bad_fixed, refuse_clashing_fixed
+from .restrictions import Edges, barred_ranges, counted_from, refuse_bad_fixed, refuse_clashing_fixed
 
 Ints = NDArray[np.int64]
 Plan = dict[Hashable, list[int]]
@@ -30,7 +30,7 @@ class Arrays(NamedTuple):
     Cell i has the *free calls* ``first_call[i]:first_call[i + 1]``, and the neighbours
     ``first_edge[i]:first_edge[i + 1]``, itself first. It may not use the channels
     ``barred_low[k]:barred_high[k]``, for k in ``first_bar[i]:end_bar[i]``: those that are blocked,
-    or too near a fixed one. The ranges of a cell rise and do not touch.
+    not allowed, or too near a fixed one. The ranges of a cell rise and do not touch.
     """
 
     first_call: Ints
@@ -57,8 +57,10 @@ class Network:
     """The sorted fixed channels of each cell that has any."""
     first_channel: int
     width: int
-    """Channels in the spectrum, or `UNLIMITED`."""
+    """Channels in the spectrum, or `UNLIMITED`. Lists of allowed channels can end it sooner than `last_channel`."""
     arrays: Arrays
+    blocked_everywhere: tuple[Range, ...] = ()
+    """The half-open ranges that the graph blocks for all cells. They are among each cell's barred ranges too."""
 
     @property
     def cells(self) -> int:
@@ -136,12 +138,14 @@ class _Cell(NamedTuple):
 
     demand: int
     cosite: int
-    blocked: ChannelSet
+    closed: ChannelSet
+    has_list: bool
+    """Whether it has a list of allowed channels. If so, the last of its closed ranges has no end."""
     fixed: list[int]
 
 
-def compile_graph(graph: nx.Graph) -> Network:
-    """Validate a graph and freeze it.
+def compile_graph(graph: nx.Graph, reach: int | None = None) -> Network:
+    """Validate a graph and freeze it. `reach` is the highest channel that matters besides those that it names.
 
     >>> network = compile_graph(nx.path_graph("abc"))
     >>> network.labels, network.neighbours(1)
@@ -157,7 +161,11 @@ def compile_graph(graph: nx.Graph) -> Network:
     require_within(sum(cell.demand for cell in cells), "calls", "The graph's demands")
     edges = _read_edges(graph, labels, cosite=[cell.cosite for cell in cells])
 
-    blocked = {k: cell.blocked for k, cell in enumerate(cells) if cell.blocked.ranges}
+    blocked = {k: cell.closed for k, cell in enumerate(cells) if cell.closed.ranges}
+    if any(cell.has_list for cell in cells):
+        end = _end_of_lists(cells, blocked_everywhere, int(edges.separation.max()), first if reach is None else reach)
+        spectrum = range(first, min(spectrum.stop, max(first + 1, end)))
+        blocked |= {k: _below(cell.closed, spectrum.stop) for k, cell in enumerate(cells) if cell.has_list}
     fixed = {k: cell.fixed for k, cell in enumerate(cells) if cell.fixed}
     refuse_clashing_fixed(fixed, edges, labels)
     free_demand = np.array([cell.demand - len(cell.fixed) for cell in cells], dtype=np.int64)
@@ -174,7 +182,27 @@ def compile_graph(graph: nx.Graph) -> Network:
         first_channel=first,
         width=spectrum.stop - first,
         arrays=freeze(arrays),
+        blocked_everywhere=tuple(counted_from(first, blocked_everywhere.ranges)),
     )
+
+
+def _end_of_lists(cells: list[_Cell], blocked_everywhere: ChannelSet, widest_gap: int, reach: int) -> int:
+    """A channel that no plan needs to reach, where some cells have lists of allowed channels.
+
+    The calls of those cells stay within their lists. Any other calls that lie above all named channels can be moved
+    down, in order, until they are `widest_gap` apart, and that breaks no rule.
+    """
+    end = max(cell.closed.ranges[-1][0] for cell in cells if cell.has_list)
+    others = [cell for cell in cells if not cell.has_list and cell.demand]
+    if not others:
+        return end
+    named = [channels[-1] for cell in others for channels in (cell.closed, cell.fixed) if channels]
+    highest = max(end, reach, *named, *blocked_everywhere[-1:])
+    return highest + 1 + widest_gap * sum(cell.demand for cell in others)
+
+
+def _below(channels: ChannelSet, end: int) -> ChannelSet:
+    return ChannelSet((low, min(high, end)) for low, high in channels.ranges)
 
 
 def freeze(arrays: Arrays) -> Arrays:
@@ -201,11 +229,11 @@ def _read_cell(label: Hashable, data: Mapping[str, Any], spectrum: range, blocke
     demand = whole(data.get("demand", 1), f"{place}: demand", most=LIMITS["calls"])
     # A cell's channels are distinct whatever its co-site separation, so 0 says the same as 1.
     cosite = max(1, whole(data.get("cosite", 1), f"{place}: cosite", most=MAX_SEPARATION))
-    blocked = channel_set(data.get("blocked"), f"{place}: blocked")
+    closed = closed_channels(data, place)
     fixed = channel_list(data.get("fixed"), f"{place}: fixed")
     if fixed:
-        refuse_bad_fixed(place, fixed, demand, cosite, spectrum, blocked=(blocked_everywhere, blocked))
-    return _Cell(demand, cosite, blocked, fixed)
+        refuse_bad_fixed(place, fixed, demand, cosite, spectrum, blocked=(blocked_everywhere, closed))
+    return _Cell(demand, cosite, closed, data.get("allowed") is not None, fixed)
 
 
 def _read_edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]) -> Edges:

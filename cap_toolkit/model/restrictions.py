@@ -1,4 +1,4 @@
-"""Blocked and fixed channels: whether they make sense, and the ranges that they bar to the free calls."""
+"""Blocked, allowed and fixed channels: whether they make sense, and the ranges that they bar to the free calls."""
 
 from __future__ import annotations
 
@@ -51,18 +51,18 @@ def barred_ranges(
     for cell, channels in fixed.items():
         for other, gap in edges.of(cell):
             own_ranges.setdefault(other, []).extend((channel - gap + 1, channel + gap) for channel in channels)
-    all_ranges = _counted_from(first_channel, blocked_everywhere.ranges)
+    all_ranges = counted_from(first_channel, blocked_everywhere.ranges)
     first_bar = np.zeros(len(edges.first_edge) - 1, dtype=np.int64)
     end_bar = first_bar + len(all_ranges)
     for cell, own in own_ranges.items():
         first_bar[cell] = len(all_ranges)
-        all_ranges += _counted_from(first_channel, merged([*blocked_everywhere.ranges, *own]))
+        all_ranges += counted_from(first_channel, merged([*blocked_everywhere.ranges, *own]))
         end_bar[cell] = len(all_ranges)
     low, high = np.array(all_ranges, dtype=np.int64).reshape(-1, 2).T
     return Bars(first_bar=first_bar, end_bar=end_bar, barred_low=low, barred_high=high)
 
 
-def _counted_from(first_channel: int, ranges: Iterable[Range]) -> list[Range]:
+def counted_from(first_channel: int, ranges: Iterable[Range]) -> list[Range]:
     """Ranges with the first channel as 0, and without what lies below it."""
     return [(max(0, start - first_channel), end - first_channel) for start, end in ranges if end > first_channel]
 
@@ -80,7 +80,7 @@ def refuse_bad_fixed(
                 f"{place}: fixed channel {channel} is outside the spectrum. Free it, or widen the spectrum."
             )
         if any(channel in channels for channels in blocked):
-            raise InputError(f"{place}: fixed channel {channel} is also blocked. Free it, or unblock it.")
+            raise InputError(f"{place}: fixed channel {channel} is also blocked, or not allowed. Free it, or open it.")
     for lower, higher in pairwise(fixed):
         if higher - lower < cosite:
             raise InputError(

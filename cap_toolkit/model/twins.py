@@ -8,14 +8,12 @@ network has the same plans, and shows the bounds and the searches a structure th
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .channels import Range
 from .network import Arrays, Ints, Network, freeze
 
 Hashes = NDArray[np.uint64]
@@ -44,23 +42,22 @@ def merge_twins(network: Network) -> Merger | None:
     fixed: dict[int, list[int]] = {}
     for cell, channels in network.fixed.items():
         fixed.setdefault(int(group[cell]), []).extend(channels)
-    merged = Network(
+    merged = replace(
+        network,
         labels=tuple(network.labels[cell] for cell in firsts.tolist()),
         demand=demand,
         fixed={cell: sorted(channels) for cell, channels in fixed.items()},
-        first_channel=network.first_channel,
-        width=network.width,
         arrays=_merged_arrays(network, group, firsts),
     )
     return Merger(merged, group, call=np.argsort(group[network.arrays.cell_of], kind="stable"))
 
 
-def merge_near_twins(network: Network, blocked_everywhere: Sequence[Range]) -> Merger | None:
+def merge_near_twins(network: Network) -> Merger | None:
     """Open every channel that is not blocked everywhere, and merge the cells that this makes twins.
 
     The merged network has more plans than the original, so it serves only for bounds.
     """
-    low, high = np.array(blocked_everywhere, dtype=np.int64).reshape(-1, 2).T
+    low, high = np.array(network.blocked_everywhere, dtype=np.int64).reshape(-1, 2).T
     first_bar, end_bar = np.zeros(network.cells, dtype=np.int64), np.full(network.cells, len(low))
     opened = network.arrays._replace(first_bar=first_bar, end_bar=end_bar, barred_low=low, barred_high=high)
     return merge_twins(replace(network, arrays=freeze(opened)))

@@ -109,7 +109,7 @@ def test_blocked_channels_are_counted_and_named():
         graph.nodes[cell]["blocked"] = [1, 4]
     bound = best_bound(graph)
     assert bound.value == optimum(graph) == 8
-    assert "blocked in single cells" in str(bound)
+    assert "single cells may not use" in str(bound)
 
 
 def test_a_cost_is_what_one_more_call_adds_to_the_same_certificate():

@@ -23,7 +23,7 @@ def with_only_the_restrictions_named(graph, bound):
     if "blocked everywhere" not in words:
         alone.graph.pop("blocked", None)
     for data in alone.nodes.values():
-        if "blocked in single cells" not in words:
+        if "single cells may not use" not in words:
             data.pop("blocked", None)
         if "fixed channel" not in words:
             data.pop("fixed", None)
@@ -70,7 +70,7 @@ def test_twins_are_named_one_by_one_and_their_price_is_no_cost():
     ("restrict", "words"),
     [
         (lambda graph: graph.graph.update(blocked=[4]), "1 channel that is blocked everywhere"),
-        (lambda graph: graph.nodes["B"].update(blocked=[4]), "the channels that are blocked in single cells"),
+        (lambda graph: graph.nodes["B"].update(blocked=[4]), "the channels that single cells may not use"),
         (lambda graph: graph.nodes["B"].update(fixed=[2]), "the cells' own fixed channels"),
         (lambda graph: (graph.add_node("C", fixed=[4]), graph.add_edge("B", "C")), "the fixed channels of cell 'C'"),
     ],

@@ -8,14 +8,14 @@ members is then a plan for the merged cell, so a bound on merged cells holds for
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 import networkx as nx
 
-from ...model.channels import Range, channel_set, merged
+from ...model.channels import Range, channel_set, closed_channels, merged
 from .budget import Budget
 from .evidence import require, whole_number, whole_numbers
 
@@ -75,7 +75,7 @@ class Subnetwork:
 
     @cached_property
     def blocked_everywhere(self) -> list[Range]:
-        return _joined(self._blocked(self.graph.graph))
+        return _joined(self._from_first(channel_set(self.graph.graph.get("blocked")).ranges))
 
     @cached_property
     def _least_gaps(self) -> list[dict[int, int]]:
@@ -103,8 +103,8 @@ class Subnetwork:
         return min([self._least_gaps[cell][cell], *within_members])
 
     def _closed_to(self, label: Hashable) -> list[Range]:
-        """The channels that are blocked for one of the user's cells, or too near a fixed one."""
-        ranges = self._blocked(self.graph.nodes[label])
+        """The channels that one of the user's cells has blocked or not allowed, or that are too near a fixed one."""
+        ranges = self._from_first(closed_channels(self.graph.nodes[label]).ranges)
         gaps = {other: int(data.get("separation", 1)) for other, data in self.graph.adj[label].items()}
         gaps[label] = self._own_cosite(label)
         for other, gap in gaps.items():
@@ -124,9 +124,9 @@ class Subnetwork:
         channels = self.graph.nodes[label].get("fixed")
         return [] if channels is None else [int(channel) - self._first_channel for channel in channels]
 
-    def _blocked(self, data: Mapping[str, Any]) -> list[Range]:
+    def _from_first(self, ranges: Iterable[Range]) -> list[Range]:
         first = self._first_channel
-        return [(low - first, high - first) for low, high in channel_set(data.get("blocked")).ranges]
+        return [(low - first, high - first) for low, high in ranges]
 
     @cached_property
     def _first_channel(self) -> int:

@@ -8,7 +8,6 @@ from itertools import chain, islice
 import numpy as np
 
 from ...model.bound import Bound
-from ...model.channels import channel_set
 from ...model.network import Ints
 from ...model.twins import Merger, merge_near_twins, merge_twins
 from ...runtime.run import Run
@@ -25,10 +24,8 @@ def with_twins_merged(run: Run) -> Run:
 
 def on_near_twins(run: Run, seek_bounds: Callable[[Run], Task]) -> Task:
     """Seek bounds with the cells merged that differ only in their closed channels, if there are many such cells."""
-    network, first = run.network, run.network.first_channel
-    blocked = channel_set(run.graph.graph.get("blocked")).ranges
-    ranges = [(max(0, low - first), high - first) for low, high in blocked if high > first]
-    merger = merge_near_twins(network, ranges) if network.restricted else None
+    network = run.network
+    merger = merge_near_twins(network) if network.restricted else None
     if merger is None or merger.network.cells > _MOST_CELLS_LEFT * network.cells:
         return
     relaxed = MergedRun(run, merger)
