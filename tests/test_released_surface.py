@@ -1,22 +1,29 @@
 """A program written against a release keeps working: its names, arguments, commands, flags and seeded plans stay.
 
-`data/format-1-surface.json` is what `surface()` gave on the first release, and it never changes. The surface may
-grow, so each test asks only that the recorded part is still there. This file uses public names alone, so that it
-runs on the release too.
+Each of `data/format-1-surface*.json` is what `surface()` gave on a release, and `data/format-1-certificates` has files
+that the second release saved. They never change. The surface may grow, so each test asks only that the recorded part
+is still there. This file uses public names alone, so that it runs on the release too.
 """
 
+import contextlib
 import dataclasses
 import inspect
+import io
 import json
+import sys
+import tempfile
 from importlib.metadata import EntryPoint
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import typer
 
 import cap_toolkit as cap
 
-RECORD = Path(__file__).parent / "data" / "format-1-surface.json"
+DATA = Path(__file__).parent / "data"
+RECORDS = [DATA / "format-1-surface.json", DATA / "format-1-surface-2.json"]
+SAVED = sorted((DATA / "format-1-certificates").glob("*/"))
 SEEDED_NETWORKS = ["six-cell", "dias-12", "dias-20", "restricted"]
 SEEDED_RUNS = {
     "fea": ("fea", {}),
@@ -24,6 +31,26 @@ SEEDED_RUNS = {
     "sa, three runs": ("sa", {"runs": 3, "stop_at_bound": False}),
     "sa, as printed": ("sa", {"undo_rejected": False}),
     "sa, cold": ("sa", {"initial_temperature": 2, "final_temperature": 0.5, "cooling": 0.1, "moves_per_step": 7}),
+}
+JSON_COMMANDS = [  # in this order, since some read what others save
+    "instances",
+    "bound six-cell",
+    "solve six-cell --out solve.json",
+    "verify six-cell solve.json",
+    "replan six-cell solve.json --band 2-30 --out replan.json",
+    "verify six-cell replan.json --band 2-30",
+    "serve six-cell --band 1-9 --out serve.json",
+    "verify six-cell serve.json --band 1-9",
+    "validate fea --count 2 --no-shrink",
+    "compare six-cell --methods fea,auto",
+    "experiment six-cell --methods fea,sa --seeds 2 --iterations 50 --jobs 1 --out runs",
+    "statistics runs",
+    "reproduce --runs 1",
+]
+FIGURES = {
+    "result": "status span lower_bound gap retunes retunes_bound max_span total_unserved unserved_bound aim method"
+    " stop_reason seconds seed plan_source bound_source plan today unserved bottleneck run_spans notes",
+    "verification": "ok optimal infeasible span lower_bound aim count count_bound max_span",
 }
 
 
@@ -49,9 +76,12 @@ def members_of(kind):
     return members
 
 
+def entry_point():
+    return EntryPoint("cap-toolkit", "cap_toolkit.cli:main", "console_scripts").load()
+
+
 def commands():
-    main = EntryPoint("cap-toolkit", "cap_toolkit.cli:main", "console_scripts").load()
-    group = typer.main.get_command(inspect.getmodule(main).app)
+    group = typer.main.get_command(inspect.getmodule(entry_point()).app)
     return {
         name: [
             {"flags": sorted(each.opts), "required": each.required, "default": repr(each.default), "count": each.nargs}
@@ -75,6 +105,82 @@ def seeded_plan(network, run):
     return " / ".join(" ".join(map(str, channels)) for channels in result.plan.values())
 
 
+def keys_in(document, path=""):
+    """The path of each key, such as "/rows/span". A certificate's keys depend on which bound came first."""
+    if isinstance(document, list):
+        return {key for each in document for key in keys_in(each, path)}
+    if not isinstance(document, dict) or path.endswith(("certificate", "versions")):
+        return {path}
+    return {key for name, each in document.items() for key in {f"{path}/{name}", *keys_in(each, f"{path}/{name}")}}
+
+
+def json_keys():
+    keys = {}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for line in JSON_COMMANDS:
+            with (
+                mock.patch.object(sys, "argv", ["cap-toolkit", *line.split(), "--json"]),
+                contextlib.redirect_stdout(io.StringIO()) as printed,
+                pytest.raises(SystemExit) as stop,
+            ):
+                entry_point()()
+            assert stop.value.code == 0, line
+            keys[line] = sorted(keys_in(json.loads(printed.getvalue())))
+    return keys
+
+
+def last_progress():
+    """What each kind of run tells its callback at the end, by name and by position."""
+    graph, told = cap.load("six-cell"), {"solve": [], "replan": [], "serve": []}
+    today = cap.fea(graph)
+    results = {"solve": cap.solve(graph, callback=told["solve"].append)}
+    graph.graph["blocked"] = [1]
+    results["replan"] = cap.replan(graph, today, callback=told["replan"].append)
+    graph.graph["last_channel"] = 9
+    results["serve"] = cap.serve(graph, callback=told["serve"].append)
+    described = {}
+    for name, result in results.items():
+        for where, progress in (("callback", told[name][-1]), ("trace", result.trace[-1])):
+            seconds, span, *figures = progress
+            assert (seconds, span) == (progress.seconds, progress.span)
+            known = [each for each in ("count", "lower_bound", "gap") if not callable(getattr(progress, each, len))]
+            described[f"{name} {where}"] = {"unpacked": figures, **{each: getattr(progress, each) for each in known}}
+    return described
+
+
+def columns():
+    """The headings of each table that a program may read, and the keys of an experiment's runs."""
+    graph = cap.load("six-cell")
+    result, comparison = cap.solve(graph), cap.compare(graph, ["fea"])
+    study = cap.experiment([graph], ["fea", "sa"], seeds=2, iterations=50, jobs=1)
+    tabular = {"solve": result, "compare": comparison, "experiment": study}
+    tabular["validate"] = cap.validate("fea", count=2, shrink=False)
+    graph.graph.update(first_channel=2)
+    tabular["replan"] = cap.replan(graph, result.plan)
+    graph.graph.update(last_channel=9)
+    tabular["serve"] = cap.serve(graph)
+    tables = {name: each.table() for name, each in tabular.items()}
+    for name in ("rank_tests", "confidence_intervals", "performance_ratios", "times_to_target"):
+        tables[name] = getattr(study, name)()
+    headings = {name: list(table.columns) for name, table in tables.items()}
+    return {**headings, "compare rows": list(comparison.rows[0]._fields), "experiment runs": list(study.runs[0])}
+
+
+def saved_figures(folder):
+    """The figures of a saved result or bound, and those that `verify` finds in it."""
+    graph, path = cap.load(folder / "network.json"), next(folder.glob("[rb]*.json"))
+    holders = {"verification": cap.verify(graph, path)}
+    figures = {}
+    if path.stem == "result":
+        result = holders["result"] = cap.load_result(path)
+        figures = {"class": type(result).__name__, "certificate": sorted(result.certificate)}
+        figures["trace"] = [list(progress) for progress in result.trace]
+    for kind, holder in holders.items():
+        known = [name for name in FIGURES[kind].split() if hasattr(holder, name)]
+        figures |= {f"{kind}.{name}": repr(getattr(holder, name)) for name in known}
+    return figures
+
+
 def surface():
     named = {name: getattr(cap, name) for name in cap.__all__}
     classes = {name: kind for name, kind in named.items() if inspect.isclass(kind)}
@@ -85,12 +191,25 @@ def surface():
         "members": {name: members_of(kind) for name, kind in classes.items()},
         "commands": commands(),
         "plans": {network: {run: seeded_plan(network, run) for run in SEEDED_RUNS} for network in SEEDED_NETWORKS},
+        "json": json_keys(),
+        "progress": last_progress(),
+        "columns": columns(),
+        "saved": {folder.name: saved_figures(folder) for folder in SAVED},
     }
 
 
+@pytest.fixture(scope="module", params=RECORDS, ids=["first release", "second release"])
+def released(request):
+    return json.loads(request.param.read_text("utf-8"))
+
+
 @pytest.fixture(scope="module")
-def released():
-    return json.loads(RECORD.read_text("utf-8"))
+def latest():
+    return json.loads(RECORDS[-1].read_text("utf-8"))
+
+
+def assert_still_has(now, before):
+    assert {name: now.get(name, "missing") for name in before} == before
 
 
 def assert_accepts_the_same_calls(now, before):
@@ -131,5 +250,30 @@ def test_commands_keep_their_arguments_and_flags(released):
 
 @pytest.mark.parametrize("network", SEEDED_NETWORKS)
 @pytest.mark.parametrize("run", SEEDED_RUNS)
-def test_a_seed_and_a_budget_give_the_same_plan(released, network, run):
-    assert seeded_plan(network, run) == released["plans"][network][run]
+def test_a_seed_and_a_budget_give_the_same_plan(latest, network, run):
+    assert seeded_plan(network, run) == latest["plans"][network][run]
+
+
+def test_each_command_keeps_the_keys_of_its_json(latest):
+    now = json_keys()
+    for line, keys in latest["json"].items():
+        assert set(keys) - set(now[line]) == set(), line
+
+
+def test_a_callback_is_told_the_same_figures(latest):
+    now = last_progress()
+    for name, before in latest["progress"].items():
+        assert_still_has(now[name], before)
+
+
+def test_tables_keep_their_columns_in_order(latest):
+    now = columns()
+    for name, before in latest["columns"].items():
+        assert now[name][: len(before)] == before, name
+
+
+@pytest.mark.parametrize("folder", SAVED, ids=lambda folder: folder.name)
+def test_a_saved_file_opens_verifies_and_keeps_its_figures(latest, folder):
+    now = saved_figures(folder)
+    assert now["verification.ok"] == "True"
+    assert_still_has(now, latest["saved"][folder.name])
