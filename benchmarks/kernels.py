@@ -6,7 +6,7 @@ import networkx as nx
 from common import arguments, show
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import duet, pieces, repair_drivers
+from cap_toolkit.heuristics import head, pieces, repair_drivers
 from cap_toolkit.heuristics.elastic import driver as elastic
 from cap_toolkit.heuristics.paper.fea import solve_fea
 from cap_toolkit.heuristics.searcher import Searcher
@@ -20,7 +20,7 @@ NETWORKS = {
     "dias-11": cap.load("dias-11"),
 }
 SEARCHES = [
-    ("tabu search", duet.task, "500 cells, density 0.5"),
+    ("tabu search", head.task, "500 cells, density 0.5"),
     ("table repair", repair_drivers.table_task, "a grid of 900 cells"),
     ("plain repair", repair_drivers.plain_task, "a grid of 900 cells"),
     ("elastic repair on pieces", pieces.task, "a grid of 900 cells"),

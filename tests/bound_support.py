@@ -8,13 +8,13 @@ import networkx as nx
 from hypothesis import strategies as st
 from support import random_network, separation
 
-from cap_toolkit.bounds.best_prices import BestPrices
 from cap_toolkit.bounds.channel_subsets import ChannelSubsets
 from cap_toolkit.bounds.cycles import cycle_bounds
 from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.bounds.subsets import Subsets
 from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.prices import BestPrices
 from cap_toolkit.objectives.span.twins import on_near_twins, with_twins_merged
 from cap_toolkit.runtime.run import Run
 

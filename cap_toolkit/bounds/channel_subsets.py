@@ -13,15 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.network import Ints
+from ..model.prices import BestPrices, Prices
 from ..runtime.jit.kernels import Floats, kernel
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from . import channel_pass
-from .best_prices import BestPrices, Prices
 from .channel_pass import ChannelGraph, Flags, open_channels
 from .channel_prices import ChannelPricing, Mixture
 from .cliques import cliques_around, most_loaded_first, quick_span
-from .frontier import Frontier, closest_neighbours, turn_about
+from .frontier import Frontier, closest_neighbours
 from .relaxations import full_separations, with_lower_cosites
 
 # These limits keep the table under 160 MB, and every certificate within the checker's budget.
@@ -66,7 +66,7 @@ class ChannelSubsets:
 
     def task(self) -> Task:
         if self.run.checkable_bound.value <= self._channels:
-            yield from turn_about(self._try_cliques(), self._grow, _GROWTH_SHARE)
+            yield from self._frontier.explore(self.run, self._try_cliques(), self._grow, _GROWTH_SHARE)
 
     def _try_cliques(self) -> Task:
         """Those of each batch that a quick plan finds hardest. The others wait for the next batch."""
@@ -97,23 +97,22 @@ class ChannelSubsets:
         if solved:
             yield from self._queue_growth(solved)
 
-    def _grow(self) -> Task:
-        """Add a cell to the most promising subset, until none is left."""
-        while self._frontier:
-            parent, newcomer = self._frontier.pop()
-            mixture = parent.mixture
-            is_crowded = parent.states > _FEW_STATES or len(parent.cells) == _MOST_CELLS
-            kept = np.flatnonzero(mixture.binding) if is_crowded and not parent.idle else np.arange(len(parent.cells))
-            cells = [*(parent.cells[k] for k in kept), newcomer]
-            if len(cells) > _MOST_CELLS or not self._frontier.is_new(cells):
-                continue
-            fitted = self._fit_beside(parent, [newcomer])
-            plans = [np.hstack((plan[:, kept], calls)) for plan, calls in zip(mixture.plans, fitted, strict=True)]
-            weights = np.append(mixture.weights[kept], _NEWCOMERS_WEIGHT)
-            solved = yield from self._solve(cells, 8 * parent.states + 500, plans, weights, to_beat=mixture.value)
-            if solved:
-                gained = solved.mixture.value > mixture.value + _NOTABLE_GAIN
-                yield from self._queue_growth(solved._replace(idle=0 if gained else parent.idle + 1))
+    def _grow(self, item: tuple[Solved, int]) -> Task:
+        """Add a cell to a subset."""
+        parent, newcomer = item
+        mixture = parent.mixture
+        is_crowded = parent.states > _FEW_STATES or len(parent.cells) == _MOST_CELLS
+        kept = np.flatnonzero(mixture.binding) if is_crowded and not parent.idle else np.arange(len(parent.cells))
+        cells = [*(parent.cells[k] for k in kept), newcomer]
+        if len(cells) > _MOST_CELLS or not self._frontier.is_new(cells):
+            return
+        fitted = self._fit_beside(parent, [newcomer])
+        plans = [np.hstack((plan[:, kept], calls)) for plan, calls in zip(mixture.plans, fitted, strict=True)]
+        weights = np.append(mixture.weights[kept], _NEWCOMERS_WEIGHT)
+        solved = yield from self._solve(cells, 8 * parent.states + 500, plans, weights, to_beat=mixture.value)
+        if solved:
+            gained = solved.mixture.value > mixture.value + _NOTABLE_GAIN
+            yield from self._queue_growth(solved._replace(idle=0 if gained else parent.idle + 1))
 
     def _solve(
         self, cells: list[int], most_states: int, plans: list[Flags], weights: Floats, to_beat: float

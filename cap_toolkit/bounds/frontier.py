@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, TypeVar
 
 from ..model.network import Ints, Network
-from ..runtime.tasks import Task
+from ..runtime.run import Run
+from ..runtime.tasks import Share, Task, interleave
 
 Item = TypeVar("Item")
 
@@ -31,8 +32,28 @@ class Frontier(Generic[Item]):
         self._arrivals = itertools.count()
         self._seen: set[tuple[int, ...]] = set()
 
-    def __bool__(self) -> bool:
-        return bool(self._heap)
+    def explore(self, run: Run, cliques: Task, grow: Callable[[Item], Task], growth_share: float) -> Task:
+        """Try `cliques`, which fill the queue. Beside them, `grow` each item in its turn, until none is left."""
+        has_cliques, is_growing = True, False
+
+        def seeding() -> Task:
+            nonlocal has_cliques
+            yield from cliques
+            has_cliques = False
+
+        def growing() -> Task:
+            nonlocal is_growing
+            while self._heap or has_cliques:
+                is_growing = True
+                while self._heap:
+                    yield from grow(heapq.heappop(self._heap)[-1])
+                is_growing = False
+                yield 0.0
+
+        def share_of_growth() -> float:
+            return growth_share if self._heap or is_growing or not has_cliques else 0.0
+
+        return interleave(run, Share(seeding()), Share(growing(), share_of_growth))
 
     def push(self, item: Item, value: float, states: int, setbacks: int) -> None:
         promise = self._value_weight * math.log(value)
@@ -40,9 +61,6 @@ class Frontier(Generic[Item]):
         heapq.heappush(self._heap, (cost - promise + _SETBACK_WEIGHT * setbacks, next(self._arrivals), item))
         if len(self._heap) > self._most_waiting:
             self._heap = heapq.nsmallest(self._most_waiting // 2, self._heap)  # a sorted list is a heap
-
-    def pop(self) -> Item:
-        return heapq.heappop(self._heap)[-1]
 
     def is_new(self, cells: Iterable[int]) -> bool:
         """Whether this is the first time that a subset is asked about."""
@@ -64,23 +82,3 @@ def closest_neighbours(
             if other not in inside and demand[other]:
                 ties[other] += gap * weight  # type: ignore[assignment]
     return dict(ties.most_common(most))
-
-
-def turn_about(cliques: Task, start_growth: Callable[[], Task], share: float) -> Task:
-    """Try cliques, and give growth `share` of a second for each of theirs. Then growth has all the time.
-
-    A growth task ends when no subset is waiting, so another is started when more cliques have been tried.
-    """
-    growth, credit = start_growth(), 0.0
-    for seconds in cliques:
-        credit += share * seconds
-        yield seconds
-        while credit > 0:
-            spent = next(growth, None)
-            if spent is None:
-                growth, credit = start_growth(), 0.0
-            else:
-                credit -= spent
-                yield spent
-    yield from growth
-    yield from start_growth()

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..model.bound import make_bound
 from ..model.network import Ints
+from ..model.prices import BestPrices, Prices
 from ..runtime.run import Run
 from ..runtime.tasks import Task
 from . import orders, states
-from .best_prices import BestPrices, Prices
 from .cliques import cliques_around, most_loaded_first, quick_span
-from .frontier import Frontier, closest_neighbours, turn_about
+from .frontier import Frontier, closest_neighbours
 from .quick import prove_packing
 from .relaxations import full_separations, rounded_down, separations_evidence, with_lower_cosites
 from .walk import SCALE, Cut, Master, price
@@ -89,7 +89,7 @@ class Subsets:
 
     def task(self) -> Task:
         if self.network.free_calls:
-            yield from turn_about(self._try_cliques(), self._grow, _GROWTH_SHARE)
+            yield from self._frontier.explore(self.run, self._try_cliques(), self._grow, _GROWTH_SHARE)
 
     def _try_cliques(self) -> Task:
         seeds = most_loaded_first(self.network, self.network.demand)
@@ -118,13 +118,12 @@ class Subsets:
             yield 1e-3
         return sorted(ranked, reverse=True)
 
-    def _grow(self) -> Task:
-        """Add a cell to the most promising subset, or give it a second turn as it is, until none is left."""
-        while self._frontier:
-            parent, added = self._frontier.pop()
-            cells = tuple(sorted(parent.cells + added))
-            if self._frontier.is_new(cells) or not added:
-                yield from self._try(cells, parent, min(_MOST_STATES, 8 * parent.states + 500))
+    def _grow(self, item: tuple[Priced, Cells]) -> Task:
+        """Add a cell to a subset, or give it a second turn as it is."""
+        parent, added = item
+        cells = tuple(sorted(parent.cells + added))
+        if self._frontier.is_new(cells) or not added:
+            yield from self._try(cells, parent, min(_MOST_STATES, 8 * parent.states + 500))
 
     def _try(self, cells: Cells, parent: Priced, most_states: int, orders_wait: bool = False) -> Task:
         """Prove what a subset needs, and queue its growth.

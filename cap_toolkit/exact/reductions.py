@@ -7,7 +7,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..model.network import Ints, Network
+from ..model.rules import SEPARATIONS_AND_BARS, can_take
 
+HONOURS = SEPARATIONS_AND_BARS
+"""The rules that `fit` keeps. Nothing is peeled off a network with another."""
 _MAX_ROUNDS = 40  # each round reads the whole network, and a long chain would give up only its two ends
 
 
@@ -25,7 +28,7 @@ def peel(network: Network, span: int) -> tuple[set[int], list[int]]:
     taken_over_edge[arrays.first_edge[:-1]] = 0  # a cell's first edge leads to itself
     kept = demand > 0
     peeled: list[int] = []
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(_MAX_ROUNDS if can_take(network, HONOURS) else 0):
         taken_by_kept = np.add.reduceat(taken_over_edge * kept[arrays.neighbour], arrays.first_edge[:-1])
         can_wait = kept & (taken_by_kept <= spare_channels)
         if not can_wait.any():

@@ -14,10 +14,10 @@ import numpy as np
 
 from ..model.channels import merged
 from ..model.network import Arrays, Ints, Network, freeze
-from ..runtime.tasks import Task
+from ..runtime.tasks import Share, Task
 from .costs import START_WEIGHT
 from .elastic import driver as elastic
-from .searcher import Searcher
+from .searcher import LEADING_SHARE, Searcher
 
 NAME = "elastic repair on pieces"
 _CALLS_IN_PIECE = (250, 375, 500)
@@ -27,6 +27,12 @@ _PATIENCE_GROWTH = 1.3
 _REST_PER_FAILURE = 0.25  # as a share of the time that the last piece took
 _MOST_REST = 4
 _SECONDS_PER_EDGE_CUT = 3e-6
+
+
+def start(searcher: Searcher) -> Share | None:
+    """Table repair calls on the pieces by itself."""
+    is_wanted = suits(searcher.network) and "table repair" not in searcher.started
+    return Share(task(searcher), LEADING_SHARE) if is_wanted else None
 
 
 def suits(network: Network) -> bool:

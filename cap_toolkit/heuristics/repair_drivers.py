@@ -7,11 +7,13 @@ import math
 import numpy as np
 
 from ..model.network import Arrays
-from ..runtime.tasks import Task
+from ..runtime.tasks import Share, Task
 from . import pieces, repair, table_repair
 from .searcher import Searcher
 
 TABLE_NAME, PLAIN_NAME = "table repair", "plain repair"
+_SHARE = 2.0
+_MOST_CALLS_FOR_BOTH = 1000  # plain repair weighs each call by itself, which some small networks need
 MOST_PLAIN_SPAN = 1 << 22  # plain repair keeps a cost for each channel
 _PLAIN_HALVING_PERIOD = 200
 
@@ -25,6 +27,16 @@ _SECONDS_PER_VISIT = 8e-9
 _SECONDS_PER_TABLE_COLUMN = 2e-10
 _SECONDS_PER_CALL = 1e-8
 _SECONDS_PER_SLICE = 5e-5
+
+
+def start_table(searcher: Searcher) -> Share | None:
+    has_room = searcher.stream < table_repair.most_tables(searcher.network, searcher.target)
+    return Share(table_task(searcher), _SHARE) if has_room else None
+
+
+def start_plain(searcher: Searcher) -> Share | None:
+    is_spare = TABLE_NAME in searcher.started and searcher.network.free_calls > _MOST_CALLS_FOR_BOTH
+    return None if is_spare or searcher.target > MOST_PLAIN_SPAN else Share(plain_task(searcher), _SHARE)
 
 
 def table_task(searcher: Searcher) -> Task:

@@ -12,22 +12,25 @@ from collections.abc import Generator
 import numpy as np
 
 from ..model.network import Arrays, Ints, Network, freeze
-from ..runtime.tasks import Task
+from ..runtime.tasks import Share, Task
 from . import repair
 from .repair_drivers import MOST_PLAIN_SPAN, plain_slice
 from .searcher import Searcher
 
 NAME = "rings"
+_SHARE = 1.0
 _MOST_CALLS_PER_PERIOD = 64  # of the cell with the highest demand
 _MOST_WASTE = 1.08  # rounding the demands up may add 8% to the calls
 _MOST_CHOICES = 4
 _FIRST_PATIENCE = 16  # in moves per call of the ring; it doubles after each round
 
 
+def start(searcher: Searcher) -> Share | None:
+    return Share(task(searcher), _SHARE) if repeat_counts(searcher.network) else None
+
+
 def repeat_counts(network: Network) -> list[int]:
     """The numbers of repeats that round the demands up least, the largest first."""
-    if network.restricted:
-        return []
     demands, cells = np.unique(network.free_demand, return_counts=True)
     highest = int(demands[-1])
     counts = {-(-highest // per_period) for per_period in range(1, _MOST_CALLS_PER_PERIOD + 1)} - {1}

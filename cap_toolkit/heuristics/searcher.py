@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..model.network import Ints
+from ..model.prices import BestPrices
 from ..runtime.jit.kernels import random_state
 from ..runtime.run import Run
 from .paper.fea import first_fit, starting_order
@@ -14,18 +15,25 @@ _SHORTEST_SLICE_SECONDS = 0.001
 _LONGEST_SLICE_SECONDS = 0.02
 _SLICE_AS_SHARE_OF_TIME_SO_FAR = 1 / 8
 
+LEADING_SHARE = 30.0
+"""The share that a local search asks for on the networks that it is made for."""
+
 
 class Searcher:
     """One thread's searches. Each `stream` of a run has its own random numbers."""
 
-    def __init__(self, run: Run, stream: int) -> None:
+    def __init__(self, run: Run, stream: int, best_prices: BestPrices | None = None) -> None:
         self.run = run
         self.network = run.network
         self.stream = stream
+        self.best_prices = best_prices
+        """Those of the bounds, if the run seeks any."""
+        self.started: list[str] = []
+        """The searches that this thread has started. One that would only repeat another's work stays out."""
         self.random = random_state(run.seed, stream)
         self.moves_left = math.inf if run.iterations is None else run.iterations
         self.seconds = 0.0
-        """The estimated time that the searches have had."""
+        """The estimated time that the local searches have had."""
 
     @property
     def target(self) -> int:

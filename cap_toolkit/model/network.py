@@ -89,6 +89,22 @@ class Network:
         """Whether any cell is barred from any channel."""
         return len(self.arrays.barred_low) > 0
 
+    @property
+    def has_own_bars(self) -> bool:
+        """Whether any cell is barred from channels other than those that are blocked everywhere."""
+        return bool((self.arrays.end_bar > len(self.blocked_everywhere)).any())
+
+    @cached_property
+    def separations_between_cells(self) -> Ints:
+        """That of each edge, in both directions."""
+        return np.delete(self.arrays.separation, self.arrays.first_edge[:-1])
+
+    @cached_property
+    def widest_separation(self) -> int:
+        """Between any two free calls. A cell with one has no co-site separation to keep."""
+        within_cells = self.cosite[self.free_demand > 1]
+        return int(max(self.separations_between_cells.max(initial=1), within_cells.max(initial=1)))
+
     def neighbours(self, cell: int) -> dict[int, int]:
         """The separation from each other cell that interferes with this one."""
         edges = slice(self.arrays.first_edge[cell] + 1, self.arrays.first_edge[cell + 1])

@@ -15,6 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .network import Arrays, Ints, Network, freeze
+from .rules import SEPARATIONS_AND_BARS, can_take
+
+HONOURS = SEPARATIONS_AND_BARS
+"""The rules in which twins are seen to agree. A network with another is not merged."""
 
 Hashes = NDArray[np.uint64]
 
@@ -32,6 +36,8 @@ class Merger(NamedTuple):
 
 def merge_twins(network: Network) -> Merger | None:
     """The network with its twins merged, or None if it has none. The work is about linear in the edges."""
+    if not can_take(network, HONOURS):
+        return None
     first_twin = _first_twins(network)
     is_first = first_twin == np.arange(network.cells)
     if is_first.all():

@@ -7,38 +7,60 @@ comes from counting work and not from a clock, so it is the same in every run.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator, Mapping
+import time
+from collections.abc import Callable, Generator
+from typing import NamedTuple
 
 from . import clock
 from .run import Run
 
 Task = Generator[float, None, None]
 
+_NAP_SECONDS = 0.001
 
-def interleave(
-    run: Run, shares: Mapping[Task, Callable[[], float]], delays: Mapping[Task, float] | None = None
-) -> Task:
-    """Give each task time in proportion to its current share, until all end or the run is over.
 
-    With shares of 3 and 1, the first task gets three quarters of the time. A delayed task starts once a task of
-    share 1 has had that many seconds. Under an iteration budget the tasks' own estimates stand in for the clock, so
-    that the schedule repeats.
+class Share(NamedTuple):
+    """A task's claim on a thread. With sizes of 3 and 1, the first of two tasks gets three quarters of the time.
+
+    The `size` may be a function, which is asked at each turn. While that gives 0, the task rests.
+    A task with a `delay` starts once a task of size 1 has had that many seconds.
     """
-    seconds_per_share = dict.fromkeys(shares, 0.0) | dict(delays or {})
+
+    task: Task
+    size: float | Callable[[], float] = 1.0
+    delay: float = 0.0
+
+    def size_now(self) -> float:
+        return self.size() if callable(self.size) else self.size
+
+
+def interleave(run: Run, *shares: Share) -> Task:
+    """Give each task time in proportion to its share, until all end or the run is over.
+
+    Under an iteration budget the tasks' own estimates stand in for the clock, so that the schedule repeats.
+    """
+    due = {share: share.delay for share in shares}  # the seconds that each has had, divided by its size
     try:
-        while seconds_per_share and not run.over():
-            task = min(seconds_per_share, key=seconds_per_share.__getitem__)
+        while due and not run.over():
+            for share in sorted(due, key=due.__getitem__):
+                if size := share.size_now():
+                    break
+            else:  # all rest, until something changes elsewhere
+                time.sleep(_NAP_SECONDS)
+                yield _NAP_SECONDS
+                continue
+            due = {other: max(turn, due[share]) for other, turn in due.items()}  # a rest saves up no time
             started = clock.now()
-            estimate = next(task, None)
+            estimate = next(share.task, None)
             if estimate is None:
-                del seconds_per_share[task]
+                del due[share]
                 continue
             seconds = clock.now() - started if run.iterations is None else estimate
-            seconds_per_share[task] += seconds / shares[task]()
+            due[share] += seconds / (share.size_now() or size)
             yield estimate
     finally:
-        for task in shares:
-            task.close()
+        for share in shares:
+            share.task.close()
 
 
 def finish(run: Run, task: Task, seconds: float = math.inf) -> None:

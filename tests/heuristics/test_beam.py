@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 from support import PATIENT, networks, optimum
 
 import cap_toolkit as cap
-from cap_toolkit.bounds.best_prices import BestPrices, Prices
 from cap_toolkit.heuristics import beam, cores, pieces
 from cap_toolkit.heuristics.paper.fea import solve_fea
+from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.prices import BestPrices, Prices
 from cap_toolkit.objectives.span.guided_search import GuidedSearch
 from cap_toolkit.runtime.jit.kernels import random_state
 from cap_toolkit.runtime.supervision import new_run
@@ -28,9 +29,10 @@ def returned(generator):
 def guided(graph, prices, span):
     """A searcher, and its guide for some prices on the first cells that have free calls."""
     run = new_run(graph, PATIENT, 0, 10**9, 1)
-    searcher = GuidedSearch(run, 0, BestPrices())
+    searcher = Searcher(run, 0)
+    search = GuidedSearch(searcher, BestPrices())
     cells = np.flatnonzero(run.network.free_demand).tolist()[: len(prices)]
-    return searcher, *returned(searcher._guide(Prices(1, cells, prices[: len(cells)], run.network.matrix(cells)), span))
+    return searcher, *returned(search._guide(Prices(1, cells, prices[: len(cells)], run.network.matrix(cells)), span))
 
 
 def whole_as_core(network, priced):
@@ -96,9 +98,10 @@ def test_a_plan_for_the_core_is_completed_to_the_published_optimum():
     bound = cap.solve(graph, iterations=10**7, time_limit=PATIENT).bound
     run = new_run(graph, PATIENT, 0, 10**9, 1)
     solve_fea(run)
-    searcher = GuidedSearch(run, 0, BestPrices())
+    searcher = Searcher(run, 0)
+    search = GuidedSearch(searcher, BestPrices())
     cells = [run.network.labels.index(label) for label in bound.cells]
     prices = Prices(253, cells, bound.certificate["prices"], run.network.matrix(cells))
-    returned(cores.task(searcher, *returned(searcher._guide(prices, 253)), 253))
+    returned(cores.task(searcher, *returned(search._guide(prices, 253)), 253))
     assert (run.span, run.plan_source) == (253, cores.NAME)
     assert cap.check(graph, run.network.plan(run.channels)) == []

@@ -6,10 +6,10 @@ import pytest
 import search_twins
 from hypothesis import given
 from hypothesis import strategies as st
-from support import PATIENT
+from support import PATIENT, searches_started
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import duet, tabu
+from cap_toolkit.heuristics import head, tabu
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.jit.kernels import random_state
 
@@ -56,7 +56,7 @@ def test_crossover_agrees_with_its_twin(seed, colours):
         network, [each.tolist() for each in parents], colours, search_twins.Chance(random)
     )
     child, given, size = (np.zeros(n, dtype=np.int64) for n in (network.free_calls, network.cells, colours + 1))
-    duet.crossover(network.arrays, np.concatenate(parents), child, given, size, random)
+    head.crossover(network.arrays, np.concatenate(parents), child, given, size, random)
     for cell, own in expected.items():
         assert child[network.arrays.cell_of == cell].tolist() == own + [tabu.NOBODY] * (
             network.free_demand[cell] - len(own)
@@ -76,12 +76,12 @@ def test_a_planted_colouring_is_found_around_blocked_channels(blocked):
     graph = planted(240, 16, seed=1)
     graph.graph["blocked"] = blocked
     result = cap.solve(graph, "search", iterations=2_000_000, time_limit=PATIENT)
-    assert (result.span, result.plan_source) == (16 + len(blocked), duet.NAME)
+    assert (result.span, result.plan_source) == (16 + len(blocked), head.NAME)
 
 
 @pytest.mark.parametrize("change", [{"blocked": [2]}, {"fixed": [1]}, {"demand": 2, "cosite": 2}])
 def test_channels_that_are_not_interchangeable_are_left_to_the_other_searches(change):
     graph = nx.cycle_graph(5)
-    assert duet.suits(compile_graph(graph), 3)
+    assert searches_started(graph, [head.NAME]) == [head.NAME]
     graph.nodes[0].update(change)
-    assert not duet.suits(compile_graph(graph), 3)
+    assert searches_started(graph, [head.NAME]) == []

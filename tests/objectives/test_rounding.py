@@ -9,11 +9,11 @@ import pytest
 from bound_support import bounds_of
 from hypothesis import given
 from stable_support import restrict, ring_with_chords, seeds, with_demands
-from support import PATIENT, optimum, span, width
+from support import PATIENT, optimum, searches_started, span, width
 
 import cap_toolkit as cap
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
-from cap_toolkit.heuristics import duet
+from cap_toolkit.heuristics import head
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.objectives.span import rounding
@@ -70,7 +70,7 @@ def test_auto_proves_a_dense_network_with_large_demands(blocked_share):
 def test_tens_of_thousands_of_calls_are_left_to_the_dives():
     """One crossover of the tabu search would take many seconds here, and outlast a time limit."""
     graph = with_demands(40, 0.5, most=4000, seed=1)
-    assert not duet.suits(compile_graph(graph), span=20_000)
+    assert searches_started(graph, [head.NAME, rounding.NAME]) == [rounding.NAME]
     plan = rounded_plans(graph, first_target=25_000)[0]
     assert not cap.check(graph, plan)
     assert span(graph, plan) <= bounds_of(graph, stable_set_bounds)[-1].value + 1
@@ -79,7 +79,7 @@ def test_tens_of_thousands_of_calls_are_left_to_the_dives():
 def test_separations_above_one_are_left_to_the_searches():
     graph = nx.cycle_graph(5)
     graph.nodes[0]["cosite"] = 3
-    assert rounding.suits(compile_graph(graph), span=5)
+    assert searches_started(graph, [rounding.NAME])
     graph.nodes[0]["demand"] = 2
-    assert not rounding.suits(compile_graph(graph), span=5)
-    assert not rounding.suits(compile_graph(nx.Graph([(0, 1, {"separation": 2})])), span=5)
+    assert not searches_started(graph, [rounding.NAME])
+    assert not searches_started(nx.Graph([(0, 1, {"separation": 2})]), [rounding.NAME])

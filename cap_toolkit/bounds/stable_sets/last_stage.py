@@ -25,9 +25,9 @@ NAME = "branching"
 class LastStage(ColumnGeneration):
     """The program covers the free calls of some cells, and the stretches within `known_span`, which every plan has."""
 
-    def __init__(self, run: Run, cells: Ints, stretches: Stretches) -> None:
+    def __init__(self, run: Run, cells: Ints, stretches: Stretches, offers_plans: bool) -> None:
         super().__init__(run)
-        self.cells, self.stretches = cells, stretches
+        self.cells, self.stretches, self._offers_plans = cells, stretches, offers_plans
         self.known_span = run.checkable_bound.value
         self._blocked = blocked_everywhere(run)
 
@@ -63,7 +63,7 @@ class LastStage(ColumnGeneration):
         if found.verdict.cases is not None:
             bound = self.bound(found.prices, found.scale, self.span(count + 1))
             self.run.prove(Bound(bound.certificate | {"cases": found.verdict.cases}))
-        elif found.verdict.cover is not None:
+        elif found.verdict.cover is not None and self._offers_plans:
             self._offer(found.verdict.cover, is_wanted=program.demand > 0)
 
     def _offer(self, cover: Flags, is_wanted: Flags) -> None:

@@ -14,7 +14,7 @@ from ...model.bound import Bound, make_bound
 from ...model.network import Ints, Network
 from ...runtime.jit.kernels import random_state
 from ...runtime.run import Run
-from ...runtime.tasks import Task, interleave
+from ...runtime.tasks import Share, Task, interleave
 from .cores import Region, crowded_region, first_core, newcomers
 from .generation import ColumnGeneration
 from .last_stage import LastStage
@@ -51,13 +51,13 @@ def suits(network: Network) -> bool:
     return bool(np.count_nonzero(network.demand) >= _FEWEST_CELLS and 2 * narrow > len(between_cells))
 
 
-def stable_set_bounds(run: Run) -> Task:
-    """Post ever better bounds, and end when none is in reach."""
+def stable_set_bounds(run: Run, offers_plans: bool = True) -> Task:
+    """Post ever better bounds, and end when none is in reach. Branching may find a plan, and offer it."""
     if not suits(run.network):
         return
     region = yield from crowded_region(run.network, WIDEST_WINDOW)
     searches = [WindowSearch(run, region, window) for window in _windows(region)]
-    yield from interleave(run, {search.task(): search.share for search in searches})
+    yield from interleave(run, *(Share(search.task(offers_plans), search.share) for search in searches))
 
 
 def _windows(region: Region) -> range:
@@ -86,14 +86,14 @@ class WindowSearch(ColumnGeneration):
     def share(self) -> float:
         return _LEAST_SHARE + self._nearness() ** _SHARE_EXPONENT
 
-    def task(self) -> Task:
+    def task(self, offers_plans: bool) -> Task:
         program = yield from self._solve_growing_cores()
         if self.window > 1 or program is None or self._nearness() < _NEAR_ENOUGH_FOR_LAST_STAGE:
             return
         cells = self.region.cells[self.core]
         stretches = find_stretches(self.run, cells, self.run.target, most=_MOST_ROWS - len(cells))
         if stretches is not None:
-            yield from LastStage(self.run, cells, stretches).task(program)
+            yield from LastStage(self.run, cells, stretches, offers_plans).task(program)
 
     def span(self, sets: int) -> int:
         if self.window == 1:

@@ -7,14 +7,15 @@ from collections.abc import Generator
 import numpy as np
 
 from ...model.network import Ints, Network
-from ...runtime.tasks import Task
+from ...runtime.tasks import Share, Task
 from ..costs import START_WEIGHT
-from ..searcher import Searcher
+from ..searcher import LEADING_SHARE, Searcher
 from .moves import advance
 from .state import BEST_SPAN, FEWEST_UNPLACED, MOVES, SPAN, State, Style, make_state
 
 NAME = "elastic repair"
-MOST_CALLS = 10_000  # a move reads the whole order
+_MOST_CALLS = 10_000  # a move reads the whole order
+_CALLS_TO_HALVE_SHARE = 1200  # the share falls with the cube of the calls
 
 _USUAL = Style(reinsertions=400, tenure=0, widest=True, halving_period=15, shedding_period=3, shedding_share=0.3)
 STYLES = (
@@ -35,6 +36,13 @@ _SECONDS_PER_EDGE_VISIT = 4e-9
 _SECONDS_PER_MOVE = 3e-7
 
 
+def start(searcher: Searcher) -> Share | None:
+    calls = searcher.network.free_calls
+    if calls > _MOST_CALLS:
+        return None
+    return Share(task(searcher), LEADING_SHARE / (1 + (calls / _CALLS_TO_HALVE_SHARE) ** 3))
+
+
 def task(searcher: Searcher) -> Task:
     """Attempt after attempt. A stall brings the next style, and at times a start from nothing."""
     network = searcher.network
@@ -43,10 +51,10 @@ def task(searcher: Searcher) -> Task:
     while True:
         span = searcher.target
         is_fresh = (stalls + 1) % _STALLS_PER_FRESH_START == 0
-        start = np.full(network.free_calls, span) if is_fresh else searcher.best_plan()
+        channels = np.full(network.free_calls, span) if is_fresh else searcher.best_plan()
         style = STYLES[(searcher.stream + stalls) % len(STYLES)]
         patience = _FIRST_PATIENCE * _PATIENCE_GROWTH**stalls
-        stalls += yield from attempt(searcher, start, span, weight, style, patience)
+        stalls += yield from attempt(searcher, channels, span, weight, style, patience)
 
 
 def attempt(

@@ -9,9 +9,9 @@ from ...heuristics.patches import PatchSearch
 from ...model.network import Ints
 from ...runtime.counting import RetuneRun
 from ...runtime.process.child import Child
-from ...runtime.tasks import Task, finish
+from ...runtime.tasks import Share, Task, finish
 from .retune_proof import RetuneProof
-from .threads import Share, search_and_prove, seek_least_span
+from .threads import search_and_prove, seek_least_span
 
 # The span is worked on a little from the start, in case the count is never proved.
 _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS = 0.15, 0.5

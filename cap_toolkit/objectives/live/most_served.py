@@ -14,8 +14,8 @@ from ...heuristics.patches import PatchSearch
 from ...model.errors import SolverError
 from ...runtime.counting import ServiceRun, count_certificate
 from ...runtime.process.child import Child
-from ...runtime.tasks import Task, finish
-from .threads import SECONDS_PER_SOLVER_CALL, Share, search_and_prove, seek_least_span, solver_seconds
+from ...runtime.tasks import Share, Task, finish
+from .threads import SECONDS_PER_SOLVER_CALL, search_and_prove, seek_least_span, solver_seconds
 
 # The most states of a subset, in each round of the bound. The integer program comes between the two lists.
 _EARLY_ROUNDS = (1_000, 4_000, 4_000, 16_000)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 from ...heuristics.patches import PatchSearch
 from ...model.bound import Bound
@@ -11,7 +10,7 @@ from ...model.network import Ints
 from ...runtime import clock
 from ...runtime.counting import CountRun
 from ...runtime.run import Run
-from ...runtime.tasks import Task, interleave
+from ...runtime.tasks import Share, Task, interleave
 from ..span import METHODS
 from ..span.first_steps import in_threads
 
@@ -23,14 +22,6 @@ _ITERATIONS_PER_SECOND = 100_000  # of `solve`, about
 
 SECONDS_PER_SOLVER_CALL = 0.5
 """What a call of the integer solver counts for, where estimates stand in for the clock."""
-
-
-class Share(NamedTuple):
-    """A task, its share of a thread, and the seconds by which it starts late."""
-
-    task: Task
-    share: float = 1.0
-    delay: float = 0.0
 
 
 def search_and_prove(run: CountRun, searches: Mapping[PatchSearch, list[Share]], proof: Task, solving: Task) -> None:
@@ -46,15 +37,10 @@ def search_and_prove(run: CountRun, searches: Mapping[PatchSearch, list[Share]],
 
 def _one_thread(run: CountRun, search: PatchSearch, shares: list[Share]) -> Task:
     """Under an iteration budget, all of a thread's tasks end when its search has made its moves."""
-    current_shares = {each.task: _constant(each.share) for each in shares}
-    for seconds in interleave(run, current_shares, delays={each.task: each.delay for each in shares}):
+    for seconds in interleave(run, *shares):
         if search.moves_left <= 0:
             return
         yield seconds
-
-
-def _constant(share: float) -> Callable[[], float]:
-    return lambda: share
 
 
 def solver_seconds(run: Run) -> float:

@@ -35,8 +35,8 @@ _ANNEALING_OPTIONS = (
     "fit_cooling",
 )
 METHODS = {
-    "auto": Method("auto"),
-    "search": Method("search"),
+    "auto": Method("auto", ("searches",)),
+    "search": Method("search", ("searches",)),
     "fea": Method("fea", one_pass=True),
     "sa": Method("sa", _ANNEALING_OPTIONS),
     "koster": Method("koster", ("solver",)),

@@ -3,42 +3,43 @@
 from __future__ import annotations
 
 from ...exact.sat import Questions
-from ...heuristics.search import Search
+from ...model.rules import SEPARATIONS_AND_BARS, can_take
 from ...runtime.run import Run
-from ...runtime.tasks import Task, interleave
-from . import rounding
-from .bounding import Bounding
+from ...runtime.tasks import Share, Task, interleave
+from .bounding import BRANCHING, Bounding
 from .first_steps import begin, in_threads
-from .guided_search import GuidedSearch
+from .searches import Team, chosen_searches
 from .twins import with_twins_merged
 
+SAT = "CaDiCaL"
+_SAT_HONOURS = SEPARATIONS_AND_BARS
 _SAT_DELAY_SECONDS = 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
-def solve(run: Run) -> None:
-    """Every thread searches. The last also seeks the proof: the bounds at once, and SAT if the gap stays open."""
+def solve(run: Run, searches: object = None) -> None:
+    """Every thread searches. The last also seeks the proof: the bounds at once, and SAT if the gap stays open.
+
+    SAT and branching can come upon a plan too, so they count among the `searches`.
+    """
+    names = chosen_searches(run.network, searches, others=(SAT, BRANCHING))
     run = with_twins_merged(run)
     begin(run)
-    bounding = Bounding(run)
-    searchers = [GuidedSearch(run, stream, bounding.best_prices) for stream in range(run.workers)]
-    first, *others = searchers
-    *searches, searching = [rounding.beside(first, first.task()), *(each.task() for each in others)]
-    refuting = Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
-    shares = {
-        bounding.task(): bounding.share,
-        searching: lambda: 1.0 if searches else 3.0,
-        refuting: lambda: _sat_share(run),
-    }
+    bounding = Bounding(run, offers_plans=BRANCHING in names)
+    *others, last = (Team(run, stream, names, bounding.best_prices) for stream in range(run.workers))
+    shares = [Share(bounding.task(), bounding.share), Share(last.task(), 1.0 if others else 3.0)]
+    if SAT in names and can_take(run.network, _SAT_HONOURS):
+        refuting = Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
+        shares.append(Share(refuting, lambda: _sat_share(run), _SAT_DELAY_SECONDS))
 
     def proving() -> Task:
-        for seconds in interleave(run, shares, {refuting: _SAT_DELAY_SECONDS}):
-            if searchers[-1].moves_left <= 0:
+        for seconds in interleave(run, *shares):
+            if last.moves_left <= 0:
                 return
             yield seconds
 
-    in_threads(run, [*searches, proving()])
+    in_threads(run, [*(team.task() for team in others), proving()])
 
 
 def _sat_share(run: Run) -> float:
@@ -57,10 +58,8 @@ def seek_bound(run: Run) -> None:
         yield from Bounding(run).task()
         run.stop("finished")
 
-    searching = Search(run, 0).task()
-    in_threads(
-        run,
-        [proving(), searching]
-        if run.workers > 1
-        else [interleave(run, {proving(): lambda: 2.0, searching: lambda: 1.0})],
-    )
+    searching = Team(run, 0).task()
+    if run.workers > 1:
+        in_threads(run, [proving(), searching])
+    else:
+        in_threads(run, [interleave(run, Share(proving(), 2.0), Share(searching))])

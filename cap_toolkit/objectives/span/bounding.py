@@ -1,21 +1,63 @@
-"""The searches for a bound, side by side in one task. Each gets time according to whether it is paying.
+"""The table of bounds, which are sought side by side in one task. Each gets time according to whether it is paying.
 
-A search is eager while it raises the bound. After that it keeps a small share, which fades too: slowly if the best plan
+A row is eager while it raises the bound. After that it keeps a small share, which fades too: slowly if the best plan
 is close to the bound, so that one more channel would be a proof, and quickly if the gap is wide.
 """
 
 from __future__ import annotations
 
-from ...bounds.best_prices import BestPrices
+from collections.abc import Callable
+from typing import NamedTuple
+
 from ...bounds.channel_subsets import ChannelSubsets
 from ...bounds.cycles import cycle_bounds
+from ...bounds.stable_sets import last_stage
 from ...bounds.stable_sets.search import stable_set_bounds
 from ...bounds.subsets import Subsets
 from ...model.bound import Bound
+from ...model.network import Network
+from ...model.prices import BestPrices
+from ...model.rules import SEPARATIONS_AND_BARS, Rules, can_take
 from ...runtime import clock
 from ...runtime.run import Run
-from ...runtime.tasks import Task, interleave
+from ...runtime.tasks import Share, Task, interleave
 from .twins import on_near_twins
+
+BRANCHING = last_stage.NAME
+
+
+class BoundSearch(NamedTuple):
+    """`start` gives a task that posts ever better bounds, and ends when it has no more to try.
+
+    Where it is not a first choice, a row gets less time. If it `waits`, it starts later too.
+    """
+
+    start: Callable[[Bounding], Task]
+    honours: Rules
+    is_first_choice: Callable[[Network], bool] = lambda network: True
+    waits: bool = True
+
+
+BOUNDS = {
+    "cycle": BoundSearch(lambda job: cycle_bounds(job.run), honours=SEPARATIONS_AND_BARS),
+    "walk": BoundSearch(
+        lambda job: Subsets(job.run, job.best_prices).task(),
+        honours=SEPARATIONS_AND_BARS,
+        is_first_choice=lambda network: not _goes_by_channel(network),
+        waits=False,
+    ),
+    "channels": BoundSearch(
+        lambda job: ChannelSubsets(job.run, job.best_prices).task(),
+        honours=SEPARATIONS_AND_BARS,
+        is_first_choice=lambda network: _goes_by_channel(network),
+    ),
+    "near twins": BoundSearch(lambda job: on_near_twins(job.run, _walk_bounds), honours=SEPARATIONS_AND_BARS),
+    "stable sets": BoundSearch(
+        lambda job: stable_set_bounds(job.run, job.offers_plans),
+        honours=SEPARATIONS_AND_BARS,
+        is_first_choice=lambda network: network.widest_separation == 1,
+    ),
+}
 
 # Shares are relative to the search for plans, which has 1.
 _EAGER_SHARE, _EAGER_SECONDS = 4.0, 0.3
@@ -24,18 +66,18 @@ _PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the la
 _CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
 _WIDEST_BY_CHANNEL = 30  # with wider separations, the pass by channel seldom has few enough states
 _SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for, unless it is in the lead
-_BRANCHING = 5.0  # the weight of stable sets that are one channel short of a proof, which their branching may find
+_ONE_SHORT = 5.0  # the weight of stable sets that are one channel short of a proof, which their branching may find
 # The first choices prove most networks within their head start, with fewer kernels to load. It is counted at a share
 # of 1, so it lasts longer while they are eager.
 _HEAD_START_SECONDS = 0.25
 
 
-class _BoundSearch:
-    """One kind of bound. `fruitless` counts the seconds that it has worked since it last raised the best bound."""
+class _Effort:
+    """One row at work. `fruitless` counts the seconds that it has worked since it last raised the best bound."""
 
-    def __init__(self, run: Run, steps: Task, is_first_choice: bool, waits: bool = True) -> None:
-        self.run, self._steps, self.is_first_choice = run, steps, is_first_choice
-        self.delay = _HEAD_START_SECONDS if waits and not is_first_choice else 0.0
+    def __init__(self, row: BoundSearch, job: Bounding) -> None:
+        self.run, self._steps, self.is_first_choice = job.run, row.start(job), row.is_first_choice(job.run.network)
+        self.delay = _HEAD_START_SECONDS if row.waits and not self.is_first_choice else 0.0
         self.fruitless, self.has_ended = 0.0, False
         self._last_found: Bound | None = None
 
@@ -56,7 +98,7 @@ class _BoundSearch:
         lasting = _LASTING_SHARE / (1 + (self.fruitless / self._patience()) ** 2)
         is_leading = self._last_found is self.run.checkable_bound
         if self.run.checkable_bound.kind == "stable" and self.run.target == self.run.checkable_bound.value:
-            return (eager + lasting) * (_BRANCHING if is_leading else _SECOND_CHOICE)
+            return (eager + lasting) * (_ONE_SHORT if is_leading else _SECOND_CHOICE)
         return (eager + lasting) * (1 if self.is_first_choice or is_leading else _SECOND_CHOICE)
 
     def _patience(self) -> float:
@@ -65,31 +107,24 @@ class _BoundSearch:
         return _PATIENCE_SECONDS_AT_ONE_PERCENT / gap_in_percent / (1 + run.network.cells / _CELLS_TO_HALVE_PATIENCE)
 
 
+def _goes_by_channel(network: Network) -> bool:
+    return network.restricted and network.widest_separation <= _WIDEST_BY_CHANNEL
+
+
 def _walk_bounds(run: Run) -> Task:
     """For a network of its own, whose prices cannot guide the searches."""
     return (ChannelSubsets if run.network.restricted else Subsets)(run, BestPrices()).task()
 
 
 class Bounding:
-    """`task` posts ever better bounds, and ends when every kind has given up. `share` is the time that it asks for."""
+    """`task` posts ever better bounds, and ends when every row has given up. `share` is the time that it asks for."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, network = run, run.network
-        self.best_prices = BestPrices()
-        widest = int(network.arrays.separation.max(initial=1))
-        by_channel = network.restricted and widest <= _WIDEST_BY_CHANNEL
-        self._searches = [
-            _BoundSearch(run, cycle_bounds(run), is_first_choice=True),
-            _BoundSearch(run, Subsets(run, self.best_prices).task(), is_first_choice=not by_channel, waits=False),
-            _BoundSearch(run, ChannelSubsets(run, self.best_prices).task(), is_first_choice=by_channel),
-            _BoundSearch(run, on_near_twins(run, _walk_bounds), is_first_choice=True),
-            _BoundSearch(run, stable_set_bounds(run), is_first_choice=widest == 1),
-        ]
+    def __init__(self, run: Run, offers_plans: bool = True) -> None:
+        self.run, self.offers_plans, self.best_prices = run, offers_plans, BestPrices()
+        self._efforts = [_Effort(row, self) for row in BOUNDS.values() if can_take(run.network, row.honours)]
 
     def task(self) -> Task:
-        tasks = {search.task(): search for search in self._searches}
-        delays = {task: search.delay for task, search in tasks.items()}
-        return interleave(self.run, {task: search.share for task, search in tasks.items()}, delays)
+        return interleave(self.run, *(Share(each.task(), each.share, each.delay) for each in self._efforts))
 
     def share(self) -> float:
-        return max((search.share() for search in self._searches if not search.has_ended), default=1.0)
+        return max((each.share() for each in self._efforts if not each.has_ended), default=1.0)

@@ -1,4 +1,4 @@
-"""The search of `auto`: the usual kinds, and a beam search that the strongest prices of the bounds guide."""
+"""Beam search, guided by the strongest prices of the bounds. It runs while the bound is nearly tight."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from operator import mul
 import numpy as np
 
 from ...bounds import channel_pass
-from ...bounds.best_prices import BestPrices, Prices
 from ...heuristics import cores
 from ...heuristics.beam import Guide
-from ...heuristics.search import Search
-from ...runtime.run import Run
-from ...runtime.tasks import Task, interleave
+from ...heuristics.searcher import Searcher
+from ...model.prices import BestPrices, Prices
+from ...runtime.tasks import Share, Task, interleave
 
+NAME = cores.NAME
 _FIRST_SHARE = 1.0
 _SECONDS_TO_HALVE_SHARE = 1.0
 _SECONDS_PER_TRY = 0.02
@@ -29,56 +29,50 @@ _MOST_STATES = 200_000
 _MOST_OWED = 1 << 24  # prices are scaled down to this, so that the table's 32 bits are ample
 
 
-class GuidedSearch(Search):
-    """The first thread gives part of its time to the beam search, while the bound is nearly tight."""
+def start(searcher: Searcher) -> Share | None:
+    network = searcher.network
+    is_small = network.free_calls <= _MOST_CALLS and network.arrays.separation.max() <= _MOST_SEPARATION
+    if searcher.best_prices is None or not is_small:
+        return None
+    search = GuidedSearch(searcher, searcher.best_prices)
+    return Share(search.task(), search.share)
 
-    def __init__(self, run: Run, stream: int, best_prices: BestPrices) -> None:
-        super().__init__(run, stream)
-        self._best_prices = best_prices
+
+class GuidedSearch:
+    def __init__(self, searcher: Searcher, best_prices: BestPrices) -> None:
+        self.searcher, self.network, self._best_prices = searcher, searcher.network, best_prices
+        self._is_alone = not searcher.started
         self._prices: Prices | None = None
         self._fruitless = 0.0
-        """The seconds that the beam search has had since it got those prices, or since its aim was met."""
+        """The seconds that the search has had since it got those prices, or since its aim was met."""
 
-    def task(self) -> Task:
-        beam_searches, seconds_due = self._beam_searches(), 0.0
-        for seconds in super().task():
-            yield seconds
-            seconds_due += seconds * self._beam_share()
-            while seconds_due > 0 and not self.run.over():
-                spent = next(beam_searches, _SECONDS_PER_TRY)
-                seconds_due -= spent
-                self._fruitless += spent
-                yield spent
-
-    def _beam_share(self) -> float:
-        """The beam search's time, for each second of the other searches."""
-        network, bound = self.network, self.run.checkable_bound.value
-        widest_gap = _WIDEST_RESTRICTED_GAP if network.restricted else _WIDEST_GAP
-        is_promising = (
-            self.stream == 0
-            and self.seconds > _FIRST_SECONDS
-            and network.free_calls <= _MOST_CALLS
-            and self.target - bound <= widest_gap * bound
-        )
-        prices = self._best_prices.best() if is_promising else None
+    def share(self) -> float:
+        """It rests until the local searches have come near the bound, and prices have too."""
+        searcher, bound = self.searcher, self.searcher.run.checkable_bound.value
+        widest_gap = _WIDEST_RESTRICTED_GAP if self.network.restricted else _WIDEST_GAP
+        is_near = searcher.seconds > _FIRST_SECONDS and searcher.target - bound <= widest_gap * bound
+        prices = self._best_prices.best() if is_near or self._is_alone else None
         if prices is None or prices.value + 1 < (1 - _WIDEST_GAP) * bound:  # a bound is rounded up
             return 0.0
         if prices is not self._prices:
             self._prices, self._fruitless = prices, 0.0
         return _FIRST_SHARE / (1 + self._fruitless / _SECONDS_TO_HALVE_SHARE)
 
-    def _beam_searches(self) -> Task:
+    def task(self) -> Task:
         """One beam aims at the bound itself. The other shortens the plan, in case the bound is out of reach."""
-        beams = {self._tries_at(self._bound_itself): lambda: 1.0, self._tries_at(self._shorter_span): lambda: 1.0}
-        return interleave(self.run, beams)
+        beams = Share(self._tries_at(self._bound_itself)), Share(self._tries_at(self._shorter_span))
+        for seconds in interleave(self.searcher.run, *beams):
+            self._fruitless += seconds
+            yield seconds
 
     def _bound_itself(self, failures: int) -> int | None:
-        return self.goal
+        return self.searcher.goal
 
     def _shorter_span(self, failures: int) -> int | None:
         """Half way to the bound, and less far after each failure."""
-        span = self.target - ((self.target - self.goal) >> (1 + failures))
-        return span if span > self.goal else None
+        target, goal = self.searcher.target, self.searcher.goal
+        span = target - ((target - goal) >> (1 + failures))
+        return span if span > goal else None
 
     def _tries_at(self, aim: Callable[[int], int | None]) -> Task:
         """Run one beam search after another. `aim` gives the span for each, from the failures in a row."""
@@ -89,11 +83,11 @@ class GuidedSearch(Search):
             guided = yield from self._guide(prices, span)
             if guided is None:
                 self._best_prices.discard(prices)
-            for seconds in cores.task(self, *guided, span) if guided else ():
+            for seconds in cores.task(self.searcher, *guided, span) if guided else ():
                 yield seconds
                 if self._prices and self._prices.value > prices.value + _WORTH_A_NEW_START:
                     break
-            if span <= self.target:
+            if span <= self.searcher.target:
                 failures += 1
             else:
                 failures, self._fruitless = 0, 0.0
@@ -102,8 +96,6 @@ class GuidedSearch(Search):
     def _guide(self, given: Prices, span: int) -> Generator[float, None, tuple[list[int], Guide] | None]:
         """The cells that have a price and a free call, and their table; or None if there can be no table."""
         network, cells, separations = self.network, np.array(given.cells), given.separations
-        if network.arrays.separation.max() > _MOST_SEPARATION:
-            return None
         owed = sum(map(mul, given.amounts, network.free_demand[cells].tolist()))
         prices = np.array([price * min(owed, _MOST_OWED) // max(1, owed) for price in given.amounts])
         kept = np.flatnonzero((prices > 0) & (network.free_demand[cells] > 0))

@@ -26,12 +26,12 @@ from ...bounds.stable_sets.stretches import (
 )
 from ...bounds.stable_sets.windows import slot_conflicts
 from ...heuristics.searcher import Searcher
-from ...model.network import Ints, Network
+from ...model.network import Ints
 from ...runtime.jit.kernels import Floats
-from ...runtime.tasks import Task, interleave
+from ...runtime.tasks import Share, Task
 
 NAME = "rounding"
-_SHARE, _WINNERS_SHARE = 1.5, 5.0  # the other searches have 1
+_SHARE, _WINNERS_SHARE = 1.5, 5.0  # the second is for while the best plan is a dive's
 _DELAY_SECONDS = 0.05  # they solve easy networks by then
 _MOST_CELLS, _MOST_ROWS = 320, 500  # a dive takes many seconds beyond these
 # A network must meet one of these. Plain colouring with large sets is left to the tabu search.
@@ -41,29 +41,19 @@ _NOISE = 0.2  # the share by which a set's score varies at random, so that dives
 _NEGLIGIBLE_WASTE = 0.005  # in channels; more sets are sought only after a rounding that wastes more
 
 
-def suits(network: Network, span: int) -> bool:
-    """Whether any order of the channels will do, and each stable set is likely to repeat or to be small."""
-    if not network.free_calls or network.cells > _MOST_CELLS or network.cells * span > MOST_PLAN_ENTRIES:
-        return False
-    between_cells = np.delete(network.arrays.separation, network.arrays.first_edge[:-1])
-    within_cells = network.cosite[network.free_demand > 1]
+def start(searcher: Searcher) -> Share | None:
+    """Dives suit a network whose stable sets are likely to repeat, or to be small."""
+    run, network, span = searcher.run, searcher.network, searcher.target
     sets_repeat = network.free_calls >= _FEWEST_CALLS_PER_CELL * network.cells
     sets_are_small = network.cells <= _MOST_CELLS_PER_CHANNEL * span
-    return bool((between_cells == 1).all() and (within_cells == 1).all() and (sets_repeat or sets_are_small))
-
-
-def beside(searcher: Searcher, searching: Task) -> Task:
-    """Share a thread with its other searches. Dives get more of it while the best plan is theirs."""
-    run, diving = searcher.run, task(searcher)
-    shares = {searching: lambda: 1.0, diving: lambda: _WINNERS_SHARE if run.plan_source == NAME else _SHARE}
-    return interleave(run, shares, {diving: _DELAY_SECONDS})
+    if network.cells > _MOST_CELLS or network.cells * span > MOST_PLAN_ENTRIES or not (sets_repeat or sets_are_small):
+        return None
+    return Share(task(searcher), lambda: _WINNERS_SHARE if run.plan_source == NAME else _SHARE, _DELAY_SECONDS)
 
 
 def task(searcher: Searcher) -> Task:
     """Dive again and again, until the program leaves no hope of a better plan."""
     network, span = searcher.network, searcher.target
-    if not suits(network, span):
-        return
     stretches = find_stretches(searcher.run, np.arange(network.cells), span, most=_MOST_ROWS - network.cells)
     if stretches is not None:
         yield from _Diver(searcher, stretches, span).dive_repeatedly()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...exact.sat import Questions
 from ...runtime.run import Run
-from ...runtime.tasks import interleave
+from ...runtime.tasks import Share, interleave
 from .first_steps import begin, in_threads
 from .search import warm_up
 
@@ -19,7 +19,7 @@ def solve(run: Run, warm_start: bool = True) -> None:
     from_above, from_below = Questions(run, _MOST_CLAUSES), Questions(run, _MOST_CLAUSES)
     tasks = [from_above.task(climbing=False), from_below.task(climbing=True)]
     if run.workers == 1:
-        tasks = [interleave(run, shares={task: lambda: 1.0 for task in tasks})]
+        tasks = [interleave(run, *map(Share, tasks))]
     in_threads(run, tasks)
     if not run.proved and (from_above.too_large or from_below.too_large):
         run.note(f"The SAT encoding would need more than {_MOST_CLAUSES:,} clauses. Use the method 'auto'.")

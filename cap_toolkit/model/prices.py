@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..model.network import Ints
+from .network import Ints
 
 _NOTABLE_GAIN = 0.02  # of a channel
 

@@ -14,12 +14,14 @@ import numpy as np
 
 from ..model.network import Arrays, Ints, Network
 from ..runtime.jit.kernels import Words, kernel, random_below
-from ..runtime.tasks import Task
+from ..runtime.tasks import Share, Task
 from . import tabu
-from .searcher import Searcher
+from .searcher import LEADING_SHARE, Searcher
 from .tabu import NOBODY
 
 NAME = "tabu search"
+_SPARSE_SHARE = 5.0
+_DENSE = 0.1  # the share of all pairs that interfere
 _MOVES_PER_CHILD = 30_000
 _GENERATIONS_PER_ELITE = 10
 _MOST_SHARED = 0.99  # parents that agree on more of their calls than this have nothing left to exchange
@@ -28,18 +30,13 @@ _SECONDS_PER_NEIGHBOUR = 1.2e-9
 _SECONDS_PER_MOVE = 3e-7
 
 
-def suits(network: Network, span: int) -> bool:
-    """Whether channels are interchangeable colours: all separations are 1, and all cells may use the same ones."""
-    arrays = network.arrays
-    separations = arrays.separation.copy()
-    separations[arrays.first_edge[:-1][network.free_demand < 2]] = 1  # a lone call has no co-site separation to keep
-    return bool(
-        (separations == 1).all()
-        and not arrays.first_bar.any()
-        and (arrays.end_bar == arrays.end_bar[0]).all()
-        and np.diff(arrays.first_edge).max() < tabu.CLOSED
-        and max(network.cells, network.free_calls) * span <= _MOST_TABLE_ENTRIES  # a crossover cannot be paused
-    )
+def start(searcher: Searcher) -> Share | None:
+    network, arrays = searcher.network, searcher.network.arrays
+    entries = max(network.cells, network.free_calls) * searcher.target  # a crossover reads them all, with no pause
+    if entries > _MOST_TABLE_ENTRIES or np.diff(arrays.first_edge).max() >= tabu.CLOSED:
+        return None
+    is_dense = len(arrays.neighbour) >= _DENSE * network.cells**2
+    return Share(task(searcher), LEADING_SHARE if is_dense else _SPARSE_SHARE)
 
 
 @kernel
