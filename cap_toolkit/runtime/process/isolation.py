@@ -33,7 +33,7 @@ from ...model.errors import InputError, SolverError
 from .child import OUTER_TEMPORARY_FOLDER, lasting_temporary_folder
 from .isolated import Message
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; import cap_toolkit.runtime.isolated as i; i.serve()"
+_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {__package__}.isolated import serve; serve()"
 _KEEPER = Path(__file__).with_name("keeper.py")
 _SIGNAL_BASE = 128  # the keeper reports death by signal n as the exit code 128 + n
 _CACHED_FUNCTION = type(functools.cache(len))
