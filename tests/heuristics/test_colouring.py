@@ -6,7 +6,8 @@ import pytest
 import search_twins
 from hypothesis import given
 from hypothesis import strategies as st
-from support import PATIENT, searches_started
+from search_support import searches_started
+from support import PATIENT
 
 import cap_toolkit as cap
 from cap_toolkit.heuristics import head, tabu

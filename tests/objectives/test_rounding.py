@@ -8,8 +8,9 @@ import networkx as nx
 import pytest
 from bound_support import bounds_of
 from hypothesis import given
+from search_support import searches_started
 from stable_support import restrict, ring_with_chords, seeds, with_demands
-from support import PATIENT, optimum, searches_started, span, width
+from support import PATIENT, optimum, span, width
 
 import cap_toolkit as cap
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds

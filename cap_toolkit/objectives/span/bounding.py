@@ -120,7 +120,9 @@ class Bounding:
     """`task` posts ever better bounds, and ends when every row has given up. `share` is the time that it asks for."""
 
     def __init__(self, run: Run, offers_plans: bool = True) -> None:
-        self.run, self.offers_plans, self.best_prices = run, offers_plans, BestPrices()
+        self.run: Run = run
+        self.offers_plans: bool = offers_plans
+        self.best_prices: BestPrices = BestPrices()
         self._efforts = [_Effort(row, self) for row in BOUNDS.values() if can_take(run.network, row.honours)]
 
     def task(self) -> Task:
