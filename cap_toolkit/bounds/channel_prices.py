@@ -23,11 +23,11 @@ import numpy as np
 
 from ..model.bound import make_bound
 from ..model.network import Ints
+from ..model.restricted_bounds import restricted_bound
 from ..runtime.jit.kernels import Floats
 from ..runtime.run import Run
 from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags, open_channels
 from .relaxations import separations_evidence
-from .restrictions import restricted_bound
 
 _HIGHEST_PRICE = 1 << 20
 _TIDY_PRICES = (10, 100, 1000)  # a certificate is easier to read if its highest price is one of these
@@ -175,7 +175,8 @@ class ChannelPricing:
         unrestricted = int(self._pass.most_earned(np.tile(prices, (value - 1, 1)))[-1]) if value > 1 else 0
         yield self._pass.seconds(value)
         if unrestricted >= total or not network.fixed.keys().isdisjoint(cells):
-            self.run.prove(restricted_bound(self.run, "channels", value, cells, earned=[fitting, total], **evidence))
+            evidence["earned"] = [fitting, total]
+            self.run.prove(restricted_bound(self.run.graph, network, "channels", value, cells, **evidence))
         else:
             labels = [network.labels[cell] for cell in cells]
             self.run.prove(make_bound("channels", value, labels, earned=[unrestricted, total], **evidence))

@@ -14,10 +14,10 @@ import numpy as np
 from ..model.bound import make_bound
 from ..model.channels import Range
 from ..model.network import Arrays, Ints, Network
+from ..model.restricted_bounds import restricted_bound
 from ..runtime.jit.kernels import kernel
 from ..runtime.run import Run
 from .cliques import neighbourhood_loads
-from .restrictions import restricted_bound
 
 _MOST_EDGE_VISITS = 20_000_000  # for each level of separation, which takes some hundredths of a second
 _SEPARATION_LEVELS = 6
@@ -109,7 +109,7 @@ def prove_packing(run: Run, clique: Sequence[int]) -> None:
         return
     kind = "cosite" if len(cells) == 1 else "clique"
     if value > _packed_span(calls, gap, closed=[]) or not network.fixed.keys().isdisjoint(cells):
-        run.prove(restricted_bound(run, kind, value, cells, separation=gap))
+        run.prove(restricted_bound(run.graph, network, kind, value, cells, separation=gap))
     else:
         run.prove(make_bound(kind, value, [network.labels[cell] for cell in cells], separation=gap))
 

@@ -19,6 +19,7 @@ from ..model.live_results import LiveResult, counted
 from ..model.network import Plan
 from ..model.result import Result
 from . import documents, result_documents, text
+from .earlier_versions import with_fixed_neighbours_named
 from .paths import TABLES, FilePath, as_path, extension, naming
 from .plan_tables import read_plan_file
 
@@ -40,10 +41,8 @@ def as_result(item: Any, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]
 
     The claims have the keys of a saved result. A bare plan has none.
     """
-    if isinstance(item, Result):
-        return item.plan, {name: getattr(item, name) for name in ("status", "span", "lower_bound", "certificate")}
-    if isinstance(item, LiveResult):
-        return item.plan, result_documents.fields_of(item)
+    if isinstance(item, Result | LiveResult):
+        return item.plan, with_fixed_neighbours_named(result_documents.fields_of(item), graph)
     if isinstance(item, Bound):
         return None, {"certificate": item.certificate}
     if isinstance(item, str | os.PathLike):
@@ -111,7 +110,7 @@ def _from_document(document: Mapping[str, Any], graph: nx.Graph) -> tuple[Unchec
     plan = claims.get("plan")
     if plan is None and claims.get("certificate") is None:
         raise InputError("It holds neither a plan nor a certificate. Give a result or a plan.")
-    return None if plan is None else _matched(plan, graph), claims
+    return None if plan is None else _matched(plan, graph), with_fixed_neighbours_named(claims, graph)
 
 
 def _matched(plan: UncheckedPlan, graph: nx.Graph) -> UncheckedPlan:

@@ -138,7 +138,8 @@ def _restrictions(bound: Bound) -> str:
         phrases.append("the cells' own fixed channels" if len(bound.cells) > 1 else "its fixed channels")
     if neighbours := _fixed_neighbours(bound):
         phrases.append(f"the fixed channels of {_cells(neighbours)}")
-    return f"Those calls must keep clear of {_joined(phrases)}." if phrases else ""
+    calls = "The calls" if bound.kind == "solver" else "Those calls"  # a solver's word has spoken of none
+    return f"{calls} must keep clear of {_joined(phrases)}." if phrases else ""
 
 
 def _cost(bound: Bound) -> str:

@@ -11,6 +11,7 @@ import networkx as nx
 from ..checking.plan import violations
 from ..model.bound import Bound, make_bound
 from ..model.network import Ints, Network
+from ..model.restricted_bounds import restricted_bound
 from ..model.result import Progress
 from . import clock
 
@@ -133,8 +134,7 @@ class Run:
 
     def prove_by_solver(self, solver: str, value: int, cells: Iterable[int]) -> None:
         """Take a solver's word that some cells need a span of `value`."""
-        labels = [self.network.labels[cell] for cell in sorted(cells)]
-        self.prove(make_bound("solver", value, labels, solver=solver))
+        self.prove(restricted_bound(self.graph, self.network, "solver", value, sorted(cells), solver=solver))
 
     def in_threads(self, jobs: list[Callable[[], object]]) -> None:
         """Run jobs side by side. If one fails, the others stop and its error is raised."""

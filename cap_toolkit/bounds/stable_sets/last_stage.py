@@ -10,9 +10,9 @@ import numpy as np
 
 from ...model.bound import Bound
 from ...model.network import Ints
+from ...model.restricted_bounds import restricted_bound
 from ...runtime.run import Run
 from ...runtime.tasks import Task
-from ..restrictions import restricted_bound
 from .branching import branch
 from .generation import ColumnGeneration
 from .pricing import Flags
@@ -50,7 +50,8 @@ class LastStage(ColumnGeneration):
         of_stretches, of_cells = np.split(prices, [self.stretches.size])
         rows = np.column_stack((self.stretches.low, self.stretches.lengths(self.known_span), of_stretches))
         evidence = {"prices": of_cells[of_cells > 0].tolist(), "stretches": rows[of_stretches > 0].tolist()}
-        return restricted_bound(self.run, "stable", span, self.cells[of_cells > 0].tolist(), **evidence, scale=limit)
+        cells = self.cells[of_cells > 0].tolist()
+        return restricted_bound(self.run.graph, self.run.network, "stable", span, cells, **evidence, scale=limit)
 
     def _demand(self) -> Ints:
         return np.concatenate((self.stretches.lengths(self.known_span), self.run.network.free_demand[self.cells]))

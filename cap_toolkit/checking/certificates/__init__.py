@@ -45,5 +45,5 @@ def certified_bound(graph: nx.Graph, certificate: Any, most_steps: int = MOST_ST
         claimed_bound(certificate)
     budget = Budget(min(most_steps, MOST_STEPS))
     labels, groups = certificate.get("cells"), certificate.get("groups")
-    cells = Subnetwork(graph, labels, groups, budget, certificate.get("fixed_neighbours", 0))
+    cells = Subnetwork(graph, labels, groups, budget, certificate.get("fixed_neighbours", 0), alone=True)
     return KINDS[kind](cells, certificate, budget)

@@ -23,12 +23,18 @@ from .evidence import require, whole_number, whole_numbers
 class Subnetwork:
     """Cells are numbered from 0 in the certificate's order, after merging. Channels count from 0 too."""
 
-    def __init__(self, graph: nx.Graph, labels: Any, groups: Any, budget: Budget, fixed_neighbours: Any = 0) -> None:
-        """The last `fixed_neighbours` cells are named only for the explanation, and play no part in the check."""
+    def __init__(
+        self, graph: nx.Graph, labels: Any, groups: Any, budget: Budget, fixed_neighbours: Any = 0, alone: bool = False
+    ) -> None:
+        """The last `fixed_neighbours` groups get no number. Their fixed channels close some channels to the others.
+
+        So do those of the cells that are not named, unless the named cells are to prove the bound `alone`.
+        """
         require(isinstance(labels, list), "its cells are not a list")
         require(all(label in graph for label in labels), "it names a cell that is not in the network")
         require(len(set(labels)) == len(labels), "it names a cell twice")
         self.graph, self._budget = graph, budget
+        self._in_sight = set(labels) if alone else graph
         members = _grouped(labels, groups)
         left_out = whole_number(fixed_neighbours, "its fixed neighbours are not a count of cells", most=len(members))
         self.members = members[: len(members) - left_out]
@@ -105,7 +111,8 @@ class Subnetwork:
     def _closed_to(self, label: Hashable) -> list[Range]:
         """The channels that one of the user's cells has blocked or not allowed, or that are too near a fixed one."""
         ranges = self._from_first(closed_channels(self.graph.nodes[label]).ranges)
-        gaps = {other: int(data.get("separation", 1)) for other, data in self.graph.adj[label].items()}
+        neighbours = self.graph.adj[label]
+        gaps = {other: int(data.get("separation", 1)) for other, data in neighbours.items() if other in self._in_sight}
         gaps[label] = self._own_cosite(label)
         for other, gap in gaps.items():
             ranges += [(channel - gap + 1, channel + gap) for channel in self._fixed(other)]

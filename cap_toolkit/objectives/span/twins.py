@@ -102,6 +102,6 @@ class MergedRun(Run):
         sizes = bound.certificate.get("groups", [1] * len(bound.cells))  # it has groups if near twins were merged too
         groups = [list(chain.from_iterable(islice(members, size))) for size in sizes]
         certificate = {**bound.certificate, "cells": [label for group in groups for label in group]}
-        if bound.kind != "solver" and any(len(group) > 1 for group in groups):
+        if any(len(group) > 1 for group in groups):
             certificate["groups"] = [len(group) for group in groups]
         return Bound(certificate)
