@@ -99,4 +99,19 @@ def wide(seed):
     return cap.random_geometric(40, radius=0.4, max_demand=4, max_separation=600, cosite=700, seed=seed)
 
 
-KINDS = (fragmented, listed, shadowed, pinned, transmitters, multicolouring, dense_shadowed, wide)
+def uniform(seed):
+    """A hexagonal grid whose cells all have the same demand."""
+    graph = cap.hex_grid(7, 7, cosite=5, separations=(2, 1) if seed % 2 else (2, 1, 1))
+    nx.set_node_attributes(graph, 20 + seed, "demand")
+    return graph
+
+
+def sparse(seed):
+    """Thousands of links with one channel each and few neighbours, so with no clique to speak of."""
+    graph = nx.random_regular_graph(3, 2000, seed=seed)
+    graph.remove_edges_from([(one, two) for one, two in graph.edges if graph[one].keys() & graph[two].keys()])
+    nx.set_edge_attributes(graph, 1 + seed % 3, "separation")
+    return graph
+
+
+KINDS = (fragmented, listed, shadowed, pinned, transmitters, multicolouring, dense_shadowed, wide, uniform, sparse)

@@ -64,7 +64,10 @@ _HEAD_START_SECONDS = 0.1
 
 
 def chosen_searches(network: Network, names: object, others: Iterable[str] = ()) -> list[str]:
-    """Check the option `searches`, where None stands for all. `others` are the method's further sources of plans."""
+    """Check the option `searches`, where None stands for all. `others` are the method's further sources of plans.
+
+    A search that does not honour the network's rules is never started. It is an error only if that leaves none.
+    """
     known = [*SEARCHES, *others]
     if names is None:
         return known
@@ -74,8 +77,8 @@ def chosen_searches(network: Network, names: object, others: Iterable[str] = ())
     for name in chosen:
         if not isinstance(name, str) or name not in known:
             raise InputError(f"There is no search {shown(name)}. {suggestion(name, known)}")
-        if name in SEARCHES:
-            require_honoured(network, "search", name, {other: row.honours for other, row in SEARCHES.items()})
+    if chosen and all(name in SEARCHES and not can_take(network, SEARCHES[name].honours) for name in chosen):
+        require_honoured(network, "search", chosen[0], {name: row.honours for name, row in SEARCHES.items()})
     return chosen
 
 

@@ -1,0 +1,188 @@
+"""What each search and each bound adds to auto: turn it off, and see which networks miss it.
+
+1. Solve every network with all parts on. The span and bound that come out are that network's goal.
+2. Turn off each part on up to --tries networks to which it contributed. Elsewhere it can only have cost time.
+3. Repeat the --confirm networks that missed it most on --seeds seeds, with and without it.
+
+A network needs a part if, on most seeds, the run without it takes three times as long to reach the goal, or does not.
+--log FILE keeps each run, so that a benchmark that is stopped goes on from there. --only keeps the networks whose
+names match a regular expression, and --parts those parts that do.
+"""
+
+import contextlib
+import json
+import math
+import re
+import statistics
+from functools import lru_cache, partial
+from pathlib import Path
+from unittest import mock
+
+import sets
+from common import arguments, show
+
+import cap_toolkit as cap
+from cap_toolkit.bounds.stable_sets import search as stable_sets
+from cap_toolkit.bounds.stable_sets.last_stage import LastStage
+from cap_toolkit.bounds.subsets import Subsets
+from cap_toolkit.heuristics import pieces
+from cap_toolkit.heuristics.searcher import Searcher
+from cap_toolkit.objectives.span import auto, twins
+from cap_toolkit.objectives.span.bounding import BOUNDS, BRANCHING
+from cap_toolkit.objectives.span.searches import SEARCHES
+
+SLOWER, NOTABLE_SECONDS = 3, 0.3
+PLAN_SOURCES = [*SEARCHES, auto.SAT, BRANCHING]
+
+
+def without_row(name):
+    return mock.patch.dict(BOUNDS, {other: row for other, row in BOUNDS.items() if other != name}, clear=True)
+
+
+# How to turn off what the option `searches` does not: the rows of BOUNDS, and the stages within a row.
+PATCHES = {
+    **{f"{name} bound": partial(without_row, name) for name in BOUNDS},
+    "orders bound": partial(mock.patch.object, Subsets, "_orders_may_pay", return_value=False),
+    "window bound": partial(mock.patch.object, stable_sets, "_windows", return_value=range(1, 2)),
+    "stretches bound": partial(mock.patch.object, stable_sets, "find_stretches", return_value=None),
+    "branching bound": partial(mock.patch.object, LastStage, "_branch", return_value=()),
+    "twins": partial(mock.patch.object, twins, "merge_twins", return_value=None),
+    pieces.NAME: partial(mock.patch.object, pieces, "suits", return_value=False),  # table repair calls on them too
+}
+PARTS = list(dict.fromkeys([*PLAN_SOURCES, *PATCHES]))
+
+
+def parts_behind(result, is_restricted):
+    """Those that the final plan and bound come from."""
+    kind, certificate = result.bound.kind, result.bound.certificate
+    found = {
+        result.plan_source: True,
+        pieces.NAME: result.plan_source in (pieces.NAME, "table repair"),
+        auto.SAT: kind == "solver" or result.plan_source == auto.SAT,
+        f"{kind} bound": True,
+        "walk bound": kind in ("walk", "orders"),
+        "stable sets bound": kind in ("stable", "window"),
+        "stretches bound": bool(certificate.get("stretches")),
+        "branching bound": "cases" in certificate,
+        "twins": "groups" in certificate,
+        "near twins bound": "groups" in certificate and is_restricted,
+    }
+    return [part for part in PARTS if found.get(part)]
+
+
+@lru_cache(maxsize=1)
+def graph_of(network):
+    return makers[network]()
+
+
+def solve(network, seed, off, goal):
+    """One run, which stops at the goal if it has one."""
+    graph, improvers, offer = graph_of(network), set(), Searcher.offer
+
+    def noting(searcher, channels, source):
+        improvers.add(source)
+        offer(searcher, channels, source)
+
+    with mock.patch.object(Searcher, "offer", noting), PATCHES.get(off, contextlib.nullcontext)():
+        result = cap.solve(
+            graph,
+            time_limit=options.time_limit,
+            seed=seed,
+            searches=[name for name in PLAN_SOURCES if name != off],
+            callback=goal and (lambda now: meets((now.seconds, now.span, now.lower_bound), goal)),
+        )
+    is_restricted = any(data.keys() & {"blocked", "allowed", "fixed"} for _, data in graph.nodes(data=True))
+    return {
+        "trace": [(point.seconds, point.span, point.lower_bound) for point in result.trace],
+        "is_checkable": result.bound.kind != "solver",
+        "last": parts_behind(result, is_restricted),
+        "earlier": sorted(improvers),
+    }
+
+
+def run(network, seed=0, off=None):
+    key = f"{network}, seed {seed}, {options.time_limit:g} s, without {off}"
+    if key not in runs:
+        runs[key] = solve(network, seed, off, goal=run(network)["trace"][-1] if seed or off else None)
+        if options.log:
+            with Path(options.log).open("a") as log:
+                print(json.dumps([key, runs[key]]), file=log)
+    return runs[key]
+
+
+def meets(point, goal):
+    (_, span, bound), (_, goal_span, goal_bound) = point, goal
+    return (span or math.inf) <= (goal_span or math.inf) and bound >= goal_bound
+
+
+def seconds_to_goal(network, seed=0, off=None):
+    """A solver's word does not stand in for a bound that can be rechecked."""
+    first, this = run(network), run(network, seed, off)
+    if first["is_checkable"] and not this["is_checkable"]:
+        return math.inf
+    return min((point[0] for point in this["trace"] if meets(point, first["trace"][-1])), default=math.inf)
+
+
+def slowdown(network, seed, part):
+    """A run that misses the goal is charged twice the time limit."""
+    on, off = (min(seconds_to_goal(network, seed, each), 2 * options.time_limit) for each in (None, part))
+    return (off + NOTABLE_SECONDS / SLOWER) / (on + NOTABLE_SECONDS / SLOWER)
+
+
+def candidates(part):
+    """Where the part had the last word come first. They are taken from each set in turn, the quickest first."""
+    ranked = []
+    for names in by_set.values():
+        for tier, credit in enumerate(("last", "earlier")):
+            credited = sorted((name for name in names if part in run(name)[credit]), key=seconds_to_goal)
+            ranked += [(tier, place, name) for place, name in enumerate(credited)]
+    return list(dict.fromkeys(name for *_, name in sorted(ranked)))
+
+
+def outcome(network, seeds, off):
+    """The median seconds to the goal, or else the median span and bound."""
+    seconds = statistics.median(seconds_to_goal(network, seed, off) for seed in seeds)
+    if seconds < math.inf:
+        return f"{seconds:.2f} s"
+    ends = [run(network, seed, off) for seed in seeds]
+    span, bound = (statistics.median_low(end["trace"][-1][k] or math.inf for end in ends) for k in (1, 2))
+    return f"{span}, {bound}" + ("" if all(end["is_checkable"] for end in ends) else " (SAT)")
+
+
+def rows_of(part):
+    tried = candidates(part)[: options.tries]
+    missed = sorted((name for name in tried if slowdown(name, 0, part) > SLOWER), key=lambda n: -slowdown(n, 0, part))
+    counts = part, sum(part in run(name)["last"] for name in makers), len(tried), len(missed)
+    if not missed:
+        yield *counts, None, None, None, None, None
+    seeds = range(1, 1 + options.seeds)  # fresh ones, since seed 0 chose both the goal and the network
+    for name in missed[: options.confirm]:
+        needs = sum(slowdown(name, seed, part) > SLOWER for seed in seeds)
+        goal = "{1}, {2}".format(*run(name)["trace"][-1])
+        yield *counts, name, goal, outcome(name, seeds, None), outcome(name, seeds, part), f"{needs} of {len(seeds)}"
+        if needs == len(seeds):
+            return
+
+
+options = arguments(
+    __doc__,
+    data=True,
+    sets=",".join(sets.NAMES),
+    only="",
+    parts="",
+    time_limit=3.0,
+    tries=5,
+    confirm=2,
+    seeds=3,
+    log=None,
+)
+by_set = {
+    each: {name: make for name, make in sets.networks(each, options.data).items() if re.search(options.only, name)}
+    for each in options.sets.split(",")
+}
+makers = {name: make for each in by_set.values() for name, make in each.items()}
+has_log = options.log and Path(options.log).exists()
+runs = dict(map(json.loads, Path(options.log).read_text().splitlines())) if has_log else {}
+columns = ("part", "last word", "tried", "missed it", "network", "goal", "with", "without", "seeds that need it")
+show(columns, [row for part in PARTS if re.search(options.parts, part) for row in rows_of(part)])
+print(f"{len(makers)} networks.")
