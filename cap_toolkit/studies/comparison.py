@@ -19,7 +19,7 @@ from ..model.result import Result, relative_gap
 from ..model.table import Table, Tabular
 from ..objectives.solve import solve
 from ..objectives.span import METHODS, require_method
-from .contenders.attempts import Attempt, Caller, attempt, checked_timeout, judge_plan
+from .contenders.attempts import Attempt, Caller, Offer, attempt, checked_timeout, judge_plan
 from .contenders.naming import (
     FinishedPlan,
     is_built_in,
@@ -206,7 +206,7 @@ class _Contest:
             elif is_built_in(method):
                 self._run_built_in(name, method, self.reference)
             else:
-                offered = {"seed": self.reference.seed, "time_limit": self.limits["time_limit"]}
+                offered = Offer({"seed": self.reference.seed, "time_limit": self.limits["time_limit"]})
                 self.attempts[name] = method(self.graph, offered=offered)
                 self.plan_sources[name] = name
 

@@ -77,3 +77,12 @@ def test_a_folder_takes_more_runs_but_no_changes(tmp_path, six_cell):
     with pytest.raises(cap.InputError, match="network six-cell was different"):
         cap.experiment(six_cell, "sa", out=folder)
     assert len(lines(folder)) == 6
+
+
+def test_keywords_of_any_name_get_the_grid_alone_and_the_missing_seed_is_pointed_out():
+    def takes_any(graph, **others):
+        raise ValueError(others)
+
+    with pytest.warns(UserWarning, match="not given the seed"):
+        study = cap.experiment("six-cell", takes_any, seeds=1, grid={"size": [3]}, iterations=9, jobs=1)
+    assert study.runs[0]["error"] == "ValueError: {'size': 3}"

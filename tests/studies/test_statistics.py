@@ -1,7 +1,10 @@
 """The statistics against a published example, and against figures worked out in the comments."""
 
 import json
+import math
+import random
 import shutil
+from itertools import product
 
 import pytest
 from matplotlib import pyplot
@@ -55,6 +58,26 @@ def test_the_rank_test_gives_wilcoxons_published_result(paired_by):
     assert (row["wins"], row["ties"], row["losses"], row["W"], row["better"]) == (2, 0, 13, 24, "b")
     assert row["p"] == row["adjusted p"] == pytest.approx(2 * 676 / 2**15)
     assert f"paired by {paired_by}" in str(study.rank_tests())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_rank_test_agrees_with_a_count_over_all_sign_patterns(seed):
+    chance = random.Random(seed)
+    differences = [chance.randint(-1 - seed % 3, 2 + seed % 4) for _ in range(chance.randint(1, 15))]
+    sizes = [abs(difference) for difference in differences if difference]
+    ranks = [sum(other < size for other in sizes) + (sizes.count(size) + 1) / 2 for size in sizes]
+    seen = abs(sum(rank if sign > 0 else -rank for rank, sign in zip(ranks, filter(None, differences), strict=True)))
+    as_extreme = sum(abs(sum(signed)) >= seen for signed in product(*[(rank, -rank) for rank in ranks]))
+    study = study_of({"one": {"a": [50 + difference for difference in differences], "b": [50] * len(differences)}})
+    assert columns(study.rank_tests(), "p", "ties") == [(as_extreme / 2 ** len(ranks), differences.count(0))]
+
+
+@pytest.mark.parametrize(("wins", "losses", "error"), [(11, 3, 1e-12), (70, 50, 1e-12), (530, 480, 0.1)])
+def test_differences_of_one_channel_give_the_sign_test(wins, losses, error):
+    table = study_of({"one": {"a": [9] * wins + [11] * losses, "b": [10] * (wins + losses)}}).rank_tests()
+    expected = 2 * sum(math.comb(wins + losses, k) for k in range(losses + 1)) / 2 ** (wins + losses)
+    assert columns(table, "p", "better") == [(pytest.approx(expected, rel=error), None)]
+    assert ("approximation" in table.caption) == (wins + losses > 1000)
 
 
 def test_holms_correction_over_three_methods():

@@ -97,7 +97,7 @@ def test_a_fault_met_while_shrinking_a_long_plan_is_not_lost():
 
 @pytest.mark.parametrize("method", ["fea", "sa", cap.fea])
 def test_our_own_methods_pass_with_restrictions_and_odd_labels(method):
-    found = validate_here(method, restrictions=True, odd_labels=True, shrink=False)
+    found = validate_here(method, restrictions=True, allowed_lists=True, odd_labels=True, shrink=False)
     assert found.ok
     assert found.counts["optimal"] + found.counts["suboptimal"] == 20
 
@@ -110,6 +110,31 @@ def test_restrictions_and_odd_labels_come_only_on_request():
     assert validate_here(sorts_labels).ok
     assert len(validate_here(sorts_labels, odd_labels=True).counterexample) == 2
     assert len(validate_here(planted.first_fit, restrictions=True).counterexample) == 1
+
+
+def test_a_heuristic_that_ignores_allowed_channels_is_caught_on_request():
+    found = validate_here(planted.first_fit, allowed_lists=True)
+    [(_, data)] = found.counterexample.nodes(data=True)
+    assert (data["demand"], len(data["allowed"])) == (1, 1)
+    assert f"allowed={data['allowed']}" in str(found)
+
+
+def test_a_function_gets_only_the_arguments_that_it_names_and_those_chosen_for_it():
+    given = []
+
+    def takes_any(graph, time_limit, **others):
+        given.append(others)
+        return planted.first_fit(graph)
+
+    validate_here(takes_any, count=1, population=5, iterations=7)
+    cap.compare("six-cell", takes_any)
+    assert given == [{"population": 5, "iterations": 7}, {}]
+
+
+def test_colours_from_0_get_a_remedy_that_works():
+    assert "add 1 to each" in str(validate_here(nx.greedy_color, count=1))
+    shifted = lambda graph: {cell: colour + 1 for cell, colour in nx.greedy_color(graph).items()}  # noqa: E731
+    assert validate_here(shifted, networks=nx.petersen_graph()).ok
 
 
 def test_the_networks_cover_what_heuristics_get_wrong():

@@ -7,7 +7,7 @@ import inspect
 import math
 import random
 import traceback
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import islice
 from typing import Any, NamedTuple, Self
 
@@ -15,7 +15,7 @@ import networkx as nx
 import numpy as np
 
 from ...checking.plan import as_lists, span_of, violations
-from ...model.attributes import is_whole, real
+from ...model.attributes import CELL_ATTRIBUTES, is_whole, real
 from ...model.errors import InputError, SolverError, shown
 from ...model.result import Result
 from ...runtime.process.isolated import is_isolated, timed
@@ -52,13 +52,35 @@ def checked_timeout(timeout: Any) -> float | None:
     return real(timeout, "timeout", positive=True)
 
 
+class Offer(NamedTuple):
+    """The arguments for a user's function, which gets only those that it names. `values` has the seed among them.
+
+    One that the user has `chosen` for it, as an option or in a grid, goes to its ``**kwargs`` too.
+    """
+
+    values: Mapping[str, Any]
+    chosen: Collection[str] = ()
+
+    def taken_by(self, function: Any) -> dict[str, Any]:
+        taken = [name for name in self.values if (accepts if name in self.chosen else names)(function, name)]
+        return {name: self.values[name] for name in taken}
+
+
+def names(function: Any, name: str) -> bool:
+    """Whether a function has an argument of this name."""
+    return name in _parameters(function)
+
+
 def accepts(function: Any, name: str) -> bool:
-    """Whether a function takes a keyword argument of this name."""
+    """Whether a function has an argument of this name, or takes any."""
+    return names(function, name) or any(each.kind is each.VAR_KEYWORD for each in _parameters(function).values())
+
+
+def _parameters(function: Any) -> Mapping[str, inspect.Parameter]:
     try:
-        parameters = inspect.signature(function).parameters
-    except (TypeError, ValueError):
-        return False
-    return name in parameters or any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):  # compiled code may have no signature
+        return {}
 
 
 def judge_plan(graph: nx.Graph, plan: Any, seconds: float | None = None) -> Attempt:
@@ -72,6 +94,7 @@ def judge_plan(graph: nx.Graph, plan: Any, seconds: float | None = None) -> Atte
         plain = {cell: sorted(map(int, own)) for cell, own in lists.items()}
         return Attempt("valid", plain, span_of(graph, plain), seconds)
     problems = [str(violation) for violation in listed]
+    problems[0] += _remedy_for_colours(graph, lists)
     if more := sum(1 for _ in broken):
         problems.append(f"… and {more:,} more violations.")
     # An invalid plan may hold anything, and must still cross to the caller's process.
@@ -84,19 +107,25 @@ def judge_plan(graph: nx.Graph, plan: Any, seconds: float | None = None) -> Atte
     return Attempt("invalid", plain_enough, seconds=seconds, problems=tuple(problems), kind=listed[0].kind)
 
 
-def attempt(graph: nx.Graph, function: Any, offered: Mapping[str, Any]) -> Attempt:
-    """Call a function here, on a copy of the graph, with those `offered` arguments that it takes. It may raise."""
-    arguments = {name: value for name, value in offered.items() if accepts(function, name)}
+def _remedy_for_colours(graph: nx.Graph, plan: Mapping[Any, list[Any]]) -> str:
+    first = int(graph.graph.get("first_channel", 1))
+    lowest = min((channel for own in plan.values() for channel in own if is_whole(channel)), default=None)
+    return f" If these are colours counted from 0, add {first} to each." if lowest == 0 < first else ""
+
+
+def attempt(graph: nx.Graph, function: Any, offered: Offer) -> Attempt:
+    """Call a function here, on a copy of the graph. It may raise."""
+    arguments = offered.taken_by(function)
     own_graph = _copy_to_give_away(graph)
     if is_isolated():  # so that a heuristic that uses the global generators repeats too
-        random.seed(offered["seed"])
-        np.random.seed(offered["seed"] % 2**32)
+        random.seed(offered.values["seed"])
+        np.random.seed(offered.values["seed"] % 2**32)
     with timed() as stopwatch:
         plan = _plan_in(function(own_graph, **arguments), graph)  # a plan of generators works only as it is read
     return judge_plan(graph, plan, stopwatch.seconds)
 
 
-def guarded_attempt(graph: nx.Graph, function: Any, offered: Mapping[str, Any]) -> Attempt:
+def guarded_attempt(graph: nx.Graph, function: Any, offered: Offer) -> Attempt:
     """Like `attempt`, but what the function raises is recorded."""
     if isinstance(function, Parcel):
         function = function.open()
@@ -133,7 +162,7 @@ def _copy_to_give_away(graph: nx.Graph) -> nx.Graph:
     """A copy that shares none of the model's lists, so that a heuristic cannot change what it is checked against."""
     own_graph = graph.copy()
     for data in (own_graph.graph, *own_graph.nodes.values()):
-        for name in ("blocked", "fixed"):
+        for name in CELL_ATTRIBUTES:
             if name in data:
                 data[name] = copy.deepcopy(data[name])
     return own_graph
@@ -170,7 +199,7 @@ class Caller:
     def __exit__(self, *_: object) -> None:
         self._process.close()
 
-    def __call__(self, graph: nx.Graph, offered: Mapping[str, Any]) -> Attempt:
+    def __call__(self, graph: nx.Graph, offered: Offer) -> Attempt:
         if self._timeout is None:
             return guarded_attempt(graph, self._function, offered)
         try:

@@ -6,6 +6,7 @@ import contextlib
 import json
 import math
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
@@ -21,7 +22,7 @@ from ...objectives.solve import DEFAULT_SECONDS
 from ...objectives.span import METHODS
 from ...runtime.process.isolation import IsolatedProcess
 from ...runtime.supervision import cores
-from ..contenders.attempts import accepts, checked_timeout
+from ..contenders.attempts import accepts, checked_timeout, names
 from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from ..contenders.user_code import Parcel
 from . import folders, manifest, pools
@@ -68,6 +69,9 @@ def experiment(
     if worker_wait != math.inf:
         worker_wait = real(worker_wait, "worker_wait")
     parcels = {name: Parcel(method) for name, method in contenders.items() if not is_built_in(method)}
+    for name in parcels:
+        if accepts(contenders[name], "seed") and not names(contenders[name], "seed"):
+            warnings.warn(f"{name} is not given the seed. If it needs one, name the argument: seed.", stacklevel=2)
     planned = _trials(graphs, contenders, parcels, settings, _seeds(seeds), checked_timeout(timeout))
     trials = {folders.identity(trial.key): trial for trial in planned}
     with contextlib.ExitStack() as stack:
@@ -224,6 +228,6 @@ def _trials(
         for values, seed in product(product(*own.values()), seeds):
             key = {"network": network, "method": name, "seed": seed, "settings": dict(zip(own, values, strict=True))}
             if name in parcels:
-                yield Trial(key, graph, parcels[name], timeout)
+                yield Trial(key, graph, parcels[name], timeout, tuple(settings["grid"]))
             else:
                 yield Trial(key, graph, method)

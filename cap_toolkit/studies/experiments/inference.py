@@ -13,6 +13,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...model.attributes import real, whole
 from ...model.errors import InputError, shown, suggestion
 from ...model.table import Table
@@ -21,6 +23,7 @@ from .samples import Sample, table_of_samples
 Score = Fraction | float  # exact, so that equal differences tie; or infinite, for no valid plan
 _RANK_COLUMNS = ("method", "against", "pairs", "wins", "ties", "losses", "W", "p", "adjusted p", "better")
 _INTERVAL_COLUMNS = ("runs", "plans", "mean", "mean low", "mean high", "success", "success low", "success high")
+_MOST_EXACT_PAIRS = 1000  # the count takes about a second here, and grows with the cube
 _SHORTEST_SECONDS = 1e-4  # a trace is saved to this precision, so shorter times cannot be told apart
 
 
@@ -53,9 +56,11 @@ def rank_tests(samples: list[Sample], alpha: float) -> Table:
         rows.append((one, two, count, test.wins, test.ties, test.losses, test.statistic, test.p, adjusted, better))
     unit = "spans, paired by seed" if one_network else "mean span over the best known, paired by network"
     notes = [
-        f"Two-sided Wilcoxon signed-rank tests on {unit}, with Holm's correction. Ties are left out.",
+        f"Two-sided Wilcoxon signed-rank tests on {unit}, with Holm's correction. Equal pairs are left out.",
         f'"better" names a method where the adjusted p is at most {alpha:g}.',
     ]
+    if any(test.wins + test.losses > _MOST_EXACT_PAIRS for test in tests):
+        notes.append(f"With over {_MOST_EXACT_PAIRS:,} unequal pairs, p comes from the normal approximation.")
     fewest_pairs = math.ceil(math.log2(2 * len(pairs) / alpha))  # n wins out of n give p = 2 / 2^n
     if max(row[2] for row in rows) < fewest_pairs:
         notes.append(f"No test can reach that with fewer than {fewest_pairs} {'seeds' if one_network else 'networks'}.")
@@ -95,17 +100,37 @@ def _signed_rank_test(first: Mapping[Any, Score], second: Mapping[Any, Score]) -
     if not differences:
         return _Pairing(wins=0, ties=ties, losses=0, statistic=0.0, p=1.0, first_is_better=False)
     ranks = stats.rankdata([abs(difference) for difference in differences])
-    signed_ranks = [math.copysign(rank, difference) for rank, difference in zip(ranks, differences, strict=True)]
-    test = stats.wilcoxon(signed_ranks)  # the same test as on the differences, of which some may be infinite
-    wins = sum(difference < 0 for difference in differences)
+    won = np.array(differences) < 0
+    wins, ranks_won, ranks_lost = int(won.sum()), float(ranks[won].sum()), float(ranks[~won].sum())
+    statistic = min(ranks_won, ranks_lost)
     return _Pairing(
         wins=wins,
         ties=ties,
         losses=len(differences) - wins,
-        statistic=float(test.statistic),
-        p=float(test.pvalue),
-        first_is_better=sum(signed_ranks) < 0,
+        statistic=statistic,
+        p=min(1.0, 2 * _share_of_sign_patterns(ranks.tolist(), statistic)),
+        first_is_better=ranks_won > ranks_lost,
     )
+
+
+def _share_of_sign_patterns(ranks: Sequence[float], most: float) -> float:
+    """Of all ways to give the ranks signs, the share in which the positive ones add up to `most` or less.
+
+    Equal differences share their mean rank. SciPy's exact test assumes that there are none, so this counts for itself.
+
+    >>> _share_of_sign_patterns([1.5, 1.5, 3], most=1.5)
+    0.375
+    """
+    if len(ranks) > _MOST_EXACT_PAIRS:
+        deviation = math.sqrt(sum(rank**2 for rank in ranks)) / 2
+        return math.erfc((sum(ranks) / 2 - most) / (deviation * math.sqrt(2))) / 2
+    share_by_sum = np.zeros(round(2 * most) + 1)  # sums are doubled, since a mean rank may end in a half
+    share_by_sum[0] = 1
+    for rank in ranks:
+        step = round(2 * rank)
+        share_by_sum[step:] += share_by_sum[:-step].copy()
+        share_by_sum /= 2
+    return float(share_by_sum.sum())
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -12,7 +12,7 @@ from ...formats.result_documents import plan_entries, result_document
 from ...formats.text import FORMAT
 from ...model.result import versions
 from ...runtime.process.isolation import Crashed, IsolatedProcess, Overran
-from ..contenders.attempts import Attempt, cut_short, guarded_attempt, raised
+from ..contenders.attempts import Attempt, Offer, cut_short, guarded_attempt, raised
 from ..contenders.user_code import Parcel
 
 Record = dict[str, Any]
@@ -35,13 +35,15 @@ class Trial(NamedTuple):
     graph: nx.Graph
     method: str | Parcel
     timeout: float | None = None
+    varied: tuple[str, ...] = ()
+    """The settings that come from the grid."""
 
 
 def run_here(trial: Trial) -> Record:
     """The record of a run in this process, with no timeout. A run that fails is recorded too."""
     arguments = {"seed": trial.key["seed"], **trial.key["settings"]}
     if isinstance(trial.method, Parcel):
-        return record_of(trial, guarded_attempt(trial.graph, trial.method, arguments))
+        return record_of(trial, guarded_attempt(trial.graph, trial.method, Offer(arguments, trial.varied)))
     from ...objectives.solve import solve  # a process that runs only the user's methods starts sooner without it
 
     try:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import networkx as nx
 
 from ...model.errors import SolverError
 from ...model.result import Result
 from ...runtime import clock
-from ..contenders.attempts import Attempt, Caller
+from ..contenders.attempts import Attempt, Caller, Offer
 from ..verdicts import built_in_attempt, pass_on_interrupt, verdict_on
 from .cases import FAULTS, WORTH_SHOWING, Case
 from .references import Reference, reference_for
@@ -30,7 +29,7 @@ class Examiner:
     hang that turned up while a mere long or missing plan was being shrunk.
     """
 
-    def __init__(self, name: str, method: str | Caller, arguments: Mapping[str, Any]) -> None:
+    def __init__(self, name: str, method: str | Caller, arguments: Offer) -> None:
         self.cases: list[Case] = []
         self.smallest: Case | None = None
         self.stray_fault: Case | None = None
@@ -115,7 +114,7 @@ class Examiner:
         )
 
     def _built_in_attempt(self, method: str, graph: nx.Graph) -> tuple[Attempt, Result | None]:
-        attempt, result = built_in_attempt(graph, method, **{"workers": 1, **self._arguments})
+        attempt, result = built_in_attempt(graph, method, **{"workers": 1, **self._arguments.values})
         if result is not None:
             pass_on_interrupt(result)
         return attempt, result

@@ -14,13 +14,13 @@ from typing import Any
 
 import networkx as nx
 
-from ...model.channels import channel_set
+from ...model.channels import ChannelSet, channel_set
 from ...model.errors import InputError
 from ...model.network import compile_graph
 
 _MOST_SUBSETS = 120  # of one size; enough for every set of up to three cells among ten
 _MOST_CHANNELS_TO_TRY_SINGLY = 12
-_CELL_RESTRICTIONS = ("blocked", "fixed")
+_CELL_RESTRICTIONS = ("blocked", "allowed", "fixed")
 _NETWORK_RESTRICTIONS = ("blocked", "last_channel", "first_channel")
 
 
@@ -137,11 +137,19 @@ def _with_fewer_restrictions(graph: nx.Graph) -> Iterator[nx.Graph]:
             candidate = graph.copy()
             del _attributes(candidate)[position][name]
             yield candidate
-            if name in _CELL_RESTRICTIONS and 1 < len(channel_set(data[name])) <= _MOST_CHANNELS_TO_TRY_SINGLY:
-                for dropped in data[name]:
-                    candidate = graph.copy()
-                    _attributes(candidate)[position][name] = [channel for channel in data[name] if channel != dropped]
-                    yield candidate
+            for fewer in _shorter_lists(channel_set(data[name])) if name in _CELL_RESTRICTIONS else ():
+                candidate = graph.copy()
+                _attributes(candidate)[position][name] = fewer
+                yield candidate
+
+
+def _shorter_lists(channels: ChannelSet) -> list[Sequence[int]]:
+    """Each half of a long list, or a short one less each channel."""
+    if len(channels) > _MOST_CHANNELS_TO_TRY_SINGLY:
+        middle = len(channels.ranges) // 2
+        halves = (channels.ranges[:middle], channels.ranges[middle:])
+        return [ChannelSet(half).as_attribute() for half in halves if middle]
+    return [[other for other in channels if other != dropped] for dropped in channels if len(channels) > 1]
 
 
 def _attributes(graph: nx.Graph) -> list[dict[str, Any]]:

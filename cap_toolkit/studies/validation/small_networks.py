@@ -39,6 +39,7 @@ _KINDS = (
 _SIMPLEST = Kind("one call", cells=(1, 1), demand=(1, 1), cosite=(1, 1), separation=(1, 1))
 _DENSITIES = (0.4, 0.7, 1.0)
 _FIRST_CHANNELS = (1, 0, 5, 512)
+_LOW_CHANNELS = 12  # restrictions lie among these, where they are in the way
 _NAMES = ("north", "St. Mary's", "Århus", "a b", "x,y", "B2", "b2", "東", 'the "hub"', "east")
 _ODD_LABELS: tuple[Callable[[int], Hashable], ...] = (
     lambda position: position,  # from 0
@@ -49,10 +50,12 @@ _ODD_LABELS: tuple[Callable[[int], Hashable], ...] = (
 )
 
 
-def small_networks(count: int, seed: int, *, restrictions: bool, odd_labels: bool) -> Iterator[nx.Graph]:
+def small_networks(
+    count: int, seed: int, *, restrictions: bool = False, allowed_lists: bool = False, odd_labels: bool = False
+) -> Iterator[nx.Graph]:
     """Networks with the cells 1 to n, and every attribute written out. A larger `count` only adds to them.
 
-    >>> [graph.name for graph in small_networks(3, seed=0, restrictions=False, odd_labels=False)]
+    >>> [graph.name for graph in small_networks(3, seed=0)]
     ['1 (one call)', '2 (high co-site)', '3 (low co-site)']
     """
     for number in range(count):
@@ -62,6 +65,8 @@ def small_networks(count: int, seed: int, *, restrictions: bool, odd_labels: boo
         graph.name = f"{number + 1} ({kind.name})"
         if restrictions and number > 0:
             _restrict(graph, chance)
+        if allowed_lists and number > 0:
+            _add_allowed_lists(graph, chance)
         if odd_labels and number > 0:
             label_at = chance.choice(_ODD_LABELS)
             graph = nx.relabel_nodes(graph, {cell: label_at(position) for position, cell in enumerate(graph)})
@@ -85,9 +90,9 @@ def _draw(kind: Kind, chance: random.Random) -> nx.Graph:
 
 
 def _restrict(graph: nx.Graph, chance: random.Random) -> None:
-    """Add a first channel, and blocked and fixed channels low enough to be in the way. Some get a last channel."""
+    """Add a first channel, and blocked and fixed channels. Some get a last channel."""
     first = graph.graph["first_channel"] = chance.choice(_FIRST_CHANNELS)
-    low_channels = range(first, first + 12)
+    low_channels = range(first, first + _LOW_CHANNELS)
     graph.graph["blocked"] = sorted(chance.sample(low_channels, chance.randint(0, 2)))
     for _, data in graph.nodes(data=True):
         data["blocked"] = sorted(chance.sample(low_channels, chance.randint(0, 3)))
@@ -98,8 +103,21 @@ def _restrict(graph: nx.Graph, chance: random.Random) -> None:
             if any(broken.kind != "demand" for broken in violations(graph, dict(graph.nodes(data="fixed")))):
                 data["fixed"] = []
     if chance.random() < 1 / 2:
-        # There is room for any first fit, since a long plan is no fault: no call rules out more than 2 × widest.
-        separations = [gap for *_, gap in graph.edges(data="separation")]
-        widest = max(separations + [cosite for _, cosite in graph.nodes(data="cosite")])
-        calls = sum(demand for _, demand in graph.nodes(data="demand"))
-        graph.graph["last_channel"] = low_channels[-1] + 2 * widest * calls
+        graph.graph["last_channel"] = _spare_channels(graph).stop - 1
+
+
+def _add_allowed_lists(graph: nx.Graph, chance: random.Random) -> None:
+    """Two cells in three may use only a few low channels, their fixed ones, and the spare ones."""
+    first = graph.graph.get("first_channel", 1)
+    for _, data in graph.nodes(data=True):
+        if chance.random() < 2 / 3:
+            low = chance.sample(range(first, first + _LOW_CHANNELS), chance.randint(0, 6))
+            data["allowed"] = sorted({*low, *data.get("fixed", ()), *_spare_channels(graph)})
+
+
+def _spare_channels(graph: nx.Graph) -> range:
+    """Room for any first fit, since a long plan is no fault: a channel for each call, and no call rules out two."""
+    separations = [gap for *_, gap in graph.edges(data="separation")]
+    step = 2 * max(separations + [cosite for _, cosite in graph.nodes(data="cosite")])
+    start = graph.graph.get("first_channel", 1) + _LOW_CHANNELS
+    return range(start, start + step * sum(demand for _, demand in graph.nodes(data="demand")), step)

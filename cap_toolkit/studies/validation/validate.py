@@ -19,7 +19,7 @@ from ...model.errors import InputError
 from ...model.result import relative_gap
 from ...model.table import Table, Tabular
 from ...objectives.span import require_method
-from ..contenders.attempts import Caller, accepts, checked_timeout
+from ..contenders.attempts import Caller, Offer, accepts, checked_timeout
 from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from ..contenders.programs import Program
 from .cases import FAULTS, Case, describe
@@ -124,6 +124,7 @@ def validate(
     *,
     networks: Any = None,
     restrictions: bool = False,
+    allowed_lists: bool = False,
     odd_labels: bool = False,
     time_limit: float | None = None,
     shrink: bool = True,
@@ -133,11 +134,12 @@ def validate(
     """Judge a heuristic against the proved optimum of many small networks, and find the smallest on which it errs.
 
     `method` is a function from a graph to a plan, ``"ga.py:solve"``, a `program`, or the name of one of ours. It gets
-    the `options`, and `seed` and `time_limit` if it takes them. `time_limit` is 1 s, or half a shorter timeout.
+    the `options`, and `seed` and `time_limit` if it names them. `time_limit` is 1 s, or half a shorter timeout.
 
     The `count` networks have isolated cells, zero demands, co-site separations above and below the others, and wide
-    separations. `restrictions` adds blocked and fixed channels and a spectrum; `odd_labels` adds labels other than
-    1 to n. `networks` gives your own instead, as to `compare`. The same `seed` gives the same report.
+    separations. `restrictions` adds blocked and fixed channels and a spectrum; `allowed_lists` gives cells lists of
+    allowed channels; `odd_labels` adds labels other than 1 to n. `networks` gives your own instead, as to `compare`.
+    The same `seed` gives the same report.
 
     Your method runs in a process of its own, and is killed if a call takes more than `timeout` seconds. With
     ``timeout=None`` it runs in this process, where a debugger can follow it.
@@ -150,9 +152,11 @@ def validate(
     """
     name, runnable = _one_method(method, options)
     seed, timeout = whole(seed, "seed", most=2**63), checked_timeout(timeout)
-    graphs = _networks(networks, count, seed, restrictions=restrictions, odd_labels=odd_labels)
-    arguments = {"seed": seed, "time_limit": _time_limit(time_limit, timeout), **options}
-    require_programs_can_run({name: runnable}, graphs, arguments)
+    graphs = _networks(
+        networks, count, seed, restrictions=restrictions, allowed_lists=allowed_lists, odd_labels=odd_labels
+    )
+    arguments = Offer({"seed": seed, "time_limit": _time_limit(time_limit, timeout), **options}, tuple(options))
+    require_programs_can_run({name: runnable}, graphs, arguments.values)
     if not is_built_in(runnable):
         _require_callable_with(arguments, name, runnable)
     with contextlib.ExitStack() as stack:
@@ -200,14 +204,14 @@ def _one_method(method: Any, options: Iterable[str]) -> tuple[str, Any]:
     return name, runnable
 
 
-def _require_callable_with(arguments: Iterable[str], name: str, function: Any) -> None:
+def _require_callable_with(arguments: Offer, name: str, function: Any) -> None:
     """A function that needs other arguments would fail on every network, which says nothing about the heuristic."""
     try:
         signature = inspect.signature(function, follow_wrapped=False)
     except (TypeError, ValueError):  # compiled code may have none
         return
     try:
-        signature.bind("the graph", **{keyword: None for keyword in arguments if accepts(function, keyword)})
+        signature.bind("the graph", **arguments.taken_by(function))
     except TypeError as error:
         raise InputError(
             f"{name} cannot be called with a graph: {error}. It must take the graph first. Give its other arguments "
@@ -215,12 +219,12 @@ def _require_callable_with(arguments: Iterable[str], name: str, function: Any) -
         ) from None
 
 
-def _networks(networks: Any, count: int, seed: int, *, restrictions: bool, odd_labels: bool) -> dict[str, nx.Graph]:
+def _networks(networks: Any, count: int, seed: int, **extras: bool) -> dict[str, nx.Graph]:
     if networks is None:
         count = whole(count, "count", least=1, most=10**6)
-        networks = small_networks(count, seed, restrictions=restrictions, odd_labels=odd_labels)
-    elif restrictions or odd_labels:
-        raise InputError("restrictions and odd_labels are for generated networks. Leave them out, or leave out yours.")
+        networks = small_networks(count, seed, **extras)
+    elif asked := [name for name in extras if extras[name]]:
+        raise InputError(f"{asked[0]} is for generated networks. Leave it out, or leave out your own networks.")
     graphs = named_networks(networks)
     if not graphs:
         raise InputError("There are no networks to validate on. Give some, or leave networks out.")
