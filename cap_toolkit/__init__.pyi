@@ -11,6 +11,7 @@ from .display.report import report as report
 from .display.study_charts import plot_performance_profile as plot_performance_profile
 from .display.study_charts import plot_time_to_target as plot_time_to_target
 from .exact.programs import integer_program as integer_program
+from .formats.description import describe as describe
 from .formats.loading import load as load
 from .formats.results import load_result as load_result
 from .formats.saving import save as save

@@ -73,20 +73,27 @@ def reads_networks(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapped(**arguments: Any) -> None:
-        from ..formats.loading import load
-
         _refuse_overwriting(arguments)
         options = {name: arguments.pop(name) for name in _READING_OPTIONS}
         if options["reuse_distances"] is not None:
             options["reuse_distances"] = _reuse_distances(options["reuse_distances"])
         options["rename"] = _new_names(options["rename"] or [])
-        command(functools.partial(load, **options), **arguments)
+        command(functools.partial(_load_and_describe, **options), **arguments)
 
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
     parameters = [*own, *_READING_OPTIONS.values()]
     wrapped.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapped
+
+
+def _load_and_describe(source: str, **options: Any) -> Any:
+    from ..formats.description import describe_valid
+    from ..formats.loading import load
+
+    graph = load(source, **options)
+    say(f"Read {describe_valid(graph)}", error=True)
+    return graph
 
 
 def _reuse_distances(text: str) -> list[float]:

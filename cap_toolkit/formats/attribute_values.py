@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from typing import Any
 
 import networkx as nx
@@ -12,7 +13,7 @@ from ..model.attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES, PAIR_ATTRIBUTE
 from ..model.channels import ChannelSet, channel_set
 from ..model.errors import InputError, shown
 from ..model.limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION
-from . import numerals, positions
+from . import costs, numerals, positions
 from .builder import Builder, note_look_alikes
 from .source import Source, listed
 
@@ -23,6 +24,8 @@ _WHOLE_NUMBER_LIMITS = {
     "first_channel": (-MAX_CHANNEL, MAX_CHANNEL),
     "last_channel": (-MAX_CHANNEL, MAX_CHANNEL),
 }
+CHANNEL_LISTS = ("blocked", "allowed", "fixed")
+_IF_BLANK: dict[str, Any] = {"blocked": [], "fixed": [], "allowed": None}
 _IDENTIFIERS = ("id", "key", "index", "label", "name")
 
 
@@ -41,7 +44,7 @@ def from_text(fields: Mapping[str, str], place: str, other_names: tuple[str, ...
         what = f"{place}: {name}"
         if name in _WHOLE_NUMBER_LIMITS:
             data[name] = numerals.integer(value, what, *_WHOLE_NUMBER_LIMITS[name])
-        elif name == "blocked":
+        elif name in ("blocked", "allowed"):
             data[name] = ChannelSet(numerals.channel_ranges(value, what)).as_attribute()
         elif name == "fixed":
             data[name] = numerals.channels(value, what)
@@ -61,14 +64,12 @@ def from_values(source: Source, data: dict[str, Any], place: str) -> dict[str, A
         data["pos"] = (
             position_in_text(source, data["pos"]) if is_text else attributes.position(data["pos"], f"{place}: pos")
         )
-    for name in ("demand", "cosite", "first_channel", "last_channel", "blocked", "fixed"):
+    for name in ("demand", "cosite", "first_channel", "last_channel", *CHANNEL_LISTS):
         value = data.get(name)
         if isinstance(value, list) and any(isinstance(entry, str) for entry in value):
             value = ",".join(map(str, value))
         if isinstance(value, str):
-            data[name] = from_text({name: value.strip()}, place).get(
-                name, [] if name in ("blocked", "fixed") else value
-            )
+            data[name] = from_text({name: value.strip()}, place).get(name, copy(_IF_BLANK.get(name, value)))
     return data
 
 
@@ -121,7 +122,7 @@ def _note_unused_attributes(source: Source, builder: Builder) -> None:
 
     used_by_cells = (*CELL_ATTRIBUTES, *positions.coordinate_names(graph))
     for owner, names, used, likely_meaning in (
-        ("pairs", of_pairs, PAIR_ATTRIBUTES, "separation"),
+        ("pairs", of_pairs, (*PAIR_ATTRIBUTES, *costs.PAIR_COSTS), "separation"),
         ("cells", of_cells, used_by_cells, "demand"),
         ("network", of_graph, (*GRAPH_ATTRIBUTES, "name", "pos_unit"), None),
     ):
@@ -161,8 +162,8 @@ def to_values(data: Mapping[str, Any], place: str) -> dict[str, Any]:
             del values[name]
         elif name in _WHOLE_NUMBER_LIMITS and attributes.is_whole(value):
             values[name] = int(value)
-        elif name == "blocked":
-            values[name] = numerals.channels_to_write(channel_set(value, f"{place}: blocked"))
+        elif name == "blocked" or (name == "allowed" and not isinstance(value, str | int | float)):
+            values[name] = numerals.channels_to_write(channel_set(value, f"{place}: {name}"))
         elif name == "fixed":
             values[name] = attributes.channel_list(value, f"{place}: fixed")
         elif name == "pos":
@@ -173,9 +174,11 @@ def to_values(data: Mapping[str, Any], place: str) -> dict[str, Any]:
 def to_fields(data: Mapping[str, Any], place: str) -> dict[str, Any]:
     """The inverse of `from_text`: each list of channels is text, and the position is x and y."""
     values = to_values(data, place)
-    for name in ("blocked", "fixed"):
-        if name in values:
+    for name in CHANNEL_LISTS:
+        if isinstance(values.get(name), list):
             values[name] = " ".join(map(str, values[name]))
+    if values.get("allowed") == "":
+        values["allowed"] = "[]"  # a blank would allow every channel
     if "pos" in values:
         values["x"], values["y"] = values.pop("pos")
     elif not all(isinstance(values.get(axis), int | float) for axis in "xy"):
@@ -190,7 +193,9 @@ def refuse_restrictions(graph: nx.Graph, format_name: str) -> None:
     holders = [graph.graph, *(data for _, data in graph.nodes(data=True))]
     lists_channels = any(channel_set(data.get(name), name) for data in holders for name in ("blocked", "fixed"))
     has_spectrum = graph.graph.get("first_channel", 1) != 1 or graph.graph.get("last_channel") is not None
-    if lists_channels or has_spectrum:
+    has_allowed = any(allowed is not None for _, allowed in graph.nodes(data="allowed"))
+    if lists_channels or has_spectrum or has_allowed:
         raise InputError(
-            f"{format_name} cannot hold a spectrum, or blocked or fixed channels. Save as .json or .graphml instead."
+            f"{format_name} cannot hold a spectrum, or blocked, allowed or fixed channels. "
+            "Save as .json or .graphml instead."
         )

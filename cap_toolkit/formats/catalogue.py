@@ -3,32 +3,19 @@
 from __future__ import annotations
 
 import re
+from importlib import import_module
 from types import ModuleType
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..model.errors import InputError
-from .networks import (
-    adjacency_list,
-    cardiff,
-    cost259,
-    dimacs,
-    edge_list,
-    gml,
-    graphml,
-    matrix_market,
-    node_link,
-    npy,
-    pasted,
-    spreadsheet,
-    text_table,
-    toolkit_json,
-)
-from .paths import DELIMITERS, WORKBOOKS
-from .source import Source
+from ..model.errors import InputError, shown, suggestion
+from .paths import DELIMITERS, EDGE_LISTS, WORKBOOKS
+
+if TYPE_CHECKING:
+    from .source import Source
 
 
 class Format(NamedTuple):
-    """A way to keep a network in a file. Its `module` has these functions:
+    """A way to keep a network in a file. Its `module` is imported at its first use, and has these functions:
 
     - `recognises(source)`: whether a file's content is in this format, whatever the file's name.
     - `read(source)`: the network, as a graph.
@@ -39,32 +26,46 @@ class Format(NamedTuple):
 
     name: str
     """It completes the sentence "It looks like …"."""
-    module: ModuleType
+    module_name: str
+    reads: tuple[str, ...]
+    """The values of the option `format` that it serves. With several, the reader sets `Source.layout`."""
     suffixes: tuple[str, ...]
     written: tuple[str, ...] = ()
     layouts: tuple[str, ...] = ()
     options: tuple[str, ...] = ()
     """The options of `load` that apply to this format and not to all."""
+    signature: bytes = b""
+    """The first bytes of a binary format, which needs no `recognises`."""
+
+    @property
+    def module(self) -> ModuleType:
+        return import_module(f"{__package__}.networks.{self.module_name}")
+
+    def recognises(self, source: Source) -> bool:
+        return source.data.startswith(self.signature) if self.signature else self.module.recognises(source)
 
 
-_TABLE_LAYOUTS = ("tables", "matrix")
+_EDGES = ("edges",)
+_ROWS = ("tables", "matrix", *_EDGES)
+_WRITTEN = ("tables", "matrix")
 # The first format that recognises a file reads it. So the binary ones come first, and the least distinctive last.
 FORMATS = (
-    Format("an Excel workbook", spreadsheet, WORKBOOKS, (".xlsx",), _TABLE_LAYOUTS, options=("pairs", "sheet")),
-    Format("a NumPy array", npy, (".npy",)),
-    Format("a network in JSON", toolkit_json, (".json",), written=(".json",)),
-    Format("node-link JSON", node_link, (".json",)),
-    Format("GraphML", graphml, (".graphml",), written=(".graphml",)),
-    Format("a Matrix Market file", matrix_market, (".mtx",)),
-    Format("a DIMACS graph", dimacs, (".col", ".clq", ".dimacs"), written=(".col",)),
-    Format("a COST 259 scenario", cost259, (".scen",), options=("threshold",)),
-    Format("GML", gml, (".gml",)),
-    Format("a Cardiff or CALMA constraint file", cardiff, (".ctr",)),
-    Format("an adjacency list", adjacency_list, (".adjlist",)),
-    Format("a matrix pasted from a program", pasted, (".m", ".py"), options=("pairs",)),
-    Format("an edge list", edge_list, edge_list.SUFFIXES),
-    Format("a table", text_table, (*DELIMITERS, ".dat"), tuple(DELIMITERS), _TABLE_LAYOUTS, options=("pairs",)),
+    Format("an Excel workbook", "spreadsheet", _ROWS, WORKBOOKS, (".xlsx",), _WRITTEN, ("pairs", "sheet"), b"PK\3\4"),
+    Format("a NumPy array", "npy", ("matrix", *_EDGES), (".npy",), signature=b"\x93NUMPY"),
+    Format("a network in JSON", "toolkit_json", ("json",), (".json",), written=(".json",)),
+    Format("node-link JSON", "node_link", ("node-link",), (".json",)),
+    Format("GraphML", "graphml", ("graphml",), (".graphml",), written=(".graphml",)),
+    Format("a Matrix Market file", "matrix_market", ("matrix-market",), (".mtx",)),
+    Format("a DIMACS graph", "dimacs", ("dimacs",), (".col", ".clq", ".dimacs"), written=(".col",)),
+    Format("a COST 259 scenario", "cost259", ("cost259",), (".scen",), options=("threshold",)),
+    Format("GML", "gml", ("gml",), (".gml",)),
+    Format("a Cardiff or CALMA constraint file", "cardiff", ("cardiff",), (".ctr",)),
+    Format("an adjacency list", "adjacency_list", ("adjacency",), (".adjlist",)),
+    Format("a matrix pasted from a program", "pasted", ("matrix", *_EDGES), (".m", ".py"), options=("pairs",)),
+    Format("an edge list", "edge_list", _EDGES, EDGE_LISTS),
+    Format("a table", "text_table", _ROWS, (*DELIMITERS, ".dat"), tuple(DELIMITERS), _WRITTEN, options=("pairs",)),
 )
+FORMAT_NAMES = tuple(dict.fromkeys(name for each in reversed(FORMATS) for name in each.reads))
 
 # Files that people may well try, and that no reader takes: how each starts, what it is, and the way out.
 _UNREAD = (
@@ -92,11 +93,16 @@ _BYTES_TO_TELL_UNREAD_BY = 4096
 
 def format_of(source: Source) -> Format:
     """The format that recognises the content. Failing that, the one of the suffix, which can name the fault."""
+    if (named := source.options.format) is not None:
+        if named not in FORMAT_NAMES:
+            raise InputError(f"There is no format {shown(named)}. {suggestion(named, FORMAT_NAMES)}")
+        *containers, plain = (each for each in FORMATS if named in each.reads)
+        return next((each for each in containers if each.recognises(source)), plain)._replace(name="")
     for start, name, remedy in _UNREAD:
         if re.match(start, source.data[:_BYTES_TO_TELL_UNREAD_BY], re.DOTALL):
             raise InputError(f"It looks like {name}, which cap-toolkit does not read. {remedy}")
     for candidate in FORMATS:
-        if candidate.module.recognises(source):
+        if candidate.recognises(source):
             return candidate
     for candidate in FORMATS[:-1]:
         if source.suffix in candidate.suffixes:

@@ -100,7 +100,7 @@ def _is_header_of_cells(source: Source, row: Row) -> bool:
 
 def _from_table_of_cells(source: Source, found: sections.Sections) -> dict[Hashable, Any]:
     table = reading.network_of(source, found)
-    others = {name for _, data in table.nodes(data=True) for name in data} & {"cosite", "blocked", "fixed"}
+    others = {name for _, data in table.nodes(data=True) for name in data} & {"cosite", "blocked", "allowed", "fixed"}
     if others or table.graph or table.number_of_edges():
         source.note("Only the demands were taken from this file. Its separations and channels have no effect.")
     return dict(table.nodes(data="demand"))

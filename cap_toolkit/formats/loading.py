@@ -14,13 +14,15 @@ from typing import Any
 import networkx as nx
 
 from ..instances.builtin import BUILT_IN
-from ..instances.reuse import add_reuse_separations
 from ..model.attributes import CELL_ATTRIBUTES, real, whole
 from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
 from ..model.network import compile_graph
 from .band import apply_band, as_band
+from .catalogue import FORMATS, format_of
+from .numerals import ranges_as_text
 from .paths import FilePath, as_path, naming
+from .reading_record import READINGS, Reading, given_options
 from .source import Options, Source, listed
 from .uncalculated import Formulas, read_if_unaffected
 
@@ -57,8 +59,10 @@ def load(
     - `threshold` is the interference that a COST 259 scenario tolerates.
     - `sheet` picks one sheet of a workbook, and `encoding` names the code page of a text file.
     """
+    arguments = {name: value for name, value in locals().items() if name != "source"}
     path = as_path(source)
     channels = None if band is None else as_band(band)
+    given = given_options(arguments | {"band": channels and ranges_as_text(channels)})
     options = Options(
         demands_given=demands is not None or unit_demands,
         pairs=None if pairs is None else as_path(pairs),
@@ -75,7 +79,8 @@ def load(
         own = dataclasses.replace(options, formulas=formulas)  # a reader may add to its options
         if built_in:
             _refuse_foreign_options(own, allowed=())
-        graph = built_in() if built_in else _read_file(path, own, notes.append)
+        graph, layout, defaults = (built_in(), "", set()) if built_in else _read_file(path, own, notes.append)
+        READINGS[graph] = Reading(path.name, layout, given, frozenset(defaults - given.keys()))
         if unit_demands and demands is not None:
             notes.append("The option demands has no effect, since unit_demands sets every demand to 1.")
         if own.demands_given:
@@ -116,9 +121,8 @@ def _checked_renames(rename: Any) -> Mapping[str, str]:
     return rename
 
 
-def _read_file(path: Path, options: Options, note: Note) -> nx.Graph:
-    from .catalogue import FORMATS, format_of  # imports every reader, which a built-in network can do without
-
+def _read_file(path: Path, options: Options, note: Note) -> tuple[nx.Graph, str, set[str]]:
+    """The graph, the name of its format, and the attributes that the reader set by default."""
     if not os.path.exists(path):
         hint = suggestion(path, BUILT_IN)
         if not hint.startswith("Did you mean"):
@@ -141,14 +145,10 @@ def _read_file(path: Path, options: Options, note: Note) -> nx.Graph:
         source.note("It has no cells.")
     for message in source.notes:
         note(message)
-    return graph
+    return graph, source.layout or found.reads[0], source.defaults
 
 
 def _refuse_foreign_options(options: Options, allowed: tuple[str, ...]) -> None:
-    if all(getattr(options, field.name) is None for field in dataclasses.fields(options) if field.default is None):
-        return  # none was given, so the readers need not be imported
-    from .catalogue import FORMATS
-
     for name in dict.fromkeys(name for each in FORMATS for name in each.options):
         if getattr(options, name) is not None and name not in allowed:
             suffixes = [suffix for each in FORMATS if name in each.options for suffix in each.suffixes]
@@ -157,6 +157,8 @@ def _refuse_foreign_options(options: Options, allowed: tuple[str, ...]) -> None:
 
 def _apply_reuse_distances(graph: nx.Graph, reuse_distances: Sequence[float], note: Note) -> None:
     """Add the separations, and speak up if the outcome hints at distances in the wrong unit."""
+    from ..instances.reuse import add_reuse_separations
+
     pairs_at = add_reuse_separations(graph, reuse_distances)
     all_pairs = len(graph) * (len(graph) - 1) // 2
     few_pairs = 45  # up to ten sites may well all interfere

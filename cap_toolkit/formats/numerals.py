@@ -82,6 +82,11 @@ def channels(text: str, what: str, most: int = MAX_CHANNEL) -> list[int]:
     return [channel for start, end in ranges for channel in range(start, end)]
 
 
+def ranges_as_text(channels: ChannelSet) -> str:
+    """As the option `band` takes them: 10-35,60-90."""
+    return ",".join(str(start) if end == start + 1 else f"{start}-{end - 1}" for start, end in channels.ranges)
+
+
 def channels_to_write(blocked: ChannelSet) -> list[int | str]:
     """A set of channels for a file, in which a range takes little room whatever its width.
 

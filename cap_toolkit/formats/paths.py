@@ -13,6 +13,7 @@ from ..model.errors import InputError, shown
 FilePath = str | os.PathLike[str]
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
 WORKBOOKS = (".xlsx", ".xlsm")
+EDGE_LISTS = (".edges", ".edgelist", ".el", ".ncol")
 TABLES = (*DELIMITERS, *WORKBOOKS, ".dat")
 
 

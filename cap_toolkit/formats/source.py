@@ -29,6 +29,7 @@ _CODE_FENCE = re.compile(r"(?P<above>\s*)```\w*(?P<inside>\n.*\n)```\s*", re.DOT
 class Options:
     """The options of `load` that a reader needs."""
 
+    format: str | None = None
     demands_given: bool = False
     pairs: Path | None = None
     reuse_distances: Any = None
@@ -60,6 +61,10 @@ class Source:
         self.notes: list[str] = []
         self.looks_like = ""
         """A reader may say here what the file looks like, if it knows better than the name of its format."""
+        self.layout = ""
+        """The value of the option `format` for what was read, where one reader serves several."""
+        self.defaults: set[str] = set()
+        """The attributes that the reader has set to 1 because the file says nothing of them."""
 
     @cached_property
     def text(self) -> str:

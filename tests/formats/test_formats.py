@@ -49,6 +49,10 @@ def relabelled(graph, data):
 def test_a_network_survives_a_round_trip(kind, seed, data):
     graph = random_network(seed, restricted=kind != "col" and seed % 2)
     nx.set_node_attributes(graph, {cell: (cell / 4, -1e-7) for cell in graph if seed % 3}, "pos")
+    for cell in graph if kind != "col" and seed % 5 < 2 else ():
+        allowed = data.draw(st.sampled_from([None, [], [4], range(-3, 60, 7), range(1, 3000)]))
+        if allowed is not None and not graph.nodes[cell].get("fixed"):
+            graph.nodes[cell]["allowed"] = allowed
     graph = relabelled(graph, data)
     with scratch(f"network.{kind}") as path:
         cap.save(graph, path)
@@ -250,7 +254,7 @@ def test_cost259_models_bcch_and_tch_exactly():
         [10, 11],
         [15],
     )
-    assert not graph.has_edge("2/BCCH", "4/BCCH")
+    assert gaps[frozenset(("2/BCCH", "4/BCCH"))] == 0, "only a rating"
     for threshold, gap in ((0.2, 1), (0.01, 2)):
         assert (
             cap.load(ROOT / "models" / "two-sites.scen", threshold=threshold).edges["2/BCCH", "4/BCCH"]["separation"]
@@ -320,6 +324,10 @@ def test_a_bad_file_gets_its_place_and_cause(write, name, content, message):
 def test_a_format_refuses_what_it_would_lose(tmp_path, name):
     with pytest.raises(cap.InputError, match="cannot hold"):
         cap.save(nx.Graph(THREE, blocked=[2]), tmp_path / name)
+    listed = THREE.copy()
+    listed.nodes[2]["allowed"] = [4]
+    with pytest.raises(cap.InputError, match="cannot hold"):
+        cap.save(listed, tmp_path / name)
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,7 @@ def read(source: Source) -> nx.Graph:
         for neighbour in neighbours:
             builder.add_pair(place, cell_for[name], cell_for[neighbour], {"separation": 1})
     graph = builder.graph
+    source.defaults.add("separation")
     source.note(f"It was read as an adjacency list of {counted(len(graph), 'cell')}, with every separation 1.")
     note_similar_names(source, graph)
     source.require_demands(graph, "Give them as an option (--demands 1 for one each).")

@@ -1,18 +1,19 @@
 """The Cardiff constraint files, .ctr, of Montemanni and Smith.
 
 The line `0 1 R > 2 50` says that the channels of cells 0 and 1 must differ by more than 2: a separation of 3.
-The last number is optional. It is the penalty for breaking the line, which no plan of ours does.
+The last number is the penalty for breaking the line, which is 1 if it is left out.
 """
 
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 
 from ...model.errors import InputError
 from ...model.limits import LIMITS, MAX_SEPARATION, require_within
+from .. import costs
 from ..numerals import integer
 from ..source import Source, counted, listed
 
@@ -28,7 +29,8 @@ class Constraint(NamedTuple):
     two: int
     separation: int
     kind: str
-    has_penalty: bool
+    penalty: Any
+    """None if the line has none."""
 
 
 def recognises(source: Source) -> bool:
@@ -44,18 +46,20 @@ def read(source: Source) -> nx.Graph:
     graph = nx.Graph()
     graph.add_nodes_from(range(max(named) + 1))
     repeats = 0
-    for one, two, separation, _, _ in constraints:
-        # Every line must hold, so of two lines for one pair, the larger separation counts.
+    for one, two, separation, kind, penalty in constraints:
+        data = {"separation": separation}
+        if kind in ("R", ""):  # after CALMA's letters, the last number is a class and not a cost
+            data["penalty"] = 1 if penalty is None else penalty
         if one == two:
             graph.nodes[one]["cosite"] = max(separation, graph.nodes[one].get("cosite", 1))
         elif earlier := graph.get_edge_data(one, two):
             repeats += earlier["separation"] != separation
-            earlier["separation"] = max(earlier["separation"], separation)
+            _merge(earlier, data)
         else:
-            graph.add_edge(one, two, separation=separation)
+            graph.add_edge(one, two, **data)
 
-    if penalties := sum(constraint.has_penalty for constraint in constraints):
-        source.note(f"The penalties on {counted(penalties, 'line')} have no effect: every line must hold.")
+    if penalties := sum(constraint.penalty is not None for constraint in constraints):
+        source.note(f"The penalties on {counted(penalties, 'line')} count only under the objective 'interference'.")
     if repeats:
         source.note(f"On {counted(repeats, 'line')}, a pair is given again with another distance. The larger holds.")
     if any(constraint.kind != "R" for constraint in constraints):
@@ -63,6 +67,18 @@ def read(source: Source) -> nx.Graph:
     if free := [cell for cell in graph if cell not in named]:
         source.note(f"Cells are numbered from 0, so these are cells too, although no line names them: {listed(free)}.")
     return graph
+
+
+def _merge(pair: dict[str, Any], line: dict[str, Any]) -> None:
+    """Of two lines for one pair, the larger separation holds. Each line that is broken costs its own penalty."""
+    smaller, larger = sorted((dict(pair), line), key=lambda data: data["separation"])
+    pair.update(larger)
+    if not all(costs.is_cost(data.get("penalty")) for data in (smaller, larger)):
+        pair.pop("penalty", None)
+    elif smaller["separation"] == larger["separation"]:
+        pair["penalty"] = costs.added(smaller["penalty"], larger["penalty"])
+    else:
+        pair["interference"] = costs.added(pair.get("interference", 0), [smaller["penalty"]] * smaller["separation"])
 
 
 def _constraints(source: Source) -> list[Constraint]:
@@ -91,7 +107,7 @@ def _constraint(place: str, line: str) -> Constraint:
         two=integer(two, f"{place}: a cell", most=LIMITS["cells"] - 1),
         separation=integer(distance, f"{place}: the distance", most=MAX_SEPARATION - 1) + 1,
         kind=(kind or "").upper(),
-        has_penalty=penalty is not None,
+        penalty=None if penalty is None else costs.from_text(penalty),
     )
 
 

@@ -1,4 +1,4 @@
-"""COST 259 scenarios, read as hard separations. docs/formats.md says what that leaves out.
+"""COST 259 scenarios: hard separations, and ratings of interference.
 
 A GSM cell has one broadcast channel, its BCCH. Its other channels carry traffic, and are its TCHs.
 The specification is at https://fap.zib.de/problems/COST259/documentation/file_formats-1_0/
@@ -19,6 +19,7 @@ from ...model import labels
 from ...model.attributes import meant
 from ...model.errors import InputError, shown, suggestion
 from ...model.limits import LIMITS, require_within
+from .. import costs
 from ..numerals import integer
 from ..source import Source, counted, listed
 from .cost259_syntax import Block, parse
@@ -40,6 +41,9 @@ class Rules(NamedTuple):
     handover: list[int] | None
     """For BCCH→BCCH, BCCH→TCH, TCH→BCCH and TCH→TCH."""
     threshold: float | None
+    """A rating above it needs a separation."""
+    least_significant: float
+    """A rating below it counts as 0."""
 
 
 class Cell(NamedTuple):
@@ -58,11 +62,13 @@ def read(source: Source) -> nx.Graph:
     threshold = source.options.threshold
     if threshold is None and "maximal_tolerable_interference" in settings:
         [threshold] = settings["maximal_tolerable_interference"].decimals(1)
+    least = settings.get("minimal_significant_interference")
     rules = Rules(
         in_a_cell=max(1, *settings["default_co_cell_separation"].separations(1)),
         on_a_site=settings["co_site_separation"].separations(1)[0],
         handover=settings["handover_separation"].separations(4) if "handover_separation" in settings else None,
         threshold=threshold,
+        least_significant=least.decimals(1)[0] if least else 0,
     )
 
     graph = nx.Graph()
@@ -161,12 +167,16 @@ def _add_separations(
     for one, two in _pairs_on_one_site(cells):
         if frozenset((one, two)) not in explicit:
             _require(graph, cells[one], cells[two], [rules.on_a_site] * 4)
+    for one, two, entry in relations:
+        if entry.key == "da":
+            rating = [value if value >= rules.least_significant else 0.0 for value in entry.decimals(1, 2)]
+            _rate(graph, cells[one], cells[two], rating)
 
     if unused_ratings:
         reason = "there is no threshold" if rules.threshold is None else f"the threshold is {rules.threshold:g}"
         source.note(
-            f"The plan ignores {counted(unused_ratings, 'interference rating')} (DA), since {reason}. "
-            "With --threshold X, each rating above X becomes a separation."
+            f"Every objective but 'interference' ignores {counted(unused_ratings, 'interference rating')} (DA), "
+            f"since {reason}. With --threshold X, each rating above X becomes a separation."
         )
 
 
@@ -188,6 +198,17 @@ def _require(graph: nx.Graph, one: Cell, two: Cell, separations: list[int]) -> N
             graph.add_edge(node, other, separation=separation)
 
 
+def _rate(graph: nx.Graph, one: Cell, two: Cell, rating: list[float]) -> None:
+    """A rating is for one direction, and for each channel of the one cell with each channel of the other."""
+    if not any(rating):
+        return
+    for node, other in product(one.nodes, two.nodes):
+        if not graph.has_edge(node, other):
+            graph.add_edge(node, other, separation=0)
+        data = graph[node][other]
+        data["interference"] = costs.added(data.get("interference", [0.0, 0.0]), rating)
+
+
 def _pairs_on_one_site(cells: dict[str, Cell]) -> Iterator[tuple[str, str]]:
     names_on = defaultdict(list)
     for name, cell in cells.items():
@@ -204,11 +225,12 @@ def _relations(blocks: list[Block], cells: dict[str, Cell]) -> Iterator[tuple[st
         if len(set(block.words)) != 2 or len(block.words) != 2 or not all(word in cells for word in block.words):
             raise InputError(f"{block.place}: {shown(' '.join(block.words))} is not two of the CELLS. Correct the ids.")
         content = [part.words for part in block.parts]
-        if seen.setdefault(tuple(block.words), content) != content:
+        earlier = seen.setdefault(tuple(block.words), content)
+        if earlier != content:
             raise InputError(
                 f"{block.place}: the relation {' '.join(block.words)} is given twice, with different values. Keep one."
             )
-        for part in block.parts:
+        for part in block.parts if earlier is content else ():
             yield block.words[0], block.words[1], part
 
 

@@ -56,6 +56,8 @@ def read(source: Source) -> nx.Graph:
     reader.place_cells()
     if reader.problem != "band" and reader.separation_for.keys() - {"1"}:
         source.note("The third number of each 'e' line was read as its separation, as under 'p band'.")
+    if not reader.states_separations:
+        source.defaults.add("separation")
     if reader.parameters:
         source.note(f"The 'x' lines tell how the graph was made, and have no effect: {listed(reader.parameters)}.")
     return _with_our_comments(source, reader.builder.graph, reader.our_comments)
@@ -69,6 +71,7 @@ class _Reader:
         self.builder = Builder()
         self.problem: str | None = None
         self.declared_edges = self.edges = self.loops = 0
+        self.states_separations = False
         self.dimensions: int | None = None
         self.points: list[tuple[float, ...]] = []
         self.parameters: list[str] = []
@@ -81,6 +84,7 @@ class _Reader:
         kind, *fields = line.lower().split() or ["c"]
         if kind == "e" and self.problem and len(fields) in (2, 3):
             self._edge(place, *fields)
+            self.states_separations |= len(fields) == 3
         elif line.startswith(_OUR_COMMENT):
             self.our_comments.append((place, line.removeprefix(_OUR_COMMENT)))
         elif kind[0] in "c#%":

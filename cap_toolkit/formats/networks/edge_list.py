@@ -16,17 +16,17 @@ from ...model import labels
 from ...model.errors import InputError
 from .. import attribute_values
 from ..builder import Builder, note_similar_names
+from ..paths import EDGE_LISTS
 from ..source import Source
 from ..tables import bare_pairs, delimited, pair_notation, reading
 from ..tables.headings import role
 from ..tables.sections import Sections
 
-SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
 _WITH_ATTRIBUTES = re.compile(r"^[ \t]*([^\s,{#]+)[ \t,]+([^\s,{]+)[ \t,]+(\{(?:'.*)?\})[ \t]*$", re.MULTILINE)
 
 
 def recognises(source: Source) -> bool:
-    return source.suffix in SUFFIXES or _has_attributes(source) or pair_notation.is_list_of_named_pairs(source.text)
+    return source.suffix in EDGE_LISTS or _has_attributes(source) or pair_notation.is_list_of_named_pairs(source.text)
 
 
 def _has_attributes(source: Source) -> bool:

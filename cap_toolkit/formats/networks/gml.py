@@ -69,7 +69,7 @@ def _cells_by_id(source: Source, parsed: nx.Graph) -> dict[Hashable, Hashable]:
 def _attributes(source: Source, data: dict[str, Any], place: str) -> dict[str, Any]:
     """GML writes a list by repeating its key, so a list of one channel is a bare number."""
     data = attribute_values.from_values(source, data, place)
-    for name in ("blocked", "fixed"):
+    for name in attribute_values.CHANNEL_LISTS:
         if isinstance(data.get(name), int | float):
             data[name] = [data[name]]
     return data

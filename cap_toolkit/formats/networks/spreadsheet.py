@@ -8,10 +8,6 @@ from ..source import Source
 from ..tables import reading, workbook, writing
 
 
-def recognises(source: Source) -> bool:
-    return workbook.is_workbook(source)
-
-
 def read(source: Source) -> nx.Graph:
     return reading.read(source, workbook.sheets_of(source))
 

@@ -48,7 +48,7 @@ def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Ta
     if not _are_pairs(pairs, width) or (not is_certain and pairs_or_matrix.is_matrix(source, above, pairs)):
         return None
 
-    source.looks_like = "an edge list"
+    source.looks_like, source.layout = "an edge list", source.layout or "edges"
     note_passed_over(source, [row for row in comments if row.fields[1:] and is_number(row.fields[1])])
     if not is_certain and not (above and _is_header(above[-1], pairs[0])):
         _refuse_numbered_rows(source, pairs)

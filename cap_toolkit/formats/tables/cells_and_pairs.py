@@ -17,10 +17,10 @@ from . import headings
 from .headings import likely_role, role
 from .rows import Row, note_passed_over, trimmed
 
-CELL_COLUMNS = ("demand", "cosite", "blocked", "fixed", "x", "y")
+CELL_COLUMNS = ("demand", "cosite", "blocked", "allowed", "fixed", "x", "y")
 _CELL_TABLE = ("cell", *CELL_COLUMNS)
 _PAIR_TABLE = ("from", "to", "separation")
-_COUNTED_IN_CHANNELS = ("demand", "cosite", "blocked", "fixed", "separation")
+_COUNTED_IN_CHANNELS = ("demand", "cosite", "blocked", "allowed", "fixed", "separation")
 
 
 @dataclass

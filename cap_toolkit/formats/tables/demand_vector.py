@@ -151,7 +151,7 @@ def join_blocks(body: list[Row], title: Row | None) -> tuple[list[Row], list[Row
         is_column = len(values) == len(block)
         if len(values) != len(matrix) or not (is_column or captions):
             return None
-        if caption and role(caption.text) in ("cosite", "blocked", "fixed", "channel"):
+        if caption and role(caption.text) in ("cosite", "blocked", "allowed", "fixed", "channel"):
             raise InputError(
                 f"{caption.place}: beside a matrix, only a vector of demands is read. Co-site separations go on the "
                 "diagonal, and channels in a table of cells."

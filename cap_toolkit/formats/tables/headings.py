@@ -13,6 +13,7 @@ _SPELLINGS = {
     "demand": "demand demands calls trx trxs",
     "cosite": "cosite cositeseparation cocell",
     "blocked": "blocked blockedchannels",
+    "allowed": "allowed allowedchannels permittedchannels",
     "fixed": "fixed fixedchannels",
     "x": "x easting",
     "y": "y northing",

@@ -38,6 +38,8 @@ def read(source: Source, rows: list[Row], demands_elsewhere: bool) -> nx.Graph:
         source.note(f"The triangle was taken to include its diagonal, which makes {size} cells and not {size + 1}.")
     if 0 < blank_diagonals < size:
         source.note("Where the diagonal is blank, the co-site separation was taken to be 1.")
+    if not separations.diagonal().any():
+        source.defaults.add("cosite")
     _refuse_totals(layout, separations)
 
     builder = Builder()

@@ -42,6 +42,7 @@ def read(source: Source, sheets: list[list[Row]]) -> nx.Graph:
 def complete_network(source: Source, found: Sections) -> nx.Graph:
     if not source.looks_like:
         source.looks_like = "a matrix" if found.matrices else "a table of cells or pairs"
+    source.layout = source.layout or ("matrix" if found.matrices else "tables")
     if source.options.pairs is not None:
         _add_file_of_pairs(source, found, source.options.pairs)
     if found.has_reuse_distances and not found.cell_tables:

@@ -1,0 +1,53 @@
+"""Ratings and penalties, which only the objective "interference" reads.
+
+A cost that is no number stays as it was written. The other objectives can do without it, and that one names it.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from decimal import Decimal
+from itertools import zip_longest
+from typing import Any
+
+from .numerals import is_number
+
+PAIR_COSTS = ("interference", "penalty")
+_MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
+
+
+def from_text(text: str) -> Any:
+    """A number or a list of them; or else the text. A comma between digits is a decimal one, if no point is.
+
+    >>> from_text("50"), from_text("0,3"), from_text("0.3 0.1"), from_text("[3,1]"), from_text("high")
+    (50, 0.3, [0.3, 0.1], [3, 1], 'high')
+    """
+    is_list = text[:1] in ("[", "(")
+    words = re.split(r"[\s;,]+" if is_list or "." in text else r",?\s+|;\s*", text.strip("[]() "))
+    if not all(map(is_number, words)) or _MAYBE_THOUSANDS.fullmatch(text):
+        return text
+    numbers = [float(word.replace("−", "-").replace(",", ".")) for word in words]
+    if not all(map(math.isfinite, numbers)):
+        return text
+    values = [int(word) if word.isdigit() else number for word, number in zip(words, numbers, strict=True)]
+    return values if is_list or len(values) > 1 else values[0]
+
+
+def is_cost(value: Any) -> bool:
+    """Whether it is a number, or a list of them."""
+    return all(type(each) in (int, float) for each in (value if isinstance(value, list) else [value]))
+
+
+def added(one: Any, two: Any) -> Any:
+    """The sum of two costs, or of two lists by distance. A float stands for its shortest decimal.
+
+    >>> added(0.1, 0.2), added([0.1, 0.05], 0.2)
+    (0.3, [0.3, 0.05])
+    """
+    if isinstance(one, list) or isinstance(two, list):
+        lists = [each if isinstance(each, list) else [each] for each in (one, two)]
+        return [added(*both) for both in zip_longest(*lists, fillvalue=0)]
+    if not (one and two) or type(one) is type(two) is int:
+        return one + two
+    return float(Decimal(repr(one)) + Decimal(repr(two)))
