@@ -56,7 +56,7 @@ def test_it_runs_where_the_install_and_the_home_are_read_only(installed):
     first, second = (command("compare", "six-cell", "--time-limit", "600", "--json", env=environment) for _ in range(2))
     assert [row["verdict"] for row in json.loads(first.stdout)["rows"]] == ["optimal", "optimal"]
     assert "Compiling kernels" in first.stderr
-    assert (second.returncode, second.stderr) == (0, "")
+    assert (second.returncode, second.stderr) == (0, f"Read {cap.describe(cap.load('six-cell'))}\n")
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.ipynb")), ids=lambda path: path.stem)

@@ -15,7 +15,7 @@ def test_solve_prints_one_json_document_and_nothing_else():
     document = json.loads(done.stdout)
     assert (done.returncode, done.stderr, document["format"], document["span"], document["status"]) == (
         0,
-        "",
+        f"Read {cap.describe(cap.load('six-cell'))}\n",
         1,
         12,
         "optimal",

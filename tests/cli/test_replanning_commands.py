@@ -75,6 +75,6 @@ def test_bad_input_gets_one_clear_line_and_loses_nothing(cli, today, six_cell, l
     cap.save({"north": [1]}, "other.csv")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     code, out, err = cli(line)
-    assert (code, out, len(err.splitlines())) == (2, "", 1)
+    assert (code, out, sum(not line.startswith("Read ") for line in err.splitlines())) == (2, "", 1)
     assert message in err
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
