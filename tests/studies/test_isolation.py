@@ -15,8 +15,7 @@ from support import PATIENT, ROOT, THREE, wait_for
 
 import cap_toolkit as cap
 from cap_toolkit.runtime import clock
-from cap_toolkit.runtime.process.child import lasting_temporary_folder
-from cap_toolkit.runtime.process.isolation import IsolatedProcess
+from cap_toolkit.runtime.process.child import Child, lasting_temporary_folder
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a daemon be tracked")
 
@@ -123,6 +122,6 @@ def test_what_cannot_cross_to_another_process_is_explained():
 
 
 def test_its_own_temporary_folder_goes_but_the_one_for_kernels_is_the_callers():
-    with IsolatedProcess() as process:
+    with Child() as process:
         own, lasting = process.call(lambda: (tempfile.gettempdir(), lasting_temporary_folder()))
     assert (os.path.exists(own), lasting) == (False, lasting_temporary_folder())

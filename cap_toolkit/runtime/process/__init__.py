@@ -1,1 +1,1 @@
-"""Child processes, which can be stopped with all that they started."""
+"""Child processes, for work that may hang or crash. `child.Child` is the door."""

@@ -1,51 +1,59 @@
-"""A Python child process that runs functions, and that can be ended at any moment.
+"""A process for work that cannot be relied on to stop: an outside solver, or a user's heuristic.
 
-It is a fresh interpreter, not a fork or a spawn, so a user's script needs no main guard. It leads its
-own process group and has its own temporary folder, so nothing that it starts outlives it.
-This is the parent's side; child_main.py is the child's.
+It is a fresh interpreter, not a fork or a spawn, so a user's script needs no main guard. Neither its temporary folder
+nor any process that it starts outlives it. This is the parent's side; `child_main.py` is the child's.
 """
 
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import pickle
 import queue
 import shutil
-import signal
-import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
+from subprocess import PIPE
 from typing import IO, Any, Self
 
-import cloudpickle
+from ...model.errors import SolverError
+from .child_main import Message
+from .crashes import Crashed, Overran, Tail, describe_exit
+from .pickling import pickled
 
-from ...model.errors import InputError, SolverError
-from .child_main import Reply
+if sys.platform == "win32":
+    from .windows_job import ProcessTree
+else:
+    from .unix_guard import ProcessTree
 
-_BOOT = f"import sys; sys.path[:] = sys.argv[2:]; from {__package__}.child_main import main; main(sys.argv[1])"
+_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {__package__}.child_main import main; main()"
 _POLL_SECONDS = 0.02
-_SECONDS_TO_REAP = 0.1
-OUTER_TEMPORARY_FOLDER = "CAP_TOOLKIT_OUTER_TMPDIR"
+_MOST_UNTIMED_SECONDS = 300  # starting and compiling count toward no timeout, but even they must end
+_OUTER_TEMPORARY_FOLDER = "CAP_TOOLKIT_OUTER_TMPDIR"
 
 
 def lasting_temporary_folder() -> str:
     """The user's temporary folder, even in a child, whose own is removed when it ends."""
-    return os.environ.get(OUTER_TEMPORARY_FOLDER) or tempfile.gettempdir()
+    return os.environ.get(_OUTER_TEMPORARY_FOLDER) or tempfile.gettempdir()
 
 
 class Child:
-    """Starts at its first `call`, and ends with its `with` block. After a failure, the next call starts a new one.
+    """Starts at its first `call`, and ends with its `with` block. After it was killed, the next call starts a new one.
+
+    `one_core` keeps numerical libraries to one thread.
 
     >>> with Child() as child:
-    ...     child.call("math:gcd", 12, 18, cancelled=lambda: False)
+    ...     child.call("math:gcd", 12, 18)
     6
     """
 
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+    def __init__(self, *, one_core: bool = True) -> None:
+        self._one_core = one_core
+        self._process: ProcessTree | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -53,104 +61,104 @@ class Child:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def call(self, function: str, *arguments: Any, cancelled: Callable[[], bool], grace: float = 0) -> Any:
-        """The value of "module:function", or None if it was cancelled first. Raises SolverError if it failed.
+    def call(
+        self,
+        function: str | Callable[..., Any],
+        *arguments: Any,
+        cancelled: Callable[[], bool] = lambda: False,
+        grace: float = 0,
+        timeout: float = math.inf,
+    ) -> Any:
+        """The value of ``function(*arguments)``. Of a function named as "module:function", only the child imports it.
 
-        Only the child imports the module. To cancel a job is to end the child, with all that it started.
-        With a `grace`, a cancelled job is first interrupted, and has that many seconds to answer.
+        Once `cancelled` is true, the child is killed, and the value is None. With a `grace`, the programs that the job
+        started get Ctrl-C first, and the job has that many seconds to answer. The `timeout` is for the job's
+        `stopwatch.timed` block. Raises Overran, Crashed, or the function's own CapError.
         """
-        try:
-            job = cloudpickle.dumps((function, arguments))
-        except Exception as error:
-            raise InputError(f"This cannot be sent to another process: {error}. Pass something that pickles.") from None
-        process = self._process or self._start()
-        threading.Thread(target=_send, args=(process.stdin, job), daemon=True).start()  # a full pipe would block
+        job = pickled((function, arguments))
+        self.start()
+        self._output.clear()
         reply = None
-        while reply is None and not cancelled():
-            reply = self._wait(_POLL_SECONDS)
+        try:
+            self._requests.put(Message("job", (job, timeout)))
+            reply = self._reply(cancelled, timeout)
+            if reply is None and grace:
+                self._requests.put(Message("interrupt"))
+                end = time.monotonic() + grace
+                late = self._reply(lambda: time.monotonic() > end, math.inf)
+                return late.content if late and late.kind == "value" else None
+        finally:
+            if reply is None or reply.kind != "value":
+                self.close()
         if reply is None:
-            return self._cancel(grace)
-        if not reply.succeeded:
-            self.close()
-            raise SolverError(reply.value)
-        return reply.value
+            return None
+        if reply.kind == "gone":
+            raise Crashed(f"Its process {describe_exit(self._exit_code)}.", self._output.last_lines())
+        if reply.kind == "error":
+            raise reply.content
+        return reply.content
+
+    def _reply(self, cancelled: Callable[[], bool], timeout: float) -> Message | None:
+        """The message that ends a job, or None if the job is cancelled first."""
+        deadline = last_moment = time.monotonic() + timeout + _MOST_UNTIMED_SECONDS
+        while not cancelled():
+            with contextlib.suppress(queue.Empty):
+                message = self._replies.get(timeout=_POLL_SECONDS)
+                if message.kind != "seconds left":
+                    return message
+                deadline = min(time.monotonic() + message.content, last_moment)
+            if time.monotonic() > deadline and self._replies.empty():
+                raise Overran(f"It did not end within {timeout:g} s, and was killed.")
+        return None
+
+    def start(self) -> None:
+        """Start the process now, unless it is running. It gets ready while the caller does something else."""
+        if self._process is not None:
+            return
+        command = [sys.executable, "-c", _BOOT, *map(str, sys.path)]
+        try:
+            with contextlib.ExitStack() as undo:
+                self._folder = tempfile.mkdtemp(prefix="cap-toolkit-")
+                undo.callback(shutil.rmtree, self._folder, ignore_errors=True)
+                process = ProcessTree(
+                    command, self._folder, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=self._variables()
+                )
+                undo.pop_all()
+        except OSError as error:
+            raise SolverError(f"A process could not be started: {error}. Close other programs, and retry.") from None
+        self._requests: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._process, self._output = process, Tail(process.stderr)
+        # A pipe may block for ever, and on Windows not even Ctrl-C ends that. So each has a thread.
+        threading.Thread(target=_send, args=(self._requests, process.stdin), daemon=True).start()
+        threading.Thread(target=_receive, args=(process.stdout, self._replies), daemon=True).start()
+
+    def _variables(self) -> dict[str, str]:
+        # With a fixed hash seed, a set of text labels has the same order in every run.
+        variables = {"PYTHONHASHSEED": "0", **os.environ, _OUTER_TEMPORARY_FOLDER: lasting_temporary_folder()}
+        variables.update(TMPDIR=self._folder, TMP=self._folder, TEMP=self._folder)
+        if self._one_core:
+            variables.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+        return variables
 
     def close(self) -> None:
         """End the child and all that it started, and remove its temporary folder."""
-        if self._process is None:
-            return
-        if os.name == "posix":
-            self._signal(signal.SIGKILL)
-        else:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True, check=False)
-        self._process.wait()
-        with contextlib.suppress(OSError):
-            self._process.stdin.close()  # type: ignore[union-attr]
-        shutil.rmtree(self._folder, ignore_errors=True)
-        self._process = None
-
-    def _start(self) -> subprocess.Popen[bytes]:
-        try:
-            self._folder = tempfile.mkdtemp(prefix="cap-toolkit-")
-        except OSError as error:
-            raise SolverError(f"could not make a temporary folder: {error}") from None
-        environment = os.environ | {
-            "TMPDIR": self._folder,
-            "TMP": self._folder,
-            OUTER_TEMPORARY_FOLDER: lasting_temporary_folder(),
-            "OPENBLAS_NUM_THREADS": "1",  # a child stands for one core
-            "OMP_NUM_THREADS": "1",
-        }
-        try:
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, self._folder, *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=environment,
-                start_new_session=True,
-            )
-        except OSError as error:
+        process, self._process = self._process, None
+        if process is not None:
+            self._exit_code = process.end()
+            self._requests.put(None)
             shutil.rmtree(self._folder, ignore_errors=True)
-            raise SolverError(f"could not start a process: {error}") from None
-        self._replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
-        threading.Thread(target=_collect, args=(self._process.stdout, self._replies), daemon=True).start()
-        return self._process
-
-    def _cancel(self, grace: float) -> Any:
-        """End the child. Returns the job's value if that came within the grace, and otherwise None."""
-        reply = None
-        if grace and os.name == "posix":
-            self._signal(signal.SIGINT)
-            reply = self._wait(grace)
-            if reply is None:
-                self._signal(signal.SIGTERM)  # ends the solver while its parent is there to reap it
-                self._wait(_SECONDS_TO_REAP)
-        self.close()
-        return reply.value if reply and reply.succeeded else None
-
-    def _wait(self, seconds: float) -> Reply | None:
-        try:
-            return self._replies.get(timeout=seconds)
-        except queue.Empty:
-            return None
-
-    def _signal(self, number: int) -> None:
-        """Send a signal to the child's whole process group."""
-        if self._process:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, number)
 
 
-def _send(pipe: IO[bytes], job: bytes) -> None:
-    with contextlib.suppress(OSError, ValueError):  # a dead child is reported by `_collect`
-        pickle.dump(job, pipe)
-        pipe.flush()
+def _send(requests: queue.SimpleQueue[Message | None], pipe: IO[bytes]) -> None:
+    with contextlib.suppress(OSError), pipe:  # `_receive` reports a child that is gone
+        while request := requests.get():
+            pickle.dump(request, pipe)
+            pipe.flush()
 
 
-def _collect(pipe: IO[bytes], replies: queue.SimpleQueue[Reply]) -> None:
-    """Pass on each reply, and a last one when the child is gone."""
+def _receive(pipe: IO[bytes], replies: queue.SimpleQueue[Message]) -> None:
     with pipe, contextlib.suppress(Exception):
         while True:
             replies.put(pickle.load(pipe))
-    replies.put(Reply(succeeded=False, value="its process ended without an answer"))
+    replies.put(Message("gone"))

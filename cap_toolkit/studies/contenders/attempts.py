@@ -18,8 +18,10 @@ from ...checking.plan import as_lists, span_of, violations
 from ...model.attributes import CELL_ATTRIBUTES, is_whole, real
 from ...model.errors import InputError, SolverError, shown
 from ...model.result import Result
-from ...runtime.process.isolated import is_isolated, timed
-from ...runtime.process.isolation import Crashed, IsolatedProcess, Overran
+from ...runtime.process.child import Child
+from ...runtime.process.child_main import in_child
+from ...runtime.process.crashes import Crashed, Overran
+from ...runtime.process.stopwatch import timed
 from .user_code import Parcel
 
 _LISTED_VIOLATIONS = 10
@@ -117,7 +119,7 @@ def attempt(graph: nx.Graph, function: Any, offered: Offer) -> Attempt:
     """Call a function here, on a copy of the graph. It may raise."""
     arguments = offered.taken_by(function)
     own_graph = _copy_to_give_away(graph)
-    if is_isolated():  # so that a heuristic that uses the global generators repeats too
+    if in_child():  # so that a heuristic that uses the global generators repeats too
         random.seed(offered.values["seed"])
         np.random.seed(offered.values["seed"] % 2**32)
     with timed() as stopwatch:
@@ -136,7 +138,7 @@ def guarded_attempt(graph: nx.Graph, function: Any, offered: Offer) -> Attempt:
     except Crashed as error:  # an outside program's failure, to which our own traceback adds nothing
         return Attempt("failed", problems=(str(error),), kind=str(error), evidence=error.output)
     except BaseException as error:
-        if isinstance(error, KeyboardInterrupt) and not is_isolated():
+        if isinstance(error, KeyboardInterrupt) and not in_child():
             raise
         return raised(error)
 
@@ -189,7 +191,7 @@ class Caller:
     def __init__(self, function: Any, timeout: float | None) -> None:
         self._timeout = timeout
         self._function = function if timeout is None else Parcel(function)
-        self._process = IsolatedProcess()
+        self._process = Child(one_core=False)
 
     def __enter__(self) -> Self:
         if self._timeout is not None:

@@ -21,7 +21,7 @@ from ...formats.paths import FilePath
 from ...formats.results import as_result
 from ...formats.saving import save
 from ...model.errors import InputError, shown, suggestion
-from ...runtime.process.isolation import Crashed, Tail, describe_exit
+from ...runtime.process.crashes import Crashed, Tail, describe_exit
 from .attempts import NotAPlan
 
 FORMATS = ("json", "col", "txt", "csv", "tsv", "graphml")

@@ -19,7 +19,7 @@ from typing import Any
 import cloudpickle
 
 from ...model.errors import InputError, suggestion
-from ...runtime.process.isolation import pickled
+from ...runtime.process.pickling import pickled
 
 _FUNCTION_IN_FILE = re.compile(r"(?P<file>.+\.py)(:(?P<name>[^:]*))?", re.DOTALL)
 _FOLDERS_OF_INSTALLED_PACKAGES = {"site-packages", "dist-packages"}

@@ -20,7 +20,7 @@ from ...model.attributes import real, whole
 from ...model.errors import InputError
 from ...objectives.solve import DEFAULT_SECONDS
 from ...objectives.span import METHODS
-from ...runtime.process.isolation import IsolatedProcess
+from ...runtime.process.child import Child
 from ...runtime.supervision import cores
 from ..contenders.attempts import accepts, checked_timeout, names
 from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
@@ -76,7 +76,7 @@ def experiment(
     trials = {folders.identity(trial.key): trial for trial in planned}
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(live_line(progress))
-        processes = [stack.enter_context(IsolatedProcess(one_core=True)) for _ in range(_jobs(jobs, settings))]
+        processes = [stack.enter_context(Child()) for _ in range(_jobs(jobs, settings))]
         if out is None:
             ledger = _Ledger(settings)
         else:
@@ -117,7 +117,7 @@ class _Ledger:
         self,
         graphs: Mapping[str, nx.Graph],
         methods: Mapping[str, Any],
-        process: IsolatedProcess,
+        process: Child,
         show: Callable[[str], None],
     ) -> None:
         """Enter the networks and the methods in the manifest."""
@@ -147,7 +147,7 @@ class _SavedLedger(_Ledger):
         self,
         graphs: Mapping[str, nx.Graph],
         methods: Mapping[str, Any],
-        process: IsolatedProcess,
+        process: Child,
         show: Callable[[str], None],
     ) -> None:
         self._fingerprints = manifest.take_fingerprints(self._parcels, process)

@@ -21,7 +21,7 @@ from ...model.errors import InputError, SolverError
 from ...model.network import compile_graph
 from ...objectives.solve import bound_run
 from ...objectives.span import METHODS
-from ...runtime.process.isolation import IsolatedProcess
+from ...runtime.process.child import Child
 from ..contenders.user_code import Parcel, module_name_of
 from .fingerprints import Fingerprint, changed_parts, fingerprint
 
@@ -109,7 +109,7 @@ def add_networks(manifest: Manifest, graphs: Mapping[str, nx.Graph], show: Calla
             }
 
 
-def take_fingerprints(parcels: Mapping[str, Parcel], process: IsolatedProcess) -> dict[str, Fingerprint]:
+def take_fingerprints(parcels: Mapping[str, Parcel], process: Child) -> dict[str, Fingerprint]:
     """The fingerprint of each of the user's methods, taken in a process that has run none of them."""
     fingerprints = {}
     for name, parcel in parcels.items():
@@ -124,7 +124,7 @@ def require_no_edit(name: str, parcel: Parcel, before: Fingerprint) -> Fingerpri
     """Stop if a method is edited or rebuilt while it runs, since a new process would load the new one."""
     if not before.files_were_touched:
         return before
-    with IsolatedProcess(one_core=True) as process:
+    with Child() as process:
         now = take_fingerprints({name: parcel}, process)[name]
     if parts := changed_parts(before.parts, now.parts):
         raise InputError(

@@ -12,9 +12,9 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 from ...model.errors import CapError, InputError, SolverError, import_extra
-from ...runtime.process.isolation import IsolatedProcess
+from ...runtime.process.child import Child
 from ..contenders.attempts import Attempt
-from .trials import Record, Trial, record_of, run_here, run_isolated
+from .trials import Record, Trial, record_of, run_here, run_in_child
 
 Records = Generator[Record, None, None]
 _ANSWER_SECONDS = 10  # a scheduler that is silent for this long is taken to be lost
@@ -22,18 +22,18 @@ _CHECK_SECONDS = 1.0
 _HOW_TO_RESUME = "The finished runs are kept; with a folder, the same call resumes."
 
 
-def run_locally(trials: Sequence[Trial], processes: Sequence[IsolatedProcess]) -> Records:
+def run_locally(trials: Sequence[Trial], processes: Sequence[Child]) -> Records:
     """Each process takes the next waiting trial. One that crashes or is killed starts again for the trial after."""
     waiting = iter(trials)
     finished: queue.SimpleQueue[Record | Exception] = queue.SimpleQueue()
     closing = threading.Event()
 
-    def feed(process: IsolatedProcess) -> None:
+    def feed(process: Child) -> None:
         try:
             for trial in waiting:
                 if closing.is_set():
                     return
-                finished.put(run_isolated(trial, process, cancelled=closing.is_set))
+                finished.put(run_in_child(trial, process, cancelled=closing.is_set))
         except Exception as error:
             finished.put(error)
 
@@ -89,8 +89,8 @@ def run_on_cluster(trials: Sequence[Trial], client: Any, worker_wait: float) -> 
 def _run_on_worker(trial: Trial) -> Record:
     if trial.timeout is None:
         return run_here(trial)
-    with IsolatedProcess(one_core=True) as process:
-        return run_isolated(trial, process)
+    with Child() as process:
+        return run_in_child(trial, process)
 
 
 @contextlib.contextmanager

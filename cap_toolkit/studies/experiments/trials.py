@@ -11,7 +11,8 @@ import networkx as nx
 from ...formats.result_documents import plan_entries, result_document
 from ...formats.text import FORMAT
 from ...model.result import versions
-from ...runtime.process.isolation import Crashed, IsolatedProcess, Overran
+from ...runtime.process.child import Child
+from ...runtime.process.crashes import Crashed, Overran
 from ..contenders.attempts import Attempt, Offer, cut_short, guarded_attempt, raised
 from ..contenders.user_code import Parcel
 
@@ -54,7 +55,7 @@ def run_here(trial: Trial) -> Record:
     return {"format": FORMAT, **trial.key, **result_document(result), **trial.key}
 
 
-def run_isolated(trial: Trial, process: IsolatedProcess, cancelled: Callable[[], bool] = lambda: False) -> Record:
+def run_in_child(trial: Trial, process: Child, cancelled: Callable[[], bool] = lambda: False) -> Record:
     """The record of a run in another process, which may crash, or overrun its timeout."""
     try:
         return process.call(run_here, trial, timeout=trial.timeout or math.inf, cancelled=cancelled)
