@@ -88,7 +88,7 @@ class Run:
     def solver_failed(self, solver: str, error: Exception) -> None:
         """Note the failure of an outside solver. Other methods may go on."""
         self.failed = True
-        self.note(f"{solver} failed: {error}. The result holds what was found without it.")
+        self.note(f"{solver} failed: {str(error).rstrip('.')}. The result holds what was found without it.")
 
     def progress(self) -> Progress:
         return Progress(seconds=clock.now() - self.started, span=self.span, lower_bound=self.bound.value)

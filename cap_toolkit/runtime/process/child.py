@@ -69,7 +69,7 @@ class Child:
         grace: float = 0,
         timeout: float = math.inf,
     ) -> Any:
-        """The value of ``function(*arguments)``. Of a function named as "module:function", only the child imports it.
+        """The value of ``function(*arguments)``. Name it as "module:function", and only the child imports it.
 
         Once `cancelled` is true, the child is killed, and the value is None. With a `grace`, the programs that the job
         started get Ctrl-C first, and the job has that many seconds to answer. The `timeout` is for the job's

@@ -1,6 +1,6 @@
 """On Windows, a job object holds a command and all that it starts.
 
-Windows kills a job's processes when its last handle is closed. Only the parent has one, so they die with the parent too.
+Windows kills a job's processes when its last handle is closed. Only the parent has one, so they die with it too.
 """
 
 from __future__ import annotations

@@ -24,6 +24,7 @@ from ...model.errors import InputError, shown, suggestion
 from ...runtime.process.crashes import Crashed, Tail, describe_exit
 from .attempts import NotAPlan
 
+_WINDOWS = os.name == "nt"
 FORMATS = ("json", "col", "txt", "csv", "tsv", "graphml")
 _NUMBERED_FORMATS = ("col", "txt")  # these know a cell by its position
 _PLACEHOLDER = re.compile(r"\{\{(?P<escaped>[^{}]*)\}\}|\{(?P<name>[A-Za-z_]\w*)(\.(?P<format>\w+))?\}")
@@ -117,7 +118,11 @@ class Program:
 
     def executable(self) -> Path | None:
         first = os.path.expanduser(self.words[0])
-        found = shutil.which(self._working_folder() / first if os.path.dirname(first) else first)
+        if os.path.dirname(first):
+            path = self._working_folder() / first
+            candidates = [path, *(Path(f"{path}{suffix}") for suffix in _executable_suffixes())]
+            return next((each.absolute() for each in candidates if _is_executable(each)), None)
+        found = shutil.which(first)
         return None if found is None else Path(found).absolute()
 
     def own_files(self) -> dict[str, Path]:
@@ -127,7 +132,7 @@ class Program:
             argument = word.rpartition("=")[2] if word.startswith("-") else word
             for name in (argument, f"{argument}.class"):  # Java names a class without its ending
                 path = self.folder / name
-                if os.path.isfile(path) and (path.suffix.lower() in _CODE_AND_SETTINGS or os.access(path, os.X_OK)):
+                if os.path.isfile(path) and (path.suffix.lower() in _CODE_AND_SETTINGS or _is_executable(path)):
                     found[name] = path
         return found | {name: self.folder / name for name in self.other_files}
 
@@ -174,6 +179,7 @@ class Program:
                     stdout=target,
                     stderr=subprocess.PIPE,
                     cwd=self._working_folder(),
+                    env={"PYTHONIOENCODING": "utf-8", **os.environ},  # or else a script on Windows cannot print "≤"
                 )
             except OSError as error:
                 raise Crashed(f"The program could not be started: {error.strerror}.") from None
@@ -201,7 +207,7 @@ class Program:
 def _words(command: Any) -> tuple[str, ...]:
     try:
         if isinstance(command, str):
-            words = shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
+            words = shlex.split(command.replace("\\", "\\\\") if _WINDOWS else command)
         else:
             words = [os.fspath(command)] if isinstance(command, os.PathLike) else list(command)
     except (TypeError, ValueError) as error:
@@ -246,9 +252,22 @@ def _default_name(words: Sequence[str]) -> str:
 def _cannot_be_run(word: str) -> str:
     if not os.path.isfile(word):
         return f"The program {word!r} was not found. Build it first, or check its path."
-    if os.access(word, os.X_OK):
+    if _is_executable(Path(word)):
         return f"The program {word!r} is not on the PATH. Write it as ./{word}."
-    return f"The file {word!r} is not executable. Run chmod +x on it, or put its interpreter first."
+    remedy = "Build it for Windows" if _WINDOWS else "Run chmod +x on it"
+    return f"The file {word!r} is not executable. {remedy}, or put its interpreter first."
+
+
+def _executable_suffixes() -> list[str]:
+    """The endings by which Windows knows a program, and which a command may leave out. Other systems have none."""
+    return (os.environ.get("PATHEXT") or ".com;.exe;.bat;.cmd").lower().strip(";").split(";") if _WINDOWS else []
+
+
+def _is_executable(path: Path) -> bool:
+    """Windows says of every file that it may be executed, so there the ending decides."""
+    if not os.path.isfile(path):
+        return False
+    return path.suffix.lower() in _executable_suffixes() if _WINDOWS else os.access(path, os.X_OK)
 
 
 def _filled(word: str, values: Mapping[str, Any]) -> str:

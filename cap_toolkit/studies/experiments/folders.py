@@ -9,16 +9,18 @@ from __future__ import annotations
 import contextlib
 import json
 import os
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
+
+import filelock
 
 from ...formats import documents, text
 from ...model.errors import InputError
 from ...model.table import Table
 
 MANIFEST, RUNS = "experiment.json", "runs.jsonl"
+_LOCK = ".lock"  # the system frees it when its holder ends, so a file that is left behind means nothing
 _KEY = ("network", "method", "seed", "settings")
 
 
@@ -94,34 +96,26 @@ def _run_in(line: bytes, manifest: Mapping[str, Any]) -> dict[str, Any] | None:
 @contextlib.contextmanager
 def appending(folder: Path) -> Iterator[Callable[[dict[str, Any]], None]]:
     """Lock the folder, and give a function that adds a run to it for good."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        file = (folder / RUNS).open("a+b")
-    except OSError as error:
-        raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from None
 
     def append(run: dict[str, Any]) -> None:
         file.write(documents.one_line(run).encode() + b"\n")
         file.flush()
         os.fsync(file.fileno())
 
-    with file:
-        _lock(file, folder)
-        if (folder / MANIFEST).exists():  # or else the file is not ours to mend
-            _mend_last_line(file)
-        yield append
-
-
-def _lock(file: IO[bytes], folder: Path) -> None:
-    if sys.platform != "win32":
-        import fcntl
-
+    with contextlib.ExitStack() as stack:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(filelock.FileLock(folder / _LOCK, timeout=0))
+            file = stack.enter_context((folder / RUNS).open("a+b"))
+        except filelock.Timeout:
             raise InputError(
                 f"Another experiment is writing to {folder}. Wait for it, or choose another folder."
             ) from None
+        except OSError as error:
+            raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from None
+        if (folder / MANIFEST).exists():  # or else the file is not ours to mend
+            _mend_last_line(file)
+        yield append
 
 
 def _mend_last_line(file: IO[bytes]) -> None:

@@ -18,7 +18,7 @@ from .trials import Record, Trial, record_of, run_here, run_in_child
 
 Records = Generator[Record, None, None]
 _ANSWER_SECONDS = 10  # a scheduler that is silent for this long is taken to be lost
-_CHECK_SECONDS = 1.0
+_CHECK_SECONDS, _POLL_SECONDS = 1.0, 0.1
 _HOW_TO_RESUME = "The finished runs are kept; with a folder, the same call resumes."
 
 
@@ -42,7 +42,7 @@ def run_locally(trials: Sequence[Trial], processes: Sequence[Child]) -> Records:
         for thread in threads:
             thread.start()
         for _ in trials:
-            record = finished.get()
+            record = _next_from(finished)
             if isinstance(record, Exception):
                 raise record
             yield record
@@ -51,6 +51,13 @@ def run_locally(trials: Sequence[Trial], processes: Sequence[Child]) -> Records:
         for thread in threads:
             if thread.is_alive():
                 thread.join()
+
+
+def _next_from(finished: queue.SimpleQueue[Record | Exception]) -> Record | Exception:
+    """Waits in short steps, since on Windows Ctrl-C does not end a wait."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return finished.get(timeout=_POLL_SECONDS)
 
 
 def run_on_cluster(trials: Sequence[Trial], client: Any, worker_wait: float) -> Records:
