@@ -18,7 +18,6 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator, Sequence
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from ..model.bound import make_bound
@@ -27,6 +26,7 @@ from ..model.restricted_bounds import restricted_bound
 from ..runtime.jit.kernels import Floats
 from ..runtime.run import Run
 from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags, open_channels
+from .highs import LinearProgram
 from .relaxations import separations_evidence
 
 _HIGHEST_PRICE = 1 << 20
@@ -64,7 +64,7 @@ class Mixture(NamedTuple):
         return self.span / max(self.coverage, _TOLERANCE)
 
 
-class _Program:
+class CoverageProgram:
     """The linear program over the plans found so far. Its value can only rise, towards the coverage."""
 
     def __init__(self, demand: Ints, is_full: Flags, plans: list[Flags]) -> None:
@@ -72,14 +72,9 @@ class _Program:
         self.per_call = np.where(is_full, _FULL_CELLS_STAKE, 1) / demand
         """What one call adds to the coverage of each cell."""
         self._without_calls = np.where(is_full, _AMPLY_SERVED - _FULL_CELLS_STAKE, 0)
-        self._columns = np.arange(size + 1, dtype=np.int32)  # the weights, and then z
         self.plans: list[Flags] = []
-        self._lp = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
-        self._lp.setOptionValue("presolve", "off")
-        self._lp.addVars(size + 1, np.zeros(size + 1), np.full(size + 1, highspy.kHighsInf))
-        self._lp.changeColCost(size, 1.0)
-        self._lp.addRow(1.0, 1.0, size, self._columns[:-1], np.ones(size))
+        self._lp = LinearProgram(costs=np.append(np.zeros(size), 1.0))  # the weights, and then z
+        self._lp.add_row(np.ones(size), least=1.0, most=1.0)
         for plan in plans:
             self.add(plan)
 
@@ -88,17 +83,19 @@ class _Program:
 
     def add(self, plan: Flags) -> None:
         self.plans.append(plan)
-        self._lp.addRow(-highspy.kHighsInf, 0.0, len(self._columns), self._columns, np.append(self.served(plan), -1.0))
+        self._lp.add_row(np.append(self.served(plan), -1.0), most=0.0)
 
-    def solve(self) -> tuple[float, Floats]:
-        """The coverage that the plans so far reach, and the weights that hold them to it."""
-        self._lp.run()
-        *weights, coverage = self._lp.getSolution().col_value
-        return coverage, np.maximum(0.0, weights)
+    def solve(self) -> tuple[float, Floats] | None:
+        """The coverage that the plans so far reach, and the weights that hold them to it. None if HiGHS fails."""
+        if (solution := self._lp.solve()) is None:
+            return None
+        columns = solution.columns
+        return float(columns[-1]), np.maximum(0.0, columns[:-1])
 
-    def mixture(self, span: int, best_weights: Floats, prices: Ints) -> Mixture:
-        coverage, weights = self.solve()
-        shares = -np.array(self._lp.getSolution().row_dual[1:])
+    def mixture(self, span: int, best_weights: Floats, prices: Ints) -> Mixture | None:
+        if (solution := self._lp.solve()) is None:
+            return None
+        coverage, weights, shares = float(solution.columns[-1]), solution.columns[:-1], -solution.duals[1:]
         used = np.flatnonzero(shares > _TOLERANCE)
         plans = [np.pad(self.plans[k], ((0, span - len(self.plans[k])), (0, 0))) for k in used]  # some fit less
         return Mixture(span, coverage, plans, shares[used], best_weights, prices, binding=weights > _TOLERANCE)
@@ -117,22 +114,22 @@ class ChannelPricing:
     def task(self, plans: list[Flags], weights: Floats, to_beat: float) -> Generator[float, None, Mixture | None]:
         """Start from some plans and weights. Stop early once it is clear that the value cannot pass `to_beat`."""
         span, none_full = self.run.checkable_bound.value, np.zeros(len(self.cells), dtype=np.bool_)
-        program = _Program(self.demand, none_full, plans)
+        program = CoverageProgram(self.demand, none_full, plans)
         best_weights, least_earned, misses = weights / weights.sum(), np.inf, 0
         for _ in range(_MOST_ROUNDS):
             if self.run.checkable_bound.value > span:  # the plans so far fit the new span too
                 span, least_earned, misses = self.run.checkable_bound.value, np.inf, 0
                 if program.is_full.any():
-                    program = _Program(self.demand, none_full, program.plans)
-            if span > min(self.channels, self.run.target):
+                    program = CoverageProgram(self.demand, none_full, program.plans)
+            if span > min(self.channels, self.run.target) or (solved := program.solve()) is None:
                 return None
-            coverage, extreme = program.solve()
+            coverage, extreme = solved
             yield _LP_SECONDS
             if misses == len(_STEADYING) or _is_settled(span, coverage, least_earned, to_beat):
                 is_full = program.is_full | (extreme > _TOLERANCE)
                 if abs(coverage - 1) > _TOLERANCE or is_full.all() or (is_full == program.is_full).all():
                     break
-                program, least_earned, misses = _Program(self.demand, is_full, program.plans), np.inf, 0
+                program, least_earned, misses = CoverageProgram(self.demand, is_full, program.plans), np.inf, 0
                 continue
             steadying = 1.0 if least_earned == np.inf else _STEADYING[misses]
             weights = steadying * best_weights + (1 - steadying) * extreme

@@ -13,11 +13,11 @@ from collections.abc import Generator, Sequence
 from operator import mul
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from ..model.network import Ints
 from . import states
+from .highs import LinearProgram, Solution
 
 SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
 _CYCLES_PER_ROUND = 8
@@ -51,12 +51,10 @@ class Master:
         self.demand = demand
         self._column = {cell: k for k, cell in enumerate(cells)}
         self._cuts: list[Cut] = []
-        self._lp = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
-        self._lp.setOptionValue("presolve", "off")
-        size = len(cells) + 1  # the prices, each at most its cell's co-site separation, and then m
-        self._lp.addVars(size, np.append(np.zeros(size - 1), -highspy.kHighsInf), np.append(cosite, 0.0))
-        self._lp.changeColsCost(size, np.arange(size, dtype=np.int32), -np.append(demand, 1.0))
+        # The columns are the prices, each at most its cell's co-site separation, and then m.
+        least = np.append(np.zeros(len(cells)), -np.inf)
+        self._lp = LinearProgram(-np.append(demand, 1.0), least, most=np.append(cosite, 0.0))
+        self._solution: Solution | None = None
         for cut in cuts:
             if cut.counts.keys() <= self._column.keys():
                 self.add(cut)
@@ -69,19 +67,20 @@ class Master:
         row = {self._column[cell]: count for cell, count in cut.counts.items()}
         if not cut.is_cycle:
             row[len(self.cells)] = 1
-        columns, counts = np.array(list(row), dtype=np.int32), np.array(list(row.values()), dtype=float)
-        self._lp.addRow(-highspy.kHighsInf, cut.cost, len(row), columns, counts)
+        self._lp.add_row(list(row.values()), most=cut.cost, columns=list(row))
         return True
 
     def solve(self) -> tuple[float, list[float]]:
-        """The span that the program promises at most, and its prices."""
-        self._lp.run()
-        *prices, offset = self._lp.getSolution().col_value
+        """The span that the program promises at most, and its prices. It promises nothing if HiGHS fails."""
+        self._solution = self._lp.solve()
+        if self._solution is None:
+            return -np.inf, []
+        *prices, offset = self._solution.columns.tolist()
         return 1 + float(self.demand @ prices) + offset, prices
 
     def tight_cuts(self) -> list[Cut]:
         """The cuts that the last prices meet to within a channel, which are worth handing on to a larger subset."""
-        rows = self._lp.getSolution().row_value
+        rows = self._solution.rows.tolist() if self._solution else []
         return [cut for cut, used in zip(self._cuts, rows, strict=False) if cut.cost - used < 1]
 
 

@@ -12,14 +12,13 @@ bound is whatever the checker makes of them, so it does not depend on HiGHS.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
-from itertools import chain
+from collections.abc import Generator
 
-import highspy
 import numpy as np
 
 from ...model.homes import Homes, homes_of
 from ...model.network import Network
+from ..highs import LinearProgram
 from ..slots import Slots, as_set
 from .pieces import Piece
 
@@ -27,7 +26,7 @@ SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
 _MOST_ROUNDS = 25
 _LEAST_EXCESS = 0.01  # a clique that is overfilled by less would hardly move the bound
 _TOLERANCE = 1e-6
-_PIVOTS_PER_SLICE = 300
+_PIVOTS_PER_SLICE, _MOST_SLICES = 300, 100_000
 _SECONDS_PER_SLICE, _SECONDS_PER_PIVOT_AND_ROW, _SECONDS_PER_SLOT = 5e-4, 3e-8, 2e-6
 _PIVOTS_TO_RESUME = 50  # HiGHS factors its basis anew at each slice, which costs about as much as this many
 
@@ -58,13 +57,19 @@ class RetuneProgram:
         yield from self.slots.build(self.network, self.home_slots)
         program = self._without_cliques(missing_call_cost)
         cliques = self.slots.cliques
+
+        def seconds_for(pivots: int) -> float:
+            return _SECONDS_PER_SLICE + (pivots + _PIVOTS_TO_RESUME) * program.rows * _SECONDS_PER_PIVOT_AND_ROW
+
         for round_number in range(_MOST_ROUNDS):
-            _add_rows(program, cliques[program.getNumRow() - len(self.piece.cells) :], least=0, most=1)
-            yield from _run_in_slices(program)
-            solution = program.getSolution()
-            self.level = np.array(solution.col_value[: len(self.slots)])
-            self.is_feasible = sum(solution.col_value[len(self.slots) :]) < _TOLERANCE
-            duals = np.round(-np.array(solution.row_dual[len(self.piece.cells) :]) * SCALE)
+            program.add_sums(cliques[program.rows - len(self.piece.cells) :], most=1)
+            solution = yield from program.solve_in_slices(_PIVOTS_PER_SLICE, seconds_for, _MOST_SLICES)
+            if solution is None:  # the last round's prices still hold
+                self.is_feasible = False
+                return
+            self.level, missing = np.split(solution.columns, [len(self.slots)])
+            self.is_feasible = bool(missing.sum() < _TOLERANCE)
+            duals = np.round(-solution.duals[len(self.piece.cells) :] * SCALE)
             self.prices = {row: int(duals[row]) for row in np.flatnonzero(duals > 0).tolist()}
             overfilled = self._overfilled_cliques() if round_number + 1 < _MOST_ROUNDS else []
             yield _SECONDS_PER_SLOT * len(self.slots)
@@ -72,25 +77,20 @@ class RetuneProgram:
                 return
             cliques += overfilled
 
-    def _without_cliques(self, missing_call_cost: int) -> highspy.Highs:
+    def _without_cliques(self, missing_call_cost: int) -> LinearProgram:
         """A column for each slot and for the missing calls of each active cell, and a row for each cell."""
-        program = highspy.Highs()
-        program.setOptionValue("output_flag", False)
-        program.setOptionValue("presolve", "off")
-        program.setOptionValue("simplex_iteration_limit", _PIVOTS_PER_SLICE)
         missing = {cell: len(self.slots) + k for k, cell in enumerate(sorted(self.piece.active))}
         columns = len(self.slots) + len(missing)
         cost, most = np.zeros(columns), np.ones(columns)
         cost[self.home_slots] = -1
-        cost[len(self.slots) :], most[len(self.slots) :] = missing_call_cost, highspy.kHighsInf
-        program.addVars(columns, np.zeros(columns), most)
-        program.changeColsCost(columns, np.arange(columns, dtype=np.int32), cost)
+        cost[len(self.slots) :], most[len(self.slots) :] = missing_call_cost, np.inf
+        program = LinearProgram(cost, most=most)
         for cell in self.piece.cells:
             demand = int(self.network.free_demand[cell])
             if cell in missing:
-                _add_rows(program, [[*self.slots.of(cell), missing[cell]]], least=demand, most=demand)
+                program.add_sums([[*self.slots.of(cell), missing[cell]]], least=demand, most=demand)
             else:
-                _add_rows(program, [self.slots.of(cell)], least=0, most=demand)
+                program.add_sums([self.slots.of(cell)], most=demand)
         return program
 
     def _overfilled_cliques(self) -> list[list[int]]:
@@ -99,21 +99,3 @@ class RetuneProgram:
         weighty = as_set(used)
         found = {tuple(self.slots.heavy_clique(slot, level, weighty)) for slot in used if level[slot] < 1 - _TOLERANCE}
         return [list(clique) for clique in sorted(found) if sum(level[slot] for slot in clique) > 1 + _LEAST_EXCESS]
-
-
-def _add_rows(program: highspy.Highs, rows: Sequence[Sequence[int]], least: int, most: int) -> None:
-    """Each row says that the sum of some columns lies in a range. No sum is negative, so a `least` of 0 is left out."""
-    starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-    columns = np.fromiter(chain.from_iterable(rows), dtype=np.int32)
-    lower, upper = np.full(len(rows), float(least) if least else -highspy.kHighsInf), np.full(len(rows), float(most))
-    program.addRows(len(rows), lower, upper, len(columns), starts[:-1], columns, np.ones(len(columns)))
-
-
-def _run_in_slices(program: highspy.Highs) -> Generator[float, None, None]:
-    """The simplex method goes on from where it stopped, so the run stays prompt however large the program is."""
-    while True:
-        program.run()
-        pivots = max(0, program.getInfo().simplex_iteration_count)
-        yield _SECONDS_PER_SLICE + (pivots + _PIVOTS_TO_RESUME) * program.getNumRow() * _SECONDS_PER_PIVOT_AND_ROW
-        if program.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-            return

@@ -10,13 +10,13 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from ...model.network import Ints
 from ...runtime.jit.kernels import Floats
+from ..highs import Basis, LinearProgram, is_basic
 from .pricing import Flags
-from .program import TOLERANCE, add_columns, covering_program
+from .program import TOLERANCE
 
 MOST_CALLS = 100_000  # so that 64 bits hold every sum
 # These keep a certificate to a few megabytes, and within the checker's budget.
@@ -24,7 +24,6 @@ _MOST_PRICES, _MOST_STEPS, _MOST_OPEN_CASES = 400_000, 40_000_000, 300
 _STEPS_PER_SET = 20  # and each of its members is one more
 _SCALE = 100_000  # the price of one channel
 _SECONDS_PER_CASE, _SECONDS_PER_SET = 3e-3, 7e-6
-_BASIC, _DEVEX = highspy.HighsBasisStatus.kBasic, 1  # Devex pricing has no weights to set up for each case
 
 
 class Verdict(NamedTuple):
@@ -35,13 +34,12 @@ class Verdict(NamedTuple):
 
 
 class Case(NamedTuple):
-    """Set k is used from ``least[k]`` to ``most[k]`` times. The statuses are a basis for HiGHS to start from."""
+    """Set k is used from ``least[k]`` to ``most[k]`` times. HiGHS starts from the `basis`."""
 
     sets: Flags
     least: Ints
     most: Ints
-    column_status: list[Any]
-    row_status: list[Any]
+    basis: Basis
 
     def most_earned(self, worth: Ints, count: int) -> int:
         """The most that so many sets can earn within the limits, or −1 if the limits call for more sets."""
@@ -58,15 +56,16 @@ class Case(NamedTuple):
 
     def without_unused_sets(self) -> Case:
         """Sets in the basis stay, so that it remains one."""
-        kept = np.flatnonzero((self.most > 0) | _is_basic(self.column_status[: len(self.sets)]))
-        statuses = [self.column_status[k] for k in kept.tolist()] + self.column_status[len(self.sets) :]
-        return Case(self.sets[kept], self.least[kept], self.most[kept], statuses, self.row_status)
+        columns, size = self.basis.columns, len(self.sets)
+        kept = np.flatnonzero((self.most > 0) | is_basic(columns[:size]))
+        basis = self.basis._replace(columns=[columns[k] for k in kept.tolist()] + columns[size:])
+        return Case(self.sets[kept], self.least[kept], self.most[kept], basis)
 
 
 def decide(sets: Flags, demand: Ints, count: int) -> Generator[float, None, Verdict]:
     """Search depth first. The verdict is empty if HiGHS fails, or if the cases would be too many to recheck."""
     written: list[dict[str, Any]] = []
-    open_cases = [Case(sets, np.zeros(len(sets), dtype=np.int64), np.full(len(sets), count), [], [])]
+    open_cases = [Case(sets, np.zeros(len(sets), dtype=np.int64), np.full(len(sets), count), Basis([], []))]
     steps = 0
     while open_cases:
         case = open_cases.pop()
@@ -99,23 +98,16 @@ def decide(sets: Flags, demand: Ints, count: int) -> Generator[float, None, Verd
 
 def _solve(case: Case, demand: Ints, count: int) -> tuple[Case, Floats, Ints] | None:
     """The case with its optimal basis, the amounts of its sets, and whole prices. None if HiGHS fails."""
-    lp, size = covering_program(demand), len(case.sets)
-    lp.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-    add_columns(lp, case.sets)
-    lp.changeColsBounds(size, np.arange(size, dtype=np.int32), case.least.astype(float), case.most.astype(float))
+    lp, size, cells = LinearProgram(), len(case.sets), len(demand)
+    lp.add_sums([()] * cells, least=demand)
+    lp.add_columns(np.ones(size), case.least, case.most, entries=case.sets)
     # A call may also stay uncovered at a prohibitive cost, so that every case has a solution and prices.
-    add_columns(lp, np.eye(len(demand), dtype=bool), cost=count + 1)
-    if case.row_status:
-        basis = highspy.HighsBasis()
-        basis.col_status, basis.row_status = case.column_status, case.row_status
-        lp.setBasis(basis)
-    lp.run()
-    if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    lp.add_columns(np.full(cells, count + 1), entries=np.eye(cells))
+    lp.start_from(case.basis)
+    if (solution := lp.solve()) is None:
         return None
-    basis, solution = lp.getBasis(), lp.getSolution()
-    prices = np.round(np.clip(solution.row_dual, 0, count + 1) * _SCALE).astype(np.int64)
-    solved = case._replace(column_status=basis.col_status, row_status=basis.row_status)
-    return solved, np.array(solution.col_value[:size]), prices
+    prices = np.round(np.clip(solution.duals, 0, count + 1) * _SCALE).astype(np.int64)
+    return case._replace(basis=lp.basis()), solution.columns[:size], prices
 
 
 def _set_to_split(case: Case, amounts: Floats, prices: Floats, slack: float) -> int | None:
@@ -124,13 +116,13 @@ def _set_to_split(case: Case, amounts: Floats, prices: Floats, slack: float) -> 
     A pivot may move a set off its limit, or cover a cell more than it needs. Each of these *moves* has a cost, and
     makes the amounts of the basic sets fall or rise. A cost beyond the `slack` would end the case anyway.
     """
-    is_basic, is_tight = _is_basic(case.column_status), ~_is_basic(case.row_status)
+    in_basis, is_tight = is_basic(case.basis.columns), ~is_basic(case.basis.rows)
     columns = np.concatenate((case.sets, np.eye(len(prices), dtype=bool)))[:, is_tight]
-    basic = np.flatnonzero(is_basic[: len(case.sets)])
-    inverse = np.linalg.inv(columns[is_basic].T.astype(float))[: len(basic)]
+    basic = np.flatnonzero(in_basis[: len(case.sets)])
+    inverse = np.linalg.inv(columns[in_basis].T.astype(float))[: len(basic)]
 
     is_free = case.least < case.most
-    movable = np.flatnonzero(is_free & ~is_basic[: len(case.sets)])
+    movable = np.flatnonzero(is_free & ~in_basis[: len(case.sets)])
     direction = np.where(amounts[movable] > case.least[movable] + TOLERANCE, -1, 1)
     fall = np.hstack((inverse @ columns[movable].T.astype(float) * direction, -inverse))
     cost = np.concatenate((np.abs(1 - case.sets[movable] @ prices), prices[is_tight]))
@@ -141,7 +133,3 @@ def _set_to_split(case: Case, amounts: Floats, prices: Floats, slack: float) -> 
     up = np.minimum(slack, (1 - fraction) / (-fall_per_cost).max(axis=1, initial=TOLERANCE))
     can_split = (np.minimum(fraction, 1 - fraction) > TOLERANCE) & is_free[basic]
     return int(basic[can_split][np.argmax((down * up)[can_split])]) if can_split.any() else None
-
-
-def _is_basic(statuses: list[Any]) -> Flags:
-    return np.fromiter(map(int, statuses), dtype=np.int64, count=len(statuses)) == int(_BASIC)

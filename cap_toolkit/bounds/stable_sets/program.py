@@ -12,12 +12,12 @@ import math
 from collections.abc import Generator
 from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model.network import Ints
 from ...runtime.jit.kernels import Floats, Words
+from ..highs import LinearProgram
 from .pricing import Flags, improved_sets, maximal_sets
 
 SCALE = 720_720  # the price of one channel: a multiple of 1 to 16, so that simple prices are exact
@@ -25,7 +25,6 @@ TOLERANCE = 1e-6
 WORTH_ADDING = SCALE + 5  # a set that gains less than this may owe it to HiGHS's tolerances
 _ROUNDING_ERROR = 1e-3  # so that a price of a third is not rounded down from 240,239.9999
 
-_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1  # HiGHS's numbers for them
 _SLICE_SECONDS = 0.04
 _MOST_SLICES = 500  # a solve that needs more is going round in circles
 _MOST_SETS_PER_ROW, _SETS_KEPT_PER_ROW = 6, 3  # each pivot reads every column, so poor ones are dropped
@@ -34,23 +33,6 @@ _SECONDS_PER_CALL = 4e-4  # what Python and HiGHS spend on the smallest piece of
 _SECONDS_PER_CONFLICT = 5e-8
 _SECONDS_PER_PIVOT, _SECONDS_PER_BASIS_ENTRY = 1e-5, 1.6e-9  # the inverse of the basis is dense
 _SECONDS_PER_VISIT = 3e-9  # a move of the tabu search visits every cell
-
-
-def covering_program(demand: NDArray[Any]) -> highspy.Highs:
-    """A program with a row for each demand, and no columns yet."""
-    lp, rows, none = highspy.Highs(), len(demand), np.zeros(0, dtype=np.int32)
-    lp.setOptionValue("output_flag", False)
-    lp.setOptionValue("presolve", "off")
-    lp.addRows(rows, demand.astype(float), np.full(rows, np.inf), 0, none, none, np.zeros(0))
-    return lp
-
-
-def add_columns(lp: highspy.Highs, columns: NDArray[Any], cost: float = 1.0) -> None:
-    """Add a column for each row of the matrix `columns`."""
-    count, (column, row) = len(columns), np.nonzero(columns)
-    starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
-    costs, lower, upper = np.full(count, float(cost)), np.zeros(count), np.full(count, np.inf)
-    lp.addCols(count, costs, lower, upper, len(row), starts, row.astype(np.int32), columns[column, row].astype(float))
 
 
 class Program:
@@ -75,8 +57,8 @@ class Program:
         self._rows = len(cell_of_row)
         self._seconds_per_pivot = _SECONDS_PER_PIVOT + _SECONDS_PER_BASIS_ENTRY * self._rows**2
         self._row_demand: NDArray[Any] = np.zeros(self._rows)
-        self._lp = covering_program(self._row_demand)
-        self._lp.setOptionValue("simplex_iteration_limit", int(_SLICE_SECONDS / self._seconds_per_pivot))
+        self._lp = LinearProgram()
+        self._lp.add_sums([()] * self._rows, least=0)
         self.set_demand(demand)
         self.add(cells == cell_of_row[:, None])  # a set around each cell, so that there is a solution
 
@@ -96,35 +78,29 @@ class Program:
         members_in_row = np.zeros((len(sets), self._rows), dtype=np.int8)
         column, cell = np.nonzero(sets)
         np.add.at(members_in_row, (column, self._row_of[cell]), 1)
-        add_columns(self._lp, members_in_row)
+        self._lp.add_columns(np.ones(len(sets)), entries=members_in_row)
         self.sets = np.concatenate((self.sets, sets))
-        self._lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # the last solution is still feasible
+        self._lp.choose_simplex(primal=True)  # the last solution is still feasible
 
     def set_demand(self, demand: Ints) -> None:
         self.demand = demand
         before, self._row_demand = self._row_demand, np.bincount(self._row_of, weights=demand)
         for row in np.flatnonzero(self._row_demand != before).tolist():
-            self._lp.changeRowBounds(row, self._row_demand[row], np.inf)
-        self._lp.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)  # the last prices are still feasible
+            self._lp.set_least(row, self._row_demand[row])
+        self._lp.choose_simplex(primal=False)  # the last prices are still feasible
 
     def solve(self) -> Generator[float, None, bool]:
         """Solve in slices, and yield the estimated seconds of each. Returns whether HiGHS reached the optimum."""
-        for _ in range(_MOST_SLICES):
-            self._lp.run()  # this lets go of the GIL
-            seconds = _SECONDS_PER_CALL + self._seconds_per_pivot * max(0, self._lp.getInfo().simplex_iteration_count)
-            self.seconds += seconds
-            yield seconds
-            if self._lp.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-                break
-        if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        pivots = int(_SLICE_SECONDS / self._seconds_per_pivot)
+        solution = yield from self._lp.solve_in_slices(pivots, self._count_work, _MOST_SLICES)
+        if solution is None:
             return False
-        solution = self._lp.getSolution()
-        self.amounts = np.array(solution.col_value)
+        self.amounts = solution.columns
         self.value = float(self.amounts.sum())
-        prices = np.floor(np.clip(solution.row_dual, 0, 1) * SCALE + _ROUNDING_ERROR).astype(np.int64)
+        prices = np.floor(np.clip(solution.duals, 0, 1) * SCALE + _ROUNDING_ERROR).astype(np.int64)
         self.prices = np.where(self.demand > 0, prices[self._row_of], 0)
         if len(self.sets) > _MOST_SETS_PER_ROW * self._rows:
-            self._drop_poor_sets(np.array(solution.col_dual))
+            self._drop_poor_sets(solution.reduced_costs)
         return True
 
     def add_valuable_sets(self) -> Generator[float, None, bool]:
@@ -148,8 +124,13 @@ class Program:
                 return True
         return False
 
+    def _count_work(self, pivots: int) -> float:
+        seconds = _SECONDS_PER_CALL + self._seconds_per_pivot * pivots
+        self.seconds += seconds
+        return seconds
+
     def _drop_poor_sets(self, reduced_cost: Floats) -> None:
         poor = reduced_cost > max(TOLERANCE, np.sort(reduced_cost)[_SETS_KEPT_PER_ROW * self._rows])
         poor[: self._rows] = False  # the first sets keep a solution for every demand
-        self._lp.deleteCols(int(poor.sum()), np.flatnonzero(poor).astype(np.int32))
+        self._lp.delete_columns(np.flatnonzero(poor))
         self.sets, self.amounts = self.sets[~poor], self.amounts[~poor]

@@ -11,12 +11,12 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from operator import mul
 
-import highspy
 import numpy as np
 
 from ...checking.counts.unserved import Shortfall
 from ...model.network import Ints, Network
 from ..channel_pass import ChannelGraph, ChannelPass, open_channels
+from ..highs import LinearProgram
 from .shortfalls import Cut, Shortfalls
 
 LARGEST_PRICE = 5040  # a multiple of 1 to 10, so that most ratios of prices are exact
@@ -41,10 +41,9 @@ class Subset:
         self.plans: list[Calls] = []
         self._pass = ChannelPass(graph, network.width)
         self._is_open = open_channels(network, cells, network.width)
-        self._program = highspy.Highs()
-        self._program.setOptionValue("output_flag", False)
-        self._program.setOptionValue("presolve", "off")
-        self._program.addVars(len(cells), np.zeros(len(cells)), np.ones(len(cells)))
+        self._program = LinearProgram(np.zeros(len(cells)), most=1.0)
+        self._earned: list[float] = []
+        """What each plan earned at the last prices."""
 
     def tighten(self, shortfalls: Shortfalls, known: Iterable[Calls]) -> Generator[float, None, None]:
         """Add inequalities until the subset can serve what `shortfalls` leaves to it. Yields its work in seconds."""
@@ -67,22 +66,21 @@ class Subset:
         self._keep_tight_plans()
 
     def _choose_prices(self, served: np.ndarray) -> float:
-        """Solve the program, and return the load that it promises at most."""
-        self._program.changeColsCost(len(self.cells), np.arange(len(self.cells), dtype=np.int32), -served)
-        self._program.run()
-        prices = np.maximum(0, self._program.getSolution().col_value)
+        """Solve the program, and return the load that it promises at most. That is 0 if HiGHS fails."""
+        self._program.set_costs(-served)
+        if (solution := self._program.solve()) is None:
+            return 0.0
+        prices, self._earned = np.maximum(0, solution.columns), solution.rows.tolist()
         self.prices = np.round(prices / max(prices.max(), 1e-9) * LARGEST_PRICE).astype(np.int64)
         return float(served @ prices)
 
     def _add_plan(self, plan: Calls) -> None:
-        calls = np.array([plan.get(cell, 0) for cell in self.cells], dtype=np.float64)
-        self._program.addRow(-highspy.kHighsInf, 1, len(calls), np.arange(len(calls), dtype=np.int32), calls)
+        self._program.add_row([plan.get(cell, 0) for cell in self.cells], most=1)
         self.plans.append(plan)
 
     def _keep_tight_plans(self) -> None:
         """Only those are worth handing on to the next subset."""
-        earned = self._program.getSolution().row_value
-        self.plans = [plan for plan, value in zip(self.plans, earned, strict=False) if value > _TIGHT]
+        self.plans = [plan for plan, value in zip(self.plans, self._earned, strict=False) if value > _TIGHT]
 
     def _cut(self, most: int) -> Cut:
         """A cell without a price earns nothing, so the evidence leaves it out."""

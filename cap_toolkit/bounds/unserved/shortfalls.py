@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from ...checking.certificates.budget import MOST_STEPS
@@ -18,6 +17,7 @@ from ...model.bound import Certificate
 from ...model.network import Network
 from ...runtime.counting import count_certificate
 from ...runtime.jit.kernels import Floats
+from ..highs import LinearProgram
 
 _SCALE = 1 << 36  # leaves a weight exact enough beside the largest price
 _LEAST_VIOLATION = 0.005  # in calls
@@ -41,9 +41,9 @@ class Shortfalls:
         self.left_out = np.zeros(network.cells)
         self._cuts: list[Cut] = []
         self._column: dict[int, int] = {}
-        self._program = highspy.Highs()
-        self._program.setOptionValue("output_flag", False)
-        self._program.setOptionValue("presolve", "off")
+        self._program = LinearProgram()
+        self._duals: list[float] = []
+        """Of the inequalities that the last solution knew."""
 
     @property
     def value(self) -> float:
@@ -70,10 +70,10 @@ class Shortfalls:
         broken = [each for each in (cut, *best_rounding) if self._violation(each) > _LEAST_VIOLATION]
         for each in broken:
             self._add_row(each)
-        if broken:
-            self._program.run()
-            self.left_out[list(self._column)] = self._program.getSolution().col_value
-        return bool(broken)
+        if not broken or (solution := self._program.solve()) is None:
+            return False
+        self.left_out[list(self._column)], self._duals = solution.columns, solution.duals.tolist()
+        return True
 
     def certificate(self) -> Certificate:
         """The best bound that the inequalities prove together, within what the checker will recheck."""
@@ -101,18 +101,16 @@ class Shortfalls:
         for cell in cells:
             if cell not in self._column:
                 self._column[cell] = len(self._column)
-                self._program.addVar(0, float(self.network.free_demand[cell]))
-                self._program.changeColCost(self._column[cell], 1)
-        columns = np.array([self._column[cell] for cell in cells], dtype=np.int32)
-        largest = max(prices)
-        self._program.addRow(least / largest, highspy.kHighsInf, len(cells), columns, np.array(prices) / largest)
+                self._program.add_columns([1], most=self.network.free_demand[cell])
+        columns, largest = [self._column[cell] for cell in cells], max(prices)
+        self._program.add_row(np.array(prices) / largest, least=least / largest, columns=columns)
         self._cuts.append(cut)
 
     def _affordable(self) -> list[tuple[int, Cut]]:
         """The inequalities that have a weight, those that prove most for their cost first, while the steps last."""
-        duals = self._program.getSolution().row_dual if self._cuts else []
         weighted = [
-            (int(dual * _SCALE / max(cut.shortfall.prices)), cut) for dual, cut in zip(duals, self._cuts, strict=True)
+            (int(dual * _SCALE / max(cut.shortfall.prices)), cut)
+            for dual, cut in zip(self._duals, self._cuts, strict=False)
         ]
         weighted.sort(key=lambda pair: -pair[0] * pair[1].shortfall.least / pair[1].steps)
         kept, steps = [], 0
