@@ -12,6 +12,8 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 from support import ROOT, command
 
+import cap_toolkit as cap
+
 pytestmark = pytest.mark.xdist_group("wheel")
 
 
