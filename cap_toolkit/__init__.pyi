@@ -10,7 +10,6 @@ from .display.maps import plot_network as plot_network
 from .display.report import report as report
 from .display.study_charts import plot_performance_profile as plot_performance_profile
 from .display.study_charts import plot_time_to_target as plot_time_to_target
-from .exact.programs import integer_program as integer_program
 from .formats.description import describe as describe
 from .formats.loading import load as load
 from .formats.results import load_result as load_result
@@ -29,11 +28,12 @@ from .model.result import Progress as Progress
 from .model.result import Result as Result
 from .model.table import Table as Table
 from .model.version import __version__ as __version__
-from .objectives.replanning import replan as replan
-from .objectives.serving import serve as serve
+from .objectives.programs import integer_program as integer_program
+from .objectives.retunes.replan import replan as replan
 from .objectives.solve import fea as fea
 from .objectives.solve import lower_bound as lower_bound
 from .objectives.solve import solve as solve
+from .objectives.unserved.serve import serve as serve
 from .objectives.verifying import verify as verify
 from .studies.comparison import Comparison as Comparison
 from .studies.comparison import compare as compare

@@ -24,7 +24,9 @@ def walks(run):
 
 
 def channels(run, best_prices=None):
-    run.span = min(run.network.width, 300) + 1  # as if a long plan were known, so that the table stays small
+    run.value = run.span = (
+        min(run.network.width, 300) + 1
+    )  # as if a long plan were known, so that the table stays small
     return ChannelSubsets(run, best_prices or BestPrices()).task()
 
 

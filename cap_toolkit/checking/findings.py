@@ -1,14 +1,10 @@
-"""What `verify` finds, and the step that every kind of result shares: the recheck of one certificate."""
+"""What `verify` finds, and how it says so."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import KW_ONLY, dataclass, field
 
-from ..model.errors import shown
-from ..model.live_results import counted
-from .certificates.evidence import Refused, claimed_bound, require
+from ..model.objectives import OBJECTIVES, SPAN
 from .plan import Violation
 
 _MOST_VIOLATIONS_LISTED = 50
@@ -18,13 +14,15 @@ _MOST_VIOLATIONS_LISTED = 50
 class Verification:
     """What `verify` found. It is true when nothing is wrong.
 
-    Its figures are recomputed, not read. `violations` are the rules that the plan breaks, `problems` are the claims
-    that are false, and `unchecked` are those that rest on a solver's word.
+    Its figures are recomputed, not read: the plan's `value` under the `objective`, and the `value_bound` that the
+    certificate proves. `infeasible` says that a rechecked certificate rules out every plan. All of this holds within
+    the `band`, and within `max_span` if a re-plan was given that limit.
 
-    `aim` is what the result minimises: "span", "retunes" or "unserved". For the last two, `count` is the plan's
-    retunes or its unserved calls, and `count_bound` is the bound on them that was rechecked.
-    `max_span` is the limit that a re-plan was asked to keep: its bound holds only within that.
-    `infeasible` says that a rechecked certificate rules out every plan.
+    `violations` are the rules that the plan breaks, `problems` are the claims that are false, and `unchecked` are those
+    that rest on a solver's word. `notes` say if the result was made for another network.
+
+    `span` and `lower_bound` are about the span, whatever the objective. `aim` is another name for `objective`, and
+    `count` and `count_bound` hold the value and its bound for every objective but the span.
     """
 
     span: int | None
@@ -32,11 +30,26 @@ class Verification:
     violations: list[Violation]
     problems: list[str]
     unchecked: list[str]
-    aim: str = field(default="span", kw_only=True)
-    count: int | None = field(default=None, kw_only=True)
-    count_bound: int = field(default=0, kw_only=True)
-    max_span: int | None = field(default=None, kw_only=True)
-    infeasible: bool = field(default=False, kw_only=True)
+    _: KW_ONLY
+    aim: str = "span"
+    count: float | None = None
+    count_bound: float = 0
+    max_span: int | None = None
+    infeasible: bool = False
+    band: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def objective(self) -> str:
+        return self.aim
+
+    @property
+    def value(self) -> float | None:
+        return self.span if self.aim == SPAN.name else self.count
+
+    @property
+    def value_bound(self) -> float:
+        return self.lower_bound if self.aim == SPAN.name else self.count_bound
 
     @property
     def ok(self) -> bool:
@@ -44,29 +57,34 @@ class Verification:
 
     @property
     def optimal(self) -> bool:
-        """Whether the plan is valid, and meets a bound on its aim that was rechecked here."""
-        if self.aim == "span":
-            return self.ok and self.span == self.lower_bound
-        return self.ok and self.count == self.count_bound
+        """Whether the plan is valid, and its value meets a bound that was rechecked here."""
+        return self.ok and self.value == self.value_bound
+
+    @property
+    def question(self) -> str:
+        """The objective and its limits, such as "the least span, on channels 1-40"."""
+        band = f", on {self.band}" if self.band else ""
+        return f"{OBJECTIVES[self.aim].goal}{band}{self._within and ',' + self._within}"
+
+    @property
+    def _within(self) -> str:
+        return "" if self.max_span is None else f" within a span of {self.max_span}"
 
     def __bool__(self) -> bool:
         return self.ok
 
     def __str__(self) -> str:
+        question = f"Objective: {self.question}."
         if not self.ok:
-            return "\n".join(["Refused.", *self._faults()])
-        lines = [self._about_the_plan(), *self._about_the_bounds()]
+            return "\n".join(["Refused.", question, *self.notes, *self._faults()])
+        lines = [question, *self.notes, self._about_the_plan(), *self._about_the_bounds()]
         if self.optimal:
-            lines.append(
-                "So the plan is optimal in its retunes." if self.aim == "retunes" else "So the plan is optimal."
-            )
+            lines.append("So the plan is optimal.")
         return "\n".join(lines + self.unchecked)
 
     def __repr__(self) -> str:
         verdict = "ok" if self.ok else "refused"
-        if self.aim == "span":
-            return f"<Verification {verdict}: span {self.span}, rechecked bound {self.lower_bound}>"
-        return f"<Verification {verdict}: {self.aim} {self.count}, rechecked bound {self.count_bound}>"
+        return f"<Verification {verdict}: {self.aim} {self.value}, rechecked bound {self.value_bound}>"
 
     def _faults(self) -> list[str]:
         lines = [str(violation) for violation in self.violations[:_MOST_VIOLATIONS_LISTED]] + self.problems
@@ -79,73 +97,15 @@ class Verification:
             return "There is no plan."
         if self.count is None:
             return f"The plan is valid, with span {self.span}."
-        if self.aim == "unserved":
-            return f"The plan leaves out {counted(self.count, 'call')}, and breaks no other rule."
-        return (
-            f"The plan is valid, with span {self.span}. "
-            f"It needs {counted(self.count, 'retune')}, counted from the result's own copy of today's plan."
-        )
+        return f"The plan {OBJECTIVES[self.aim].predicate(self.count)}. It is valid, with span {self.span}."
 
     def _about_the_bounds(self) -> list[str]:
-        lines = []
+        lines, within = [], self._within
         if self.lower_bound > 0:
             lines.append(f"The certificate proves that no plan has a span below {self.lower_bound}.")
-        within = "" if self.max_span is None else f" within a span of {self.max_span}"
         if self.infeasible:
             lines.append(f"So no plan fits{within}." if lines else f"The certificate proves that no plan fits{within}.")
         elif self.count_bound:
-            verb, noun = ("needs", "retune") if self.aim == "retunes" else ("leaves out", "call")
-            least = counted(self.count_bound, noun)
-            lines.append(f"The certificate proves that any plan{within} {verb} at least {least}.")
+            least = OBJECTIVES[self.aim].predicate(self.count_bound, at_least=True)
+            lines.append(f"The certificate proves that any plan{within} {least}.")
         return lines
-
-
-class Proof(NamedTuple):
-    """What a certificate comes to. `proven` was rechecked, and `supported` also counts a solver's word."""
-
-    proven: int
-    supported: int
-    problems: list[str]
-    unchecked: list[str]
-
-
-def recheck_certificate(certificate: Any, proves: Callable[[Any], int]) -> Proof:
-    """Hold a certificate to its claim. `proves` gives the bound that one proves, or raises `Refused`.
-
-    A solver's word cannot be rechecked, but it may carry a weaker certificate that can.
-    """
-    proven = granted = 0
-    unchecked = []
-    try:
-        if isinstance(certificate, dict) and certificate.get("kind") == "solver":
-            granted = claimed_bound(certificate)
-            solver = shown(certificate.get("solver"))
-            unchecked.append(f"Not rechecked: the bound of {granted} rests on the word of {solver}.")
-            certificate = certificate.get("checkable")
-        if certificate is not None:
-            proven = proves(certificate)
-            claimed = claimed_bound(certificate)
-            require(claimed <= proven, f"it claims {claimed} but proves only {proven}")
-    except Refused as reason:
-        return Proof(proven, proven, [f"The certificate does not hold: {reason}."], unchecked)
-    return Proof(proven, max(proven, granted), [], unchecked)
-
-
-def false_status(claims: Any, *, has_plan: bool, is_optimal: bool, is_infeasible: bool) -> list[str]:
-    """The problem with a result's status, if it has one that the facts do not bear out."""
-    holds = {"optimal": is_optimal, "feasible": has_plan, "infeasible": is_infeasible, "unknown": not has_plan}
-    if "status" not in claims or (isinstance(claims["status"], str) and holds.get(claims["status"])):
-        return []
-    return [f"Its status is {shown(claims['status'])}, which its plan and certificate do not support."]
-
-
-def false_span(claims: Any, span: int | None) -> list[str]:
-    if claims.get("span", span) == span:
-        return []
-    return [f"It claims a span of {shown(claims['span'])}, but the plan's span is {span}."]
-
-
-def false_bound(claimed: Any, supported: int) -> list[str]:
-    if type(claimed) is int and claimed <= supported:
-        return []
-    return [f"It claims a lower bound of {shown(claimed)}, but the certificate supports only {supported}."]

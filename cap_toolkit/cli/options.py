@@ -17,6 +17,8 @@ from typer import Argument, Option
 
 from ..model.errors import InputError
 from ..model.labels import printable
+from ..model.objectives import OBJECTIVES
+from ..objectives.methods import methods_of
 from ..objectives.span import METHODS
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -35,6 +37,11 @@ Methods = Annotated[str, Option(metavar="A,B", help=METHOD_NAMES)]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="An option of a method, such as cooling=0.25.")
 ]
+ObjectiveName = Annotated[
+    str, Option("--objective", metavar="NAME", help=f"What to minimise: {', '.join(OBJECTIVES)}.")
+]
+TodayFile = Annotated[Path | None, Option(metavar="FILE", help="Today's plan, which retunes are counted from.")]
+MaxSpan = Annotated[int | None, Option(metavar="N", help="The most channels that a re-plan may span.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 
@@ -164,10 +171,16 @@ def value_lists(assignments: list[str] | None) -> dict[str, list[Any]]:
 
 def method_options(assignments: list[str] | None, runs: int | None) -> dict[str, Any]:
     options = {name: values[0] if len(values) == 1 else values for name, values in value_lists(assignments).items()}
-    known = sorted({option for method in METHODS.values() for option in method.options} - {"solver"})
+    methods = [method for objective in OBJECTIVES for method in methods_of(objective).values()]
+    known = sorted({option for method in methods for option in method.options} - {"solver"})
     if strangers := options.keys() - known:
         raise InputError(f"--set has no option {min(strangers)!r}. Choose from: {', '.join(known)}.")
     return options if runs is None else options | {"runs": runs}
+
+
+def given(**arguments: Any) -> dict[str, Any]:
+    """Those of an objective's arguments that the user has set."""
+    return {name: value for name, value in arguments.items() if value is not None}
 
 
 def require_writable(path: Path) -> None:
@@ -179,7 +192,7 @@ def require_writable(path: Path) -> None:
 @contextlib.contextmanager
 def watching(announce_only: bool = False) -> Iterator[bool]:
     """Whether to show progress. Without it, the notice that kernels are being compiled still goes to standard error."""
-    from ..display.progress import announcements
+    from ..runtime.progress import announcements
 
     if sys.stderr.isatty() and not announce_only:
         yield True

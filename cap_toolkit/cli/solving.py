@@ -14,27 +14,30 @@ from .options import (
     AsJson,
     Iterations,
     Loader,
+    MaxSpan,
     NetworkArgument,
+    ObjectiveName,
     Runs,
     Seed,
     Settings,
     TimeLimit,
+    TodayFile,
     Workers,
+    given,
     method_options,
     reads_networks,
     say,
     say_json,
     watching,
 )
-from .results import ResultFile, deliver, require_savable, say_rows
-
-_MOST_CALLS_PRINTED = 200
+from .results import ResultFile, say_rows, solve_and_deliver
 
 
 @reads_networks
 def solve(
     load: Loader,
     network: NetworkArgument,
+    objective: ObjectiveName = "span",
     method: Annotated[str, Option(metavar="M", help=METHOD_NAMES)] = "auto",
     time_limit: TimeLimit = 30,
     seed: Seed = 0,
@@ -43,36 +46,17 @@ def solve(
     workers: Workers = None,
     settings: Settings = None,
     start: Annotated[Path | None, Option(metavar="RESULT", help="A saved result or plan to improve on.")] = None,
+    today: TodayFile = None,
+    max_span: MaxSpan = None,
     out: ResultFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find a plan of least span, and prove how good it is."""
-    from ..objectives.solve import solve as find_plan
-
-    require_savable(out)
-    graph, options = load(network), method_options(settings, runs)
-    with watching() as progress:
-        result = find_plan(
-            graph,
-            method,
-            time_limit=time_limit,
-            seed=seed,
-            iterations=iterations,
-            workers=workers,
-            start=start,
-            progress=progress,
-            **options,
-        )
-
-    def say_plan() -> None:
-        if out or not result.plan:
-            return
-        if sum(map(len, result.plan.values())) <= _MOST_CALLS_PRINTED:
-            say_rows(result.table())
-        else:
-            say("Save the plan with --out plan.csv or --out result.json.")
-
-    deliver(result, out, as_json, say_details=say_plan)
+    """Find the best plan, and prove how good it is."""
+    limits = {"time_limit": time_limit, "seed": seed, "iterations": iterations, "workers": workers}
+    options = method_options(settings, runs) | given(today=today, max_span=max_span)
+    solve_and_deliver(
+        lambda: load(network), out, as_json, None, method=method, objective=objective, start=start, **limits, **options
+    )
 
 
 @reads_networks
@@ -103,20 +87,21 @@ def verify(
     result: Annotated[
         Path, Argument(metavar="RESULT", help="A result or a bound (.json), or a plan (.json, .csv, .xlsx).")
     ],
-    today: Annotated[
-        Path | None, Option(metavar="FILE", help="The plan that a re-plan's retunes must be counted from.")
+    today: TodayFile = None,
+    objective: Annotated[
+        str | None, Option(metavar="NAME", help="Score a plan under this objective, and refuse a result for another.")
     ] = None,
+    strict: Annotated[bool, Option("--strict", help="Refuse a status that rests on a solver's word.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Recheck a plan and its certificate, with no solver."""
     from ..formats.text import FORMAT
     from ..objectives import verifying
 
-    found = verifying.verify(load(network), result, today=today)
+    found = verifying.verify(load(network), result, today=today, objective=objective, strict=strict)
     if as_json:
-        names = ["ok", "optimal", "span", "lower_bound", "problems", "unchecked"]
-        if found.aim != "span":
-            names += ["aim", "count", "count_bound"]
+        names = ["ok", "optimal", "infeasible", "objective", "value", "value_bound", "band", "max_span"]
+        names += ["span", "lower_bound", "aim", "count", "count_bound", "problems", "unchecked", "notes"]
         facts = {name: getattr(found, name) for name in names}
         say_json({"format": FORMAT, **facts, "violations": [str(violation) for violation in found.violations]})
     else:

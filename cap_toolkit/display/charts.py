@@ -14,14 +14,12 @@ from ..checking.verification import check
 from ..formats.results import as_result
 from ..model.attributes import require_simple_graph
 from ..model.errors import InputError
-from ..model.live_results import LiveResult, Replanning
+from ..model.objectives import OBJECTIVES
 from ..model.result import Result
 from ..model.table import Table, Tabular
 from . import style
 from .plan_chart import draw_plan
 from .plan_view import view_plan
-
-AnyResult = Result | LiveResult
 
 _FIRST_INSTANT = 1 / 20  # of a run's time
 _LOWEST_BOUND_DRAWN = 2 / 3  # of the final bound
@@ -63,7 +61,7 @@ class _Curves(NamedTuple):
     bounds: list[tuple[float, int]]
 
 
-def plot_progress(results: AnyResult | list[AnyResult] | Mapping[str, AnyResult], *, ax: Any = None) -> Any:
+def plot_progress(results: Result | list[Result] | Mapping[str, Result], *, ax: Any = None) -> Any:
     """The best span (solid) and the bound (dashed) against time, for one result or several. It returns the axes.
 
     For `replan` and `serve`, it draws the retunes or the unserved calls. The keys of a dict name the lines.
@@ -93,35 +91,23 @@ def plot_progress(results: AnyResult | list[AnyResult] | Mapping[str, AnyResult]
     return ax
 
 
-def _named_results(results: Any) -> list[tuple[Any, AnyResult]]:
+def _named_results(results: Any) -> list[tuple[Any, Result]]:
     if isinstance(results, Mapping):
         names, listed = list(results), list(results.values())
     else:
         names, listed = [], list(results) if isinstance(results, Iterable) else [results]
-    if not all(isinstance(result, AnyResult) for result in listed):
+    if not all(isinstance(result, Result) for result in listed):
         raise InputError("plot_progress draws what solve, replan or serve returned, or a list or dict of such results.")
-    return list(zip(names or map(_default_name, listed), listed, strict=True))
+    return list(zip(names or [result.method for result in listed], listed, strict=True))
 
 
-def _default_name(result: AnyResult) -> str:
-    if isinstance(result, Result):
-        return result.method
-    return "replan" if isinstance(result, Replanning) else "serve"
-
-
-def _curves(result: AnyResult) -> _Curves:
-    if isinstance(result, LiveResult):
-        return _Curves(
-            quantity="retunes" if isinstance(result, Replanning) else "unserved",
-            best=[(point.seconds, point.count) for point in result.trace if point.count is not None],
-            bounds=[(point.seconds, point.lower_bound) for point in result.trace],
-        )
+def _curves(result: Result) -> _Curves:
     # The cheapest bounds come in the first instant, and are so low that they would flatten the rest of the chart.
     early = [point.lower_bound for point in result.trace if point.seconds <= _FIRST_INSTANT * result.seconds]
     lowest_drawn = max([int(_LOWEST_BOUND_DRAWN * result.lower_bound), *early])
     return _Curves(
-        quantity="span",
-        best=[(point.seconds, point.span) for point in result.trace if point.span is not None],
+        quantity=OBJECTIVES[result.objective].noun,
+        best=[(point.seconds, point.value) for point in result.trace if point.value is not None],
         bounds=[(point.seconds, point.lower_bound) for point in result.trace if point.lower_bound >= lowest_drawn],
     )
 

@@ -15,8 +15,8 @@ from matplotlib.patheffects import withStroke
 
 from ..model.bound import Bound
 from ..model.errors import InputError
-from ..model.live_results import LiveResult, Replanning, Service, counted
 from ..model.network import compile_graph
+from ..model.objectives import OBJECTIVES
 from ..model.result import Result
 from . import style
 from .layout import Layout, Points, lay_out, line_crowding
@@ -34,7 +34,7 @@ _MARGIN = 0.06  # of the map's extent, on each side
 
 
 def plot_network(
-    graph: nx.Graph, bound: Bound | Result | LiveResult | None = None, *, kind: str | None = None, ax: Any = None
+    graph: nx.Graph, bound: Bound | Result | None = None, *, kind: str | None = None, ax: Any = None
 ) -> Any:
     """Cells shaded by demand, with the bottleneck cells of a bound or a result outlined. It returns the axes.
 
@@ -43,7 +43,7 @@ def plot_network(
     >>> import cap_toolkit as cap
     >>> G = cap.load("six-cell")
     >>> plot_network(G, cap.solve(G)).get_legend().get_texts()[0].get_text()
-    'bottleneck: needs 12 channels'
+    'bottleneck: any plan has a span of at least 12'
     """
     demands = compile_graph(graph).demand.tolist()
     bottleneck, consequence = _bottleneck(bound)
@@ -57,7 +57,7 @@ def plot_network(
         _draw_pairs(ax, graph, layout)
     _draw_cells(ax, layout, demands)
     outlined = [number for number, cell in enumerate(graph) if cell in bottleneck]
-    _outline(ax, layout, outlined, f"bottleneck: {consequence}")
+    _outline(ax, layout, outlined, f"bottleneck: any plan {consequence}")
     if graph:
         _name_cells(ax, layout, list(graph), demands, outlined)
     ax.set_aspect("equal")
@@ -68,18 +68,11 @@ def plot_network(
 def _bottleneck(bound: object) -> tuple[set[Hashable], str]:
     """The cells behind a bound, and what they force."""
     if isinstance(bound, Result):
-        bound = bound.bound
-    elif isinstance(bound, Replanning) and bound.span_certificate is not None:
-        bound = Bound(bound.span_certificate)
-
+        bound = bound.bound if bound.span_certificate is None else Bound(bound.span_certificate)
     if bound is None:
         return set(), ""
     if isinstance(bound, Bound):
-        return set(bound.cells), f"needs {counted(bound.value, 'channel')}"
-    if isinstance(bound, Replanning):
-        return set(bound.bottleneck), f"needs {counted(bound.retunes_bound, 'retune')}"
-    if isinstance(bound, Service):
-        return set(bound.bottleneck), f"leaves out {counted(bound.unserved_bound, 'call')}"
+        return set(bound.cells), OBJECTIVES[bound.objective].predicate(bound.value, at_least=True)
     raise InputError("The second argument is a bound or a result, such as lower_bound(G) or solve(G).")
 
 

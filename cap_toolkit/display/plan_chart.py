@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..checking.plan import Violation
-from ..model.live_results import counted
+from ..model.words import counted
 from . import style
 from .channel_axis import ChannelAxis
 from .plan_view import PlanView

@@ -16,7 +16,7 @@ import networkx as nx
 from ..checking.plan import as_lists
 from ..model.attributes import channel_list, is_whole
 from ..model.channels import ChannelSet, channel_set
-from ..model.live_results import retunes_of
+from ..model.retunes import retunes_of
 from .channel_axis import ChannelAxis
 
 

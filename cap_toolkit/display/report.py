@@ -18,7 +18,7 @@ from typing import Any
 
 import networkx as nx
 
-from ..checking.verification import Verification, recheck
+from ..checking.verification import Verification
 from ..formats.paths import FilePath, as_path
 from ..formats.results import as_result
 from ..formats.text import write_whole
@@ -27,6 +27,7 @@ from ..model.channels import ChannelSet
 from ..model.errors import InputError, shown
 from ..model.labels import printable
 from ..model.version import __version__
+from ..objectives.verifying import verify
 from . import style
 from .layout import lay_out
 from .map_names import cells_to_name
@@ -63,7 +64,7 @@ def report(graph: nx.Graph, result: Any, path: FilePath, *, title: str | None = 
         raise InputError(f"{target} is also the result, which would be lost. Choose another name.")
     plan, claims = as_result(result, graph)
     _require_same_network(graph, plan or {})
-    found = recheck(graph, plan, claims)
+    found = verify(graph, result)
     name = printable(title or graph.name or "Network")
     write_whole(target, _render(title=name, **_contents(graph, plan, claims, found)))
     return found

@@ -31,7 +31,7 @@ class Verdict:
     tone: str
     headline: str
     sentences: list[str]
-    figures: dict[str, int] = field(default_factory=dict)
+    figures: Mapping[str, float] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
 
@@ -44,7 +44,7 @@ class Bottleneck:
     costs: dict[Hashable, float] = field(default_factory=dict)
 
 
-def amount(number: int, noun: str) -> str:
+def amount(number: float, noun: str) -> str:
     """A number with its noun.
 
     >>> amount(1, "call"), amount(1200, "call")

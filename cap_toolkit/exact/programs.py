@@ -1,4 +1,4 @@
-"""The two integer programs, as PuLP models. models/README.md has them in mathematics.
+"""The integer programs, as PuLP models. models/README.md has them in mathematics.
 
 ``x_i_f`` says that the i-th cell of the graph takes the f-th channel of the spectrum, both counted from 1.
 Fixed channels have no variables: they lower a cell's demand, and narrow the channels open to its neighbours.
@@ -10,13 +10,12 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 import pulp
 
 from ..model.attributes import whole
 from ..model.errors import InputError, suggestion
-from ..model.network import UNLIMITED, Network, compile_graph
+from ..model.network import UNLIMITED, Network
 from .reductions import fit, joined
 from .size import require_buildable
 
@@ -29,26 +28,14 @@ class Program(NamedTuple):
     y: list[Any]
 
 
-def integer_program(graph: nx.Graph, formulation: str = "ip", *, max_span: int | None = None) -> Any:
-    """The PuLP model that the method `koster` or `ip` solves. Its objective is the span.
-
-    The variable ``x_i_f`` gives the f-th channel to the i-th cell of the graph, counting from 1.
-    The channels go up to `max_span`, which by default is the span of a first fit.
-
-    >>> from cap_toolkit import load
-    >>> model = integer_program(load("six-cell"), "koster")
-    >>> "x_5_12" in [variable.name for variable in model.variables()]
-    True
-    """
+def span_program(network: Network, formulation: str, max_span: int | None = None) -> Program:
+    """The channels go up to `max_span`, which by default is the span of a first fit."""
     if formulation not in FORMULATIONS:
         raise InputError(f"There is no formulation {formulation!r}. {suggestion(formulation, FORMULATIONS)}")
-    network = compile_graph(graph)
     if max_span is None:
         require_buildable(network, formulation, int(network.free_demand.max(initial=0)))
         max_span = _first_fit_span(network)
-    horizon = min(whole(max_span, "max_span", network.fixed_span), network.width)
-    require_buildable(network, formulation, horizon)
-    return FORMULATIONS[formulation](network, horizon, network.fixed_span).problem
+    return FORMULATIONS[formulation](network, horizon_of(network, formulation, max_span), network.fixed_span)
 
 
 def _first_fit_span(network: Network) -> int:
@@ -57,6 +44,13 @@ def _first_fit_span(network: Network) -> int:
     for cell in np.argsort(-network.demand, kind="stable").tolist():
         placed[cell] = fit(network, cell, placed)
     return network.span(joined(placed))
+
+
+def horizon_of(network: Network, formulation: str, max_span: int) -> int:
+    """The channels that a user's program covers. One that would be too large is refused."""
+    horizon = min(whole(max_span, "max_span", network.fixed_span, UNLIMITED), network.width)
+    require_buildable(network, formulation, horizon)
+    return horizon
 
 
 def koster(network: Network, horizon: int, floor: int) -> Program:
@@ -90,13 +84,28 @@ def _clashing_variables(
 
 def tight(network: Network, horizon: int, floor: int) -> Program:
     """y_f says that the span reaches f. A window of s channels holds at most one call of a clique of separation s."""
-    program = problem, x, y = _with_demands("ip", network, horizon)
+    program = problem, _, y = _with_demands("ip", network, horizon)
     problem += pulp.lpSum(y)
     for f in range(horizon):
         if f < floor:
             problem += y[f] >= 1
         elif f > 0:
             problem += y[f - 1] - y[f] >= 0
+    _separate(program, network)
+    return program
+
+
+def within_band(name: str, network: Network, horizon: int, *, may_leave_out: bool = False) -> Program:
+    """The demands and the separations of `tight`, with every y_f at 1 and no objective yet."""
+    problem, x, _ = _with_demands(name, network, horizon, may_leave_out=may_leave_out, has_y=False)
+    program = Program(problem, x, [1] * horizon)
+    _separate(program, network)
+    return program
+
+
+def _separate(program: Program, network: Network) -> None:
+    problem, x, y = program
+    horizon = len(y)
     # How far apart a cell keeps its own calls. With a single call, no window is too wide.
     spacing = np.where(network.free_demand > 1, network.cosite, UNLIMITED).tolist()
     for clique, gap in _clique_cover(network, spacing):
@@ -108,7 +117,6 @@ def tight(network: Network, horizon: int, floor: int) -> Program:
         for other, gap in network.neighbours(cell).items():
             if other > cell and min(spacing[cell], spacing[other]) < gap:
                 _separate_pair(program, cell, other, gap, spacing[other])
-    return program
 
 
 def _separate_pair(program: Program, cell: int, other: int, gap: int, other_spacing: int) -> None:
@@ -128,10 +136,12 @@ def _window(own: dict[int, Any], start: int, end: int) -> list[Any]:
     return [own[f] for f in range(start, end) if f in own]
 
 
-def _with_demands(name: str, network: Network, horizon: int) -> Program:
-    """What both programs share: the variables, and that each cell gets as many channels as it needs."""
+def _with_demands(
+    name: str, network: Network, horizon: int, *, may_leave_out: bool = False, has_y: bool = True
+) -> Program:
+    """What all programs share: the variables, and that each cell gets as many channels as it needs."""
     problem = pulp.LpProblem(name, pulp.LpMinimize)
-    y = [problem.add_variable(f"y_{f + 1}", 0, 1, cat="Binary") for f in range(horizon)]
+    y = [problem.add_variable(f"y_{f + 1}", 0, 1, cat="Binary") for f in range(horizon if has_y else 0)]
     x = []
     for cell, demand in enumerate(network.free_demand.tolist()):
         allowed = network.allowed(cell, horizon) if demand else []
@@ -139,7 +149,8 @@ def _with_demands(name: str, network: Network, horizon: int) -> Program:
         if demand:
             # A cell with no open channel still needs a row that the solver can find infeasible.
             terms = list(x[cell].values()) or [problem.add_variable(f"none_{cell + 1}", 0, 0, cat="Integer")]
-            problem += pulp.lpSum(terms) == demand, f"demand_{cell + 1}"
+            taken = pulp.lpSum(terms)
+            problem += taken <= demand if may_leave_out else taken == demand, f"demand_{cell + 1}"
     return Program(problem, x, y)
 
 

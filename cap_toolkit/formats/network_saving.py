@@ -23,9 +23,9 @@ def network_content(graph: nx.Graph, path: Path, layout: str | None) -> str | by
     suffix = extension(path, [*format_for, *PROGRAMS])
     compile_graph(graph)  # only a valid network is written
     if suffix in PROGRAMS:
-        from ..exact.programs import integer_program
+        from ..exact.programs import span_program
 
-        return program_content(integer_program(graph, layout or "ip"), suffix)
+        return program_content(span_program(compile_graph(graph), layout or "ip").problem, suffix)
     chosen = format_for[suffix]
     if layout is not None and layout not in chosen.layouts:
         remedy = suggestion(layout, chosen.layouts) if chosen.layouts else "Leave it out."

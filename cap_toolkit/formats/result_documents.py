@@ -1,4 +1,4 @@
-"""Results, bounds and plans as JSON. A result of `replan` or `serve` is told from one of `solve` by its "aim"."""
+"""Results, bounds and plans as JSON. A result with no "objective" and no "aim" is for the span."""
 
 from __future__ import annotations
 
@@ -9,46 +9,60 @@ from typing import Any
 from ..model import labels
 from ..model.bound import Bound
 from ..model.errors import InputError, shown
-from ..model.live_results import CountProgress, LiveResult, Replanning, Service
-from ..model.result import Progress, Result
+from ..model.live_results import Replanning, Service, result_class
+from ..model.objectives import SPAN, objective_named
+from ..model.result import CountProgress, Progress, Result
+from ..model.table import Table
 from .documents import expect
 from .text import FORMAT, require_format
 
-AnyResult = Result | Replanning | Service
 Document = dict[str, Any]
 
-_CLASS_OF_AIM: dict[str, type[AnyResult]] = {"span": Result, Replanning.aim: Replanning, Service.aim: Service}
 _DECIMALS_OF_A_SECOND = 4
+_LAST_KEYS = ("objective", "value", "details", "span_certificate", "network")  # so that the others keep their columns
 
 
-def result_document(result: Result | LiveResult) -> Document:
+def result_document(result: Result) -> Document:
     """A key for each field of a result, and a few more for those who read the file."""
     document = {"format": FORMAT, **fields_of(result)}
     document["trace"] = [[round(seconds, _DECIMALS_OF_A_SECOND), *figures] for seconds, *figures in result.trace]
     document["plan"] = plan_entries(result.plan)
-    if isinstance(result, Result):
-        return document | bound_document(result.bound)
-    document["certificate"] = with_labels(result.certificate, labels.to_json)
+    for key in ("certificate", "span_certificate"):
+        document[key] = with_labels(document[key], labels.to_json)
+    document["details"] = {heading: _table_document(table) for heading, table in result.details.items()}
     document["explanation"] = result.explanation
     if isinstance(result, Replanning):
         document["today"] = plan_entries(result.today)
-        document["span_certificate"] = with_labels(result.span_certificate, labels.to_json)
         document["changes"] = [{**row, "cell": labels.to_json(row["cell"])} for row in result.changes.to_dicts()]
     elif isinstance(result, Service):
         document["unserved"] = [{"cell": labels.to_json(cell), "calls": n} for cell, n in result.unserved.items()]
         document["total_unserved"] = result.total_unserved
-    return document
+    last = {key: document.pop(key) for key in _LAST_KEYS}
+    return document | last
 
 
-def fields_of(result: Result | LiveResult) -> Document:
+def fields_of(result: Result) -> Document:
     """A result's own values, under the keys that it is saved with."""
-    aim = {"aim": result.aim} if isinstance(result, LiveResult) else {}
+    aim = {} if result.objective == SPAN.name else {"aim": result.objective}
     return aim | {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
 
 
 def bound_document(bound: Bound) -> Document:
     certificate = with_labels(bound.certificate, labels.to_json)
-    return {"format": FORMAT, "lower_bound": bound.value, "explanation": bound.explanation, "certificate": certificate}
+    named = {"format": FORMAT, "objective": bound.objective}
+    return named | {"lower_bound": bound.value, "explanation": bound.explanation, "certificate": certificate}
+
+
+def _table_document(table: Table) -> Document:
+    return {"columns": list(table.columns), "rows": [list(map(labels.to_json, row)) for row in table.rows]}
+
+
+def _read_table(document: Any) -> Any:
+    """A malformed one is left for `verify` to refuse."""
+    try:
+        return Table(tuple(document["columns"]), [tuple(map(labels.from_json, row)) for row in document["rows"]])
+    except (KeyError, TypeError):
+        return document
 
 
 def plan_entries(plan: Mapping[Any, list[int]] | None) -> list[Document] | None:
@@ -92,11 +106,14 @@ def with_python_labels(document: Mapping[str, Any]) -> Document:
         values["plan"] = read_plan(values["plan"])
     for key in values.keys() & {"certificate", "span_certificate"}:
         values[key] = with_labels(values[key], labels.from_json)
-    if values.get("aim") == Replanning.aim:
+    if isinstance(values.get("details"), dict):
+        values["details"] = {heading: _read_table(table) for heading, table in values["details"].items()}
+    objective = values.get("objective", values.get("aim"))
+    if objective == Replanning.aim:
         values["today"] = read_plan(values.get("today"), "today")
         if _is_rows(values.get("changes"), {"cell"}):
             values["changes"] = [{**row, "cell": labels.from_json(row["cell"])} for row in values["changes"]]
-    if values.get("aim") == Service.aim and _is_rows(values.get("unserved"), {"cell", "calls"}):
+    if objective == Service.aim and _is_rows(values.get("unserved"), {"cell", "calls"}):
         values["unserved"] = {labels.from_json(row["cell"]): row["calls"] for row in values["unserved"]}
     return values
 
@@ -105,17 +122,19 @@ def _is_rows(value: Any, keys: set[str]) -> bool:
     return isinstance(value, list) and all(isinstance(row, dict) and keys <= row.keys() for row in value)
 
 
-def read_result(document: Any) -> AnyResult:
+def read_result(document: Any) -> Result:
     """The inverse of `result_document`."""
     require_format(expect(document, dict, "The document").get("format"), "The result")
     try:
-        kind = _CLASS_OF_AIM[document.get("aim", "span")]
-        names = {field.name for field in dataclasses.fields(kind)}
+        objective = objective_named(document.get("objective", document.get("aim", SPAN.name)))
+        kind = result_class(objective.name)
+        names = {field.name for field in dataclasses.fields(kind) if field.init}
         values = {key: value for key, value in with_python_labels(document).items() if key in names}
-        point = Progress if kind is Result else CountProgress
+        point = Progress if objective is SPAN else CountProgress
         values["trace"] = tuple(point(*figures) for figures in values.get("trace", ()))
         for key in names & {"run_spans", "notes"}:
             values[key] = tuple(values.get(key, ()))
+        values["objective"] = objective.name
         result = kind(**values)
         result.table()  # a field of the wrong type fails here, and not later in the user's hands
     except InputError:

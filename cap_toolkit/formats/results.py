@@ -3,34 +3,38 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
+from ..checking.objectives import Checker
 from ..checking.plan import as_lists
 from ..model import labels
 from ..model.attributes import whole
 from ..model.bound import Bound
 from ..model.errors import InputError, shown
 from ..model.limits import MAX_PLAN_CHANNEL
-from ..model.live_results import LiveResult, counted
 from ..model.network import Plan
 from ..model.result import Result
+from ..model.words import counted
 from . import documents, result_documents, text
 from .earlier_versions import with_fixed_neighbours_named
 from .paths import TABLES, FilePath, as_path, extension, naming
 from .plan_tables import read_plan_file
+from .reading_record import reading_options
 
 UncheckedPlan = dict[Any, list[Any]]
 Claims = dict[str, Any]
 
 _MANY_CELLS = 10
+_LONGEST_VALUE = 80
 
 
 def load_result(path: FilePath) -> Any:
-    """A `Result`, a `Replanning` or a `Service`, as `save` wrote it. Nothing in it is checked: `verify` does that."""
+    """A result, as `save` wrote it. Nothing in it is checked: `verify` does that."""
     source = as_path(path)
     with naming(source):
         return result_documents.read_result(_read_json(source))
@@ -41,10 +45,10 @@ def as_result(item: Any, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]
 
     The claims have the keys of a saved result. A bare plan has none.
     """
-    if isinstance(item, Result | LiveResult):
+    if isinstance(item, Result):
         return item.plan, with_fixed_neighbours_named(result_documents.fields_of(item), graph)
     if isinstance(item, Bound):
-        return None, {"certificate": item.certificate}
+        return None, {"objective": item.objective, "certificate": item.certificate}
     if isinstance(item, str | os.PathLike):
         path = as_path(item)
         with naming(path):
@@ -52,6 +56,31 @@ def as_result(item: Any, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]
     if _is_document(item, graph):
         return _from_document(item, graph)
     return as_lists(item), {}
+
+
+def network_differences(graph: nx.Graph, checker: Checker, claims: Mapping[str, Any]) -> list[str]:
+    """A sentence, if a result remembers another network than this one. It names the options that differ."""
+    record = claims.get("network")
+    if not isinstance(record, dict) or record.get("fingerprint") in (None, checker.fingerprint()):
+        return []
+    then, now = record["options"] if isinstance(record.get("options"), dict) else {}, reading_options(graph)
+    sentence = "This network differs from the one that the result was made for."
+    if then == now:
+        return [sentence]
+    return [f"{sentence} That was read with {_as_flags(then)}, and this one with {_as_flags(now)}."]
+
+
+def _as_flags(options: Mapping[str, Any]) -> str:
+    """Reading options as they are typed on the command line."""
+    flags = []
+    for name, value in options.items():
+        flag = f"--{name}".replace("_", "-")
+        if isinstance(value, dict):
+            flags += [f"{flag} {old}={new}" for old, new in value.items()]
+        else:
+            words = ",".join(map(str, value)) if isinstance(value, list) else value
+            flags.append(flag if value is True else f"{flag} {textwrap.shorten(str(words), _LONGEST_VALUE)}")
+    return " ".join(flags) or "no options"
 
 
 def read_today(source: Any, graph: nx.Graph) -> Plan:

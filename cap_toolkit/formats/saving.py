@@ -11,7 +11,6 @@ import networkx as nx
 from ..checking.plan import as_lists
 from ..model.bound import Bound
 from ..model.errors import InputError
-from ..model.live_results import LiveResult
 from ..model.result import Result
 from ..model.table import Table, spreadsheet_field
 from . import documents, result_documents, text
@@ -64,12 +63,12 @@ def _content(item: Any, target: Path, layout: str | None) -> str | bytes:
         return documents.dumps(result_documents.bound_document(item))
     if isinstance(item, Table):
         return table_content({"table": _table_rows(item)}, table_extension(target))
-    if isinstance(item, Result | LiveResult):
+    if isinstance(item, Result):
         return _result_content(item, result_extension(target))
     return _plan_content(item, result_extension(target))
 
 
-def _result_content(result: Result | LiveResult, suffix: str) -> str | bytes:
+def _result_content(result: Result, suffix: str) -> str | bytes:
     if suffix == ".json":
         return documents.dumps(result_documents.result_document(result))
     if result.plan is None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.homes import NO_CHANNEL, Homes
+from ..model.homes import NO_CHANNEL, NO_HOME, Homes
 from ..model.network import Arrays, Ints, Network
 from ..runtime.jit.kernels import inline, kernel
 from .paper.fea import first_fit, starting_order
@@ -119,3 +119,33 @@ def _keep_homes(arrays: Arrays, homes: Homes, channels: Ints) -> None:
             if call < arrays.first_call[cell + 1] and _fits(arrays, channels, cell, homes.channel[home]):
                 channels[call] = homes.channel[home]
                 call += 1
+
+
+def calls_at_home(network: Network, homes: Homes, channels: Ints) -> Ints:
+    """For each cell, its calls that are on one of its homes."""
+    kept = np.zeros(network.cells, dtype=np.int64)
+    if len(homes.channel):
+        _count_at_home(network.arrays, homes, channels, kept)
+    return kept
+
+
+@inline
+def find_home(homes: Homes, cell: int, channel: int) -> int:
+    """The place in `homes.channel` of a cell's home on a channel, or NO_HOME. By binary search."""
+    low, high = homes.first[cell], homes.first[cell + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if homes.channel[middle] == channel:
+            return middle
+        if homes.channel[middle] < channel:
+            low = middle + 1
+        else:
+            high = middle
+    return NO_HOME
+
+
+@kernel
+def _count_at_home(arrays: Arrays, homes: Homes, channels: Ints, kept: Ints) -> None:
+    for call in range(len(channels)):
+        cell = arrays.cell_of[call]
+        kept[cell] += find_home(homes, cell, channels[call]) != NO_HOME

@@ -1,12 +1,13 @@
-"""A lower bound on the span, with its certificate and its explanation."""
+"""A lower bound, with its certificate and its explanation."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .explanations import explain
+from .objectives import from_units
 from .table import Table, Tabular
 
 Certificate = dict[str, Any]
@@ -14,16 +15,23 @@ Certificate = dict[str, Any]
 
 @dataclass(frozen=True, repr=False)
 class Bound(Tabular):
-    """A proven lower bound on the span. `str` explains it in words.
+    """A proven lower bound on the span, or on another `objective`. `str` explains it in words.
 
     `verify` rechecks every `kind` that docs/bounds.md lists, except "solver", which rests on the word of CBC or the
     SAT solver.
     """
 
     certificate: Certificate
+    objective: str = field(default="span", kw_only=True)
 
     @property
-    def value(self) -> int:
+    def value(self) -> Any:
+        """A whole number, unless costs have decimals."""
+        return from_units(self.units, self.certificate.get("decimals", 0))
+
+    @property
+    def units(self) -> int:
+        """The value exactly, as a whole number of the smallest unit that the costs have."""
         return self.certificate["bound"]
 
     @property
@@ -32,7 +40,7 @@ class Bound(Tabular):
 
     @property
     def cells(self) -> tuple[Hashable, ...]:
-        """The bottleneck: these cells alone need a span of `value`."""
+        """The bottleneck: these cells alone force the bound."""
         return tuple(self.certificate["cells"])
 
     @property

@@ -6,17 +6,35 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING
 
 from .errors import shown
+from .objectives import OBJECTIVES, SPAN
 
 if TYPE_CHECKING:
     from .bound import Bound
 
 
-def explain(bound: Bound) -> str:
+_MOST_CELLS_NAMED = 12
+
+
+def explain(bound: Bound, within: str = "") -> str:
+    """`within` is a limit on the plans, such as " within a span of 9"."""
+    if bound.objective != SPAN.name:
+        least = OBJECTIVES[bound.objective].predicate(bound.value, at_least=True)
+        return f"Any plan{within} {least}. {forced_by(bound)}" if bound.units else ""
     if bound.kind == "trivial":
         return "Any call needs a channel." if bound.value else "No cell needs a channel."
     if bound.kind == "fixed":
         return f"Cell {listed(bound.cells)} has a fixed channel that makes the span at least {bound.value}."
     return " ".join(sentence for sentence in (_need(bound), *reasons(bound), _cost(bound)) if sentence)
+
+
+def forced_by(bound: Bound) -> str:
+    """What stands behind a bound on a sum. Its cells force it whatever the free calls of all others do."""
+    if bound.kind == "solver":
+        return _solver(bound)
+    if len(bound.cells) > _MOST_CELLS_NAMED:
+        return f"A bottleneck of {len(bound.cells):,} cells forces this."
+    verb = "forces" if len(bound.cells) == 1 else "force"
+    return f"C{_cells(bound.cells)[1:]} {verb} this, whatever the free calls of other cells do."
 
 
 def reasons(bound: Bound) -> list[str]:

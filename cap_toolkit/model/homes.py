@@ -11,10 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .network import Ints, Network
+from .network import NO_CHANNEL, Ints, Network
 
-NO_CHANNEL = -1
-"""Stands in an array of channels for a call that has none."""
 NO_HOME = -1
 """Stands for a place in `Homes.channel`, for a call that is on none of its cell's homes."""
 
@@ -65,6 +63,11 @@ def homes_of(homes: Homes, cell: int) -> list[int]:
 def forced_retunes(network: Network, homes: Homes) -> Ints:
     """The retunes of each cell if it keeps all the homes that it has calls for."""
     return homes.at_stake - np.minimum(network.free_demand, np.diff(homes.first))
+
+
+def waiting_calls(network: Network, channels: Ints) -> Ints:
+    """For each cell, its calls that have no channel."""
+    return np.bincount(network.arrays.cell_of[channels == NO_CHANNEL], minlength=network.cells)
 
 
 def _not_barred(network: Network, cell: int, channels: list[int]) -> list[int]:

@@ -22,6 +22,8 @@ from .restrictions import Edges, barred_ranges, counted_from, refuse_bad_fixed, 
 Ints = NDArray[np.int64]
 Plan = dict[Hashable, list[int]]
 UNLIMITED = 1 << 60
+NO_CHANNEL = -1
+"""Stands in an array of channels for a call that has none."""
 
 
 class Arrays(NamedTuple):
@@ -133,19 +135,22 @@ class Network:
         return max(self.fixed_span, int(channels.max(initial=-1)) + 1)
 
     def plan(self, channels: Ints) -> Plan:
-        """The plan under the user's labels and channel numbers, fixed channels included."""
+        """The plan under the user's labels and channel numbers, fixed channels included. NO_CHANNEL is left out."""
         numbered = (channels + self.first_channel).tolist()
         lists = [numbered[start:end] for start, end in pairwise(self.arrays.first_call.tolist())]
+        if (channels == NO_CHANNEL).any():
+            lists = [[channel for channel in own if channel >= self.first_channel] for own in lists]
         for cell, kept in self.fixed.items():
             lists[cell] += [channel + self.first_channel for channel in kept]
         return {label: sorted(own) for label, own in zip(self.labels, lists, strict=True)}
 
     def channels(self, plan: Plan) -> Ints:
-        """The inverse of `plan`, for a valid one."""
+        """The inverse of `plan`, for one that breaks no rule but may leave calls out."""
         free: list[int] = []
         for cell, label in enumerate(self.labels):
             own = {int(channel) - self.first_channel for channel in plan.get(label, ())}
             free += sorted(own.difference(self.fixed.get(cell, ())))
+            free += [NO_CHANNEL] * (int(self.arrays.first_call[cell + 1]) - len(free))
         return np.array(free, dtype=np.int64)
 
 

@@ -6,25 +6,28 @@ import platform
 import statistics
 import sys
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
 from .bound import Bound, Certificate
+from .explanations import explain, forced_by
+from .objectives import OBJECTIVES, SPAN
 from .table import Table, Tabular
 from .version import __version__
+from .words import figure
 
 _REPORTED_PACKAGES = ("networkx", "numpy", "numba", "pulp", "pysat")
 
 
-def relative_gap(span: float | None, bound: int) -> float | None:
-    """How far a span lies above a bound, as a share of the bound. With no span there is no gap.
+def relative_gap(value: float | None, bound: float) -> float | None:
+    """How far a value lies above a bound, as a share of the bound, or of 1 if that is 0. With no value there is no gap.
 
     >>> relative_gap(15, 12)
     0.25
     """
-    if span is None:
+    if value is None:
         return None
-    return (span - bound) / max(bound, 1)  # the bound is 0 where no cell needs a channel
+    return (value - bound) / (bound or 1)
 
 
 class Progress(NamedTuple):
@@ -35,21 +38,60 @@ class Progress(NamedTuple):
     lower_bound: int
 
     @property
+    def value(self) -> int | None:
+        return self.span
+
+    @property
     def gap(self) -> float | None:
         return relative_gap(self.span, self.lower_bound)
+
+
+class CountProgress(NamedTuple):
+    """One moment of a run for an objective other than the span. `count` is the best plan's value."""
+
+    seconds: float
+    span: int | None
+    count: float | None  # type: ignore[assignment]
+    lower_bound: float
+
+    @property
+    def value(self) -> float | None:
+        return self.count
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.count, self.lower_bound)
+
+    def describe(self, noun: str) -> str:
+        return describe_progress(self, noun)
+
+
+def describe_progress(progress: Progress | CountProgress, noun: str) -> str:
+    """The text of the live line.
+
+    >>> describe_progress(Progress(seconds=1.5, span=442, lower_bound=427), "span")
+    'span 442  bound 427  gap 3.5%  1.5 s'
+    """
+    found = "no plan yet" if progress.value is None else f"{noun} {figure(progress.value)}"
+    gap = f"  gap {progress.gap:.1%}" if progress.gap is not None and progress.lower_bound else ""
+    return f"{found}  bound {figure(progress.lower_bound)}{gap}  {progress.seconds:.1f} s"
 
 
 @dataclass(frozen=True, repr=False)
 class Result(Tabular):
     """The outcome of `solve`. The plan, if there is one, has passed `check`.
 
+    - `value` is what the plan scores under the `objective`, and no plan scores less than `lower_bound`.
     - `method` is the method that was asked for. A method has several parts, so `plan_source` names the part that
       found the plan, and `bound_source` the one that gave the bound. Results saved by the first release have no
       `plan_source`.
-    - `status` is optimal (the span meets the bound), feasible (it does not), infeasible (no plan fits the
+    - `status` is optimal (the value meets the bound), feasible (it does not), infeasible (no plan fits the
       spectrum) or unknown (no plan was found).
     - `stop_reason` is proved, finished, iterations, time_limit, interrupted, callback or solver_failed.
     - `trace` has a `Progress` for each improvement, and `run_spans` the span of each finished run of `sa`.
+    - `details` are tables that show where the value comes from, for an objective that has any.
+    - `span_certificate` proves that no plan fits, where the objective is not the span itself.
+    - `network` has the fingerprint of the network, and the options that it was read with.
 
     >>> from cap_toolkit import load, solve
     >>> result = solve(load("dias-01"), "ip")
@@ -60,21 +102,48 @@ class Result(Tabular):
     method: str
     status: str
     span: int | None
-    lower_bound: int
+    lower_bound: Any
     plan: dict[Hashable, list[int]] | None
     certificate: Certificate
     stop_reason: str
     seconds: float
     seed: int
     versions: dict[str, str] = field(default_factory=dict)
-    trace: tuple[Progress, ...] = ()
+    trace: tuple[Any, ...] = ()
     run_spans: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
     plan_source: str | None = None
+    _: KW_ONLY
+    objective: str = "span"
+    value: Any = None
+    details: dict[str, Table] = field(default_factory=dict)
+    span_certificate: Certificate | None = None
+    network: dict[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.objective == SPAN.name:
+            vars(self)["value"] = self.span
 
     @property
     def bound(self) -> Bound:
-        return Bound(self.certificate)
+        return Bound(self.certificate, objective=self.objective)
+
+    @property
+    def bottleneck(self) -> tuple[Hashable, ...]:
+        """The cells behind the bound."""
+        return self.bound.cells
+
+    @property
+    def explanation(self) -> str:
+        """Why no plan does better than the bound, or why none fits."""
+        if self.span_certificate is not None:
+            return Bound(self.span_certificate).explanation
+        if self.status == "infeasible" and self.objective != SPAN.name:
+            return f"No plan fits{self._within()}. {forced_by(self.bound)}"
+        return explain(self.bound, self._within())
+
+    def _within(self) -> str:
+        return ""
 
     @property
     def bound_source(self) -> str:
@@ -90,13 +159,13 @@ class Result(Tabular):
 
     @property
     def gap(self) -> float | None:
-        """(span − bound) / bound; 0 when the plan is optimal, and None when there is no plan."""
-        return relative_gap(self.span, self.lower_bound)
+        """(value − bound) / bound; 0 when the plan is optimal, and None when there is no plan."""
+        return relative_gap(self.value, self.lower_bound)
 
     @property
     def mean(self) -> float | None:
-        """The mean span of the runs."""
-        return statistics.fmean(self.run_spans) if self.run_spans else self.span
+        """The mean value of the runs."""
+        return statistics.fmean(self.run_spans) if self.run_spans else self.value
 
     @property
     def std(self) -> float:
@@ -113,13 +182,15 @@ class Result(Tabular):
         calls = [(cell, channel) for cell, channels in (self.plan or {}).items() for channel in channels]
         return Table(("cell", "channel"), calls).to_pandas()
 
+    def _summary(self) -> str:
+        found = "no plan" if self.value is None else OBJECTIVES[self.objective].amount(self.value)
+        gap = f", gap {self.gap:.1%}" if self.gap and self.lower_bound else ""
+        return f"{found}, lower bound {figure(self.lower_bound)}{gap}"
+
     def __str__(self) -> str:
-        found = "no plan" if self.span is None else f"span {self.span}"
-        gap = f", gap {self.gap:.1%}" if self.gap else ""
         lines = [
-            f"{self.status}: {found}, lower bound {self.lower_bound}{gap} "
-            f"({self.method}, {self.seconds:.2f} s, stop reason: {self.stop_reason})",
-            self.bound.explanation,
+            f"{self.status}: {self._summary()} ({self.method}, {self.seconds:.2f} s, stop reason: {self.stop_reason})",
+            self.explanation,
             self.credit,
         ]
         if len(self.run_spans) > 1:
@@ -127,11 +198,12 @@ class Result(Tabular):
                 f"{len(self.run_spans)} runs: best {min(self.run_spans)}, mean {self.mean:.1f}, "
                 f"deviation {self.std:.2f}."
             )
-        return "\n".join([*lines, *self.notes])
+        return "\n".join(line for line in [*lines, *self.notes] if line)
 
     def __repr__(self) -> str:
         return (
-            f"<Result {self.status}: span {self.span}, bound {self.lower_bound}, {self.method}, {self.seconds:.2f} s>"
+            f"<{type(self).__name__} {self.status}: {self.objective} {self.value}, "
+            f"bound {self.lower_bound}, {self.method}, {self.seconds:.2f} s>"
         )
 
 

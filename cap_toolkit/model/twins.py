@@ -81,9 +81,9 @@ def _first_twins(network: Network) -> Ints:
         return np.zeros(0, dtype=np.int64)
     starts = arrays.first_edge[:-1]
     cell, other, gap = _cell_of_each_edge(arrays), arrays.neighbour, arrays.separation
-    as_seen_by_cell = _hash_pairs(other, gap)
-    signature = np.add.reduceat(as_seen_by_cell, starts) - as_seen_by_cell[starts] + _hash_closed_channels(arrays)
-    twins = signature[cell] + _hash_pairs(cell, gap) == signature[other] + as_seen_by_cell
+    as_seen_by_cell = hash_pairs(other, gap)
+    signature = np.add.reduceat(as_seen_by_cell, starts) - as_seen_by_cell[starts] + hash_closed_channels(arrays)
+    twins = signature[cell] + hash_pairs(cell, gap) == signature[other] + as_seen_by_cell
     edges = np.flatnonzero(twins & (other < cell))
 
     def can_merge(cells: Ints) -> NDArray[np.bool_]:
@@ -124,14 +124,14 @@ def _cell_of_each_edge(arrays: Arrays) -> Ints:
     return np.repeat(np.arange(len(arrays.first_edge) - 1), np.diff(arrays.first_edge))
 
 
-def _hash_closed_channels(arrays: Arrays) -> Hashes:
+def hash_closed_channels(arrays: Arrays) -> Hashes:
     """For each cell, the sum of a hash of each of its barred ranges. The signs keep these apart from the edges."""
-    sums = np.cumsum(_hash_pairs(-1 - arrays.barred_low, arrays.barred_high), dtype=np.uint64)
+    sums = np.cumsum(hash_pairs(-1 - arrays.barred_low, arrays.barred_high), dtype=np.uint64)
     sums = np.concatenate((np.zeros(1, dtype=np.uint64), sums))
     return sums[arrays.end_bar] - sums[arrays.first_bar]
 
 
-def _hash_pairs(first: Ints, second: Ints) -> Hashes:
+def hash_pairs(first: Ints, second: Ints) -> Hashes:
     """The mixing function of SplitMix64 (Steele, Lea and Flood 2014). All sums and products wrap around."""
     mixed = first.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + second.view(np.uint64)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):

@@ -15,14 +15,14 @@ _WALK_BOUND = (
 )
 _QUICK_BOUNDS = ("bounds.quick:clique_loads",)
 _USUAL_KERNELS = {
-    "auto": _SEARCH + _WALK_BOUND,
-    "search": _SEARCH,
-    "sat": _SEARCH,
-    "ip": _SEARCH,
-    "sa": _QUICK_BOUNDS,
+    "span.auto:solve": _SEARCH + _WALK_BOUND,
+    "span.search:solve": _SEARCH,
+    "span.sat:solve": _SEARCH,
+    "span.ip:solve": _SEARCH,
+    "span.sa:solve": _QUICK_BOUNDS,
 }
 
 
-def usual_kernels(method: str) -> list[str]:
-    """Names of the form "module:kernel", each with the module in which the kernel is defined."""
-    return [f"cap_toolkit.{name}" for name in _USUAL_KERNELS.get(method, ())]
+def usual_kernels(function: str) -> list[str]:
+    """A method's kernels, as "module:kernel", each with the module in which the kernel is defined."""
+    return [f"cap_toolkit.{name}" for name in _USUAL_KERNELS.get(function, ())]

@@ -2,69 +2,66 @@
 
 from __future__ import annotations
 
-from ..checking.plan import violations
+from typing import Any
+
+from ..formats.reading_record import reading_options
 from ..model.bound import Bound, Certificate
 from ..model.errors import SolverError
-from ..model.network import UNLIMITED, Plan
-from ..model.result import Progress, Result, versions
-from ..runtime import clock
+from ..model.live_results import result_class
+from ..model.network import Plan
+from ..model.objectives import value_and_bound
+from ..model.result import Result, versions
 from ..runtime.run import Run
 from ..runtime.supervision import uninterrupted
-from .span import METHODS
+from .methods import methods_of
+from .runs import ObjectiveRun
 
-TRY_SERVE = "To leave out as few calls as possible, use serve(G) or the command cap-toolkit serve."
 
-
-def checked_result(run: Run, method: str) -> Result:
+def checked_result(run: ObjectiveRun, method: str, graph: Any) -> Result:
     """The run's best plan and bound, once the plan has passed the checker. Ctrl-C meanwhile loses nothing."""
     with uninterrupted(run):
-        channels, plan_source, bound = run.best()
-        if channels is None:
-            plan = span = None
-            status = "infeasible" if bound.value > run.network.width else "unknown"
-            _explain_missing_plan(run, status)
+        checker = run.checker
+        channels, plan_source, bound, end = run.best()
+        plan = None if channels is None else run.network.plan(channels)
+        units = None if plan is None else _checked_value(run, method, plan, bound)
+        if plan is None:
+            status = "infeasible" if run.infeasible else "unknown"
         else:
-            plan, span = run.network.plan(channels), run.network.span(channels)
-            _require_valid(run, method, plan, span, bound)
-            status = "optimal" if span == bound.value else "feasible"
-        end = Progress(seconds=clock.now() - run.started, span=span, lower_bound=bound.value)
-        return Result(
+            status = "optimal" if units == bound.units else "feasible"
+        run.add_last_notes(status)
+        value, lower_bound = value_and_bound(units, bound.units, checker.decimals)
+        return result_class(checker.objective.name)(
+            objective=checker.objective.name,
             method=method,
             status=status,
-            span=span,
-            lower_bound=bound.value,
+            value=value,
+            span=end.span,
             plan=plan,
             certificate=_certificate(run, bound),
-            stop_reason=stop_reason(run, METHODS[method].one_pass),
-            seconds=end.seconds,
+            span_certificate=run.span_certificate() if plan is None else None,
+            details={} if plan is None else checker.tables(plan),
+            stop_reason=stop_reason(run, methods_of(checker.objective.name)[method].one_pass),
             seed=run.seed,
             versions=versions(),
             trace=(*run.trace, end),
             run_spans=tuple(run.run_spans),
             notes=tuple(run.notes),
             plan_source=plan_source,
+            network={"fingerprint": checker.fingerprint(), "options": reading_options(graph)},
+            **run.own_fields(plan, lower_bound),
+            seconds=run.progress().seconds,
         )
 
 
-def _require_valid(run: Run, method: str, plan: Plan, span: int, bound: Bound) -> None:
-    fault: object = next(violations(run.graph, plan), None)
-    if fault is None and span < bound.value:
-        fault = "It is shorter than a bound."
-    if fault is not None:
-        raise SolverError(f"The method {method} made a plan that failed its check. {fault} Please report this network.")
-
-
-def _explain_missing_plan(run: Run, status: str) -> None:
-    network = run.network
-    if status == "infeasible":
-        channels = "1 channel" if network.width == 1 else f"{network.width} channels"
-        run.note(f"The spectrum has only {channels}. Widen it, or lower the demand there. {TRY_SERVE}")
-        return
-    if run.fewest_unplaced:
-        calls = int(network.demand.sum())
-        run.note(f"The nearest attempt left {run.fewest_unplaced} of {calls} calls without a channel.")
-    if network.width < UNLIMITED:
-        run.note(f"No plan was found within the spectrum, which may be too small. {TRY_SERVE}")
+def _checked_value(run: ObjectiveRun, method: str, plan: Plan, bound: Bound) -> int:
+    """The checker's own value of the plan. No method's figure reaches the user."""
+    fault: object = next(run.checker.violations(plan), None)
+    if fault is None and (units := run.checker.units(plan)) >= bound.units:
+        return units
+    raise SolverError(
+        f"The method {method} made a plan that failed its check. "
+        f"{fault or 'It is better than a bound.'} Please report this network."
+    )
 
 
 def _certificate(run: Run, bound: Bound) -> Certificate:

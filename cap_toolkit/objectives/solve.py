@@ -4,43 +4,51 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from ..display.progress import describe, live_line
 from ..model.attributes import require_simple_graph
 from ..model.bound import Bound
 from ..model.errors import InputError, shown
 from ..model.network import Ints, Network, Plan, compile_graph
-from ..model.result import Progress, Result
+from ..model.result import Result, describe_progress
+from ..runtime import clock
 from ..runtime.jit.second_core import compiling_ahead
+from ..runtime.progress import live_line
 from ..runtime.run import Run
 from ..runtime.supervision import new_run, supervise
+from . import part_of
 from .first_run import usual_kernels
+from .methods import require_method
 from .outcome import checked_result
-from .span import METHODS, require_method
+from .questions import question, split_arguments
+from .runs import ObjectiveRun
 
 DEFAULT_SECONDS = 30.0
+Callback = Callable[[Any], object]
 
 
 def solve(
     graph: nx.Graph,
     method: str = "auto",
     *,
+    objective: str = "span",
     time_limit: float = DEFAULT_SECONDS,
     seed: int = 0,
     iterations: int | None = None,
     workers: int | None = None,
     start: Any = None,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
     progress: bool = False,
     **options: Any,
 ) -> Result:
-    """Find a plan of least span, and a bound. An interrupt returns the best so far.
+    """Find the best plan, and a bound. An interrupt returns the best so far.
 
-    `method` is auto, search, fea, sa, koster, ip or sat; docs/methods.md has their `options`.
+    `objective` is one of those in docs/problem.md. Among the `options`, "retunes" takes `today` and `max_span`.
+    For the span, `method` is auto, search, fea, sa, koster, ip or sat; docs/methods.md has their `options`.
     `time_limit` is in wall-clock seconds. `workers` defaults to all cores, or to one under an `iterations`
     budget, which then makes the run repeatable. `start` is a result, a plan or the path of one: the answer is
     never worse. `callback` gets a `Progress` ten times a second and at the end; returning True stops the run.
@@ -51,32 +59,45 @@ def solve(
     ('optimal', 427, 427)
     """
     require_simple_graph(graph)  # first, so that swapped arguments are named as such
-    require_method(method, options)
+    arguments, options = split_arguments(objective, options)
+    row = require_method(method, options, objective)
+    if options.get("solver") is not None and not hasattr(options["solver"], "actualSolve"):
+        raise InputError("solver must be a PuLP solver, such as pulp.HiGHS(msg=False).")
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function that takes a Progress.")
     with live_line(progress) as show:
-        work = METHODS[method].load()
-        run: Run = new_run(graph, time_limit, seed, iterations, workers)
+        work = row.load()
+        run = start_run(graph, objective, time_limit, seed, iterations, workers, **arguments)
         if start is not None:
-            _begin_from(run, start)
+            from .start import begin_from  # with the readers and the checkers of certificates, which most runs spare
+
+            begin_from(run, start, graph)
 
         def tick() -> None:
-            show(describe(run.progress()))
+            show(describe_progress(run.progress(), run.checker.objective.noun))
             if callback and callback(run.progress()) is True:
                 run.stop("callback")
 
-        with compiling_ahead(usual_kernels(method) if run.workers > 1 else ()):
+        with compiling_ahead(usual_kernels(row.function) if run.workers > 1 else ()):
             supervise(run, work=lambda: work(run, **options), tick=tick)
-        return checked_result(run, method)
+        return checked_result(run, method, graph)
 
 
-def _begin_from(run: Run, start: Any) -> None:
-    """The readers and the certificate checker are imported only here, since most runs have no start."""
-    from ..formats.results import as_result
-    from .start import adopt
-
-    plan, claims = as_result(start, run.graph)
-    adopt(run, plan, claims.get("certificate"))
+def start_run(
+    graph: nx.Graph,
+    objective: str,
+    time_limit: float,
+    seed: int = 0,
+    iterations: int | None = None,
+    workers: int | None = None,
+    **arguments: Any,
+) -> ObjectiveRun:
+    """Validate the question and the limits, and start the time."""
+    kind = part_of(objective, "run").RUN
+    started = clock.now()
+    checker = question(graph, objective, **arguments)
+    limits = time_limit, seed, iterations, workers
+    return new_run(checker.graph, *limits, partial(kind, checker=checker), checker.network, started)
 
 
 def lower_bound(graph: nx.Graph, *, time_limit: float = 1.0, workers: int | None = None) -> Bound:
@@ -94,7 +115,7 @@ def bound_run(graph: nx.Graph, time_limit: float, workers: int | None) -> Run:
     from .span.auto import seek_bound
 
     run: Run = new_run(graph, time_limit, seed=0, iterations=None, workers=workers)
-    with compiling_ahead(usual_kernels("auto") if run.workers > 1 else ()):
+    with compiling_ahead(usual_kernels("span.auto:solve") if run.workers > 1 else ()):
         supervise(run, work=lambda: seek_bound(run), tick=lambda: None)
     return run
 

@@ -12,7 +12,7 @@ from ..checking.plan import violations
 from ..model.bound import Bound, make_bound
 from ..model.network import Ints, Network
 from ..model.restricted_bounds import restricted_bound
-from ..model.result import Progress
+from ..model.result import CountProgress, Progress
 from . import clock
 
 
@@ -21,6 +21,9 @@ class Run:
     """Methods post what they find here at once, so an interrupt or a crash loses nothing. Safe across threads.
 
     `started` and `deadline` are readings of `clock.now`. A plan is held as `channels`, one for each free call.
+
+    The best plan has the least `value`, and then the least span. The value is the span itself, unless a subclass
+    has a `value_of` of its own. It is always a whole number, in the same units as `bound.units`.
     """
 
     graph: nx.Graph
@@ -32,6 +35,7 @@ class Run:
     workers: int = 1
 
     channels: Ints | None = None
+    value: int | None = None
     span: int | None = None
     plan_source: str | None = None
     """The part that found the best plan."""
@@ -39,7 +43,7 @@ class Run:
     """Why the run was told to stop, if it was."""
     failed: bool = False
     """Whether an outside solver failed."""
-    trace: list[Progress] = field(default_factory=list)
+    trace: list[Progress | CountProgress] = field(default_factory=list)
     run_spans: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     fewest_unplaced: int | None = None
@@ -60,15 +64,27 @@ class Run:
         """Whether the time is up, or the run was told to stop."""
         return self.stop_reason is not None or self.seconds_left <= 0
 
+    def value_of(self, channels: Ints) -> int:
+        return self.network.span(channels)
+
+    def unplaced(self, channels: Ints) -> int:
+        """The calls that keep these channels from being a plan."""
+        return int((channels >= self.network.width).sum())
+
+    @property
+    def ceiling(self) -> int:
+        """The largest value that a plan can have."""
+        return self.network.width
+
     @property
     def target(self) -> int:
-        """The largest span that would be an improvement."""
-        return self.network.width if self.span is None else self.span - 1
+        """The largest value that would be an improvement."""
+        return self.ceiling if self.value is None else self.value - 1
 
     @property
     def proved(self) -> bool:
         """Whether the bound rules out any improvement: the plan is optimal, or no plan fits the spectrum."""
-        return self.bound.value > self.target
+        return self.bound.units > self.target
 
     def over(self) -> bool:
         """Whether a method should return now."""
@@ -90,22 +106,23 @@ class Run:
         self.failed = True
         self.note(f"{solver} failed: {str(error).rstrip('.')}. The result holds what was found without it.")
 
-    def progress(self) -> Progress:
+    def progress(self) -> Progress | CountProgress:
         return Progress(seconds=clock.now() - self.started, span=self.span, lower_bound=self.bound.value)
 
-    def best(self) -> tuple[Ints | None, str | None, Bound]:
-        """The plan, the part that found it and the bound, all as they were at one moment."""
+    def best(self) -> tuple[Ints | None, str | None, Bound, Progress | CountProgress]:
+        """The plan, the part that found it, the bound and their figures, all as they were at one moment."""
         with self._lock:
-            return self.channels, self.plan_source, self.bound
+            return self.channels, self.plan_source, self.bound, self.progress()
 
     def offer(self, channels: Ints, source: str, rank: int = 0) -> None:
         """Keep a plan if it is the best yet. The lower rank wins a tie, whichever thread is first."""
-        span = self.network.span(channels)
+        if unplaced := self.unplaced(channels):
+            self.came_near(unplaced)
+            return
+        value, span = self.value_of(channels), self.network.span(channels)
         with self._lock:
-            if span > self.network.width:
-                self.came_near(int((channels >= self.network.width).sum()))
-            elif self.span is None or (span, rank) < (self.span, self._rank):
-                self.channels, self.span, self._rank = channels.copy(), span, rank
+            if self.value is None or (value, span, rank) < (self.value, self.span, self._rank):
+                self.channels, self.value, self.span, self._rank = channels.copy(), value, span, rank
                 self.plan_source = source
                 self._record()
 
@@ -125,9 +142,9 @@ class Run:
     def prove(self, bound: Bound) -> None:
         """Keep a bound if it is the best yet. One that can be rechecked wins a tie."""
         with self._lock:
-            if bound.kind != "solver" and bound.value > self.checkable_bound.value:
+            if bound.kind != "solver" and bound.units > self.checkable_bound.units:
                 self.checkable_bound = bound
-            best = max(self.checkable_bound, self.bound, bound, key=lambda each: each.value)
+            best = max(self.checkable_bound, self.bound, bound, key=lambda each: each.units)
             if best is not self.bound:
                 self.bound = best
                 self._record()
@@ -158,7 +175,7 @@ class Run:
 
     def _record(self) -> None:
         """Add a point to the trace. A checked plan outranks a solver's word."""
-        if self.span is not None and self.bound.kind == "solver" and self.bound.value > self.span:
+        if self.value is not None and self.bound.kind == "solver" and self.bound.units > self.value:
             self.note(f"A valid plan contradicts {self.bound.source}, so that bound was dropped.")
             self.bound = self.checkable_bound
         self.trace.append(self.progress())

@@ -8,7 +8,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import networkx as nx
 
@@ -40,10 +40,11 @@ def new_run(
     iterations: int | None,
     workers: int | None,
     kind: Callable[..., AnyRun] = Run,  # type: ignore[assignment]
-    **fields: Any,
+    network: Network | None = None,
+    started: float | None = None,
 ) -> AnyRun:
-    """Validate the graph and the limits, and start the time. `kind` may be a subclass of `Run` with more `fields`."""
-    started = clock.now()
+    """Validate the limits, and the graph unless its `network` is given. The time runs from `started`, or from now."""
+    started = clock.now() if started is None else started
     seconds = _LONGEST_SECONDS if time_limit == math.inf else min(_LONGEST_SECONDS, real(time_limit, "time_limit"))
     seed = whole(seed, "seed", most=_LARGEST_SEED)
     if iterations is not None:
@@ -51,7 +52,7 @@ def new_run(
     if workers is None:
         workers = cores() if iterations is None else 1  # only a single thread repeats exactly
     workers = whole(workers, "workers", least=1, most=_MOST_WORKERS)
-    network = compile_graph(graph)
+    network = network or compile_graph(graph)
     seconds -= min(seconds / 2, _seconds_for_final_check(network))
     return kind(
         graph=graph,
@@ -61,7 +62,6 @@ def new_run(
         seed=seed,
         iterations=iterations,
         workers=workers,
-        **fields,
     )
 
 

@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..display.progress import live_line
 from ..model.attributes import whole
 from ..model.bound import Bound
 from ..model.errors import InputError
 from ..model.result import Result, relative_gap
 from ..model.table import Table, Tabular
+from ..objectives.methods import require_method
 from ..objectives.solve import solve
-from ..objectives.span import METHODS, require_method
+from ..objectives.span import METHODS
+from ..runtime.progress import live_line
 from .contenders.attempts import Attempt, Caller, Offer, attempt, checked_timeout, judge_plan
 from .contenders.naming import (
     FinishedPlan,

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..display.progress import live_line
 from ..formats.loading import load
 from ..model.errors import InputError, suggestion
 from ..model.table import Table
 from ..objectives.solve import solve
+from ..runtime.progress import live_line
 from .published import TABLE_4
 from .verdicts import pass_on_interrupt
 

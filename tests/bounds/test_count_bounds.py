@@ -12,23 +12,22 @@ import cap_toolkit as cap
 from cap_toolkit.bounds.retunes.pieces import Splitter
 from cap_toolkit.bounds.slots import Slots
 from cap_toolkit.bounds.unserved import UnservedBounds
-from cap_toolkit.checking.counts.retunes import certified_retunes, steps_to_recheck
-from cap_toolkit.checking.counts.unserved import certified_unserved
+from cap_toolkit.checking.certificates.clashes import certified_retunes, steps_to_recheck
+from cap_toolkit.checking.certificates.shortfalls import certified_unserved
 from cap_toolkit.model.homes import homes_in, homes_of
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.objectives.live.retune_proof import RetuneProof
-from cap_toolkit.runtime.counting import RetuneRun, ServiceRun
+from cap_toolkit.objectives.retunes.proof import RetuneProof
+from cap_toolkit.objectives.solve import start_run
 from cap_toolkit.runtime.process.child import Child
-from cap_toolkit.runtime.supervision import new_run
 from cap_toolkit.runtime.tasks import finish
 
 
 def unserved_certificate(graph):
-    run = new_run(graph, PATIENT, seed=0, iterations=None, workers=1, kind=ServiceRun)
+    run = start_run(graph, "unserved", PATIENT, workers=1)
     bounds = UnservedBounds(run)
     for task in (bounds.pack_cliques(), bounds.round(4000), bounds.round(4000)):
         finish(run, task)
-    return run.certificate
+    return run.bound.certificate
 
 
 def test_the_bound_on_unserved_calls_never_passes_brute_force_and_nearly_always_meets_it():
@@ -49,11 +48,10 @@ def test_the_bound_on_retunes_never_passes_brute_force_and_nearly_always_meets_i
         for seed in range(100):
             graph, today, width = changed_network(seed)
             if best := best_replanning(graph, today, width):
-                run = new_run(graph, PATIENT, seed=0, iterations=None, workers=1, kind=RetuneRun)
-                run.start_from(today, width)
+                run = start_run(graph, "retunes", PATIENT, workers=1, today=today, max_span=width)
                 finish(run, RetuneProof(run, None, child, width, set()).task())
-                certificate = run.checkable_certificate
-                assert certificate["bound"] <= run.count_bound == best[0], seed
+                certificate = run.checkable_bound.certificate
+                assert certificate["bound"] <= run.bound.value == best[0], seed
                 if certificate["bound"]:
                     assert certified_retunes(graph, today, width, certificate) == certificate["bound"], seed
                 feasible, met = feasible + 1, met + (certificate["bound"] == best[0])
@@ -104,7 +102,7 @@ def test_pieces_are_the_cells_that_clashing_homes_join(seed):
 
 def test_a_certificate_holds_no_more_than_the_checker_will_recheck(monkeypatch):
     """Five pairs clash, and the budget is enough for the sets of three."""
-    monkeypatch.setattr("cap_toolkit.objectives.live.retune_proof.MOST_STEPS", 3 * steps_to_recheck(range(2)))
+    monkeypatch.setattr("cap_toolkit.objectives.retunes.proof.MOST_STEPS", 3 * steps_to_recheck(range(2)))
     graph = nx.disjoint_union_all([nx.path_graph(2)] * 5)
     result = cap.replan(graph, dict.fromkeys(graph, 1), method="ip", time_limit=PATIENT)
     found = cap.verify(graph, result)

@@ -14,8 +14,8 @@ from live_support import best_replanning, changed_network, fewest_unserved, seed
 from support import PATIENT, ROOT, scratch, separation
 
 import cap_toolkit as cap
-from cap_toolkit.checking.counts.retunes import certified_retunes
-from cap_toolkit.checking.counts.unserved import certified_unserved
+from cap_toolkit.checking.certificates.clashes import certified_retunes
+from cap_toolkit.checking.certificates.shortfalls import certified_unserved
 
 ENOUGH = {"iterations": 10**7, "time_limit": PATIENT}
 LABELS = {1: "Å", 2: (0, 1), 3: "3", 4: 4, 5: "=5", 6: frozenset({6})}
@@ -71,14 +71,14 @@ def higher(key):
 
 TRIVIAL = {"kind": "trivial", "bound": 0, "cells": []}
 FORGERIES = [
-    ("replan", lower("retunes"), "retunes, but its plan has"),
+    ("replan", lower("retunes"), "under 'retunes'"),
     ("replan", higher("retunes_bound"), "supports only"),
-    ("replan", lower("span"), "claims a span"),
+    ("replan", lower("span"), "under 'span'"),
     ("replan", lambda document: document.update(max_span=11), "over its max_span|contradicts"),
     ("replan", lambda document: document.update(status="infeasible"), "status"),
     ("replan", lambda document: document.update(certificate=None, retunes_bound=0), "status"),
     ("replan", lambda document: document.update(today=None), "cannot be counted"),
-    ("replan", lambda document: document["changes"].pop(), "list of changes"),
+    ("replan", lambda document: document["changes"].pop(), "under 'changes'"),
     ("replan", lambda document: document["plan"][0]["channels"].clear(), "needs 1 but has 0"),
     ("replan", lambda document: higher("bound")(document["certificate"]), "proves only"),
     ("replan", lambda document: document["certificate"].update(kind="subsets"), "kind is unknown"),
@@ -88,11 +88,11 @@ FORGERIES = [
         lambda document: document.update(span_certificate=None, certificate=TRIVIAL, retunes_bound=0),
         "status",
     ),
-    ("serve", lower("total_unserved"), "unserved calls, but its plan has"),
+    ("serve", lower("total_unserved"), "under 'total_unserved'"),
     ("serve", higher("unserved_bound"), "supports only"),
-    ("serve", lambda document: document["unserved"].pop(), "not those that its plan leaves out"),
+    ("serve", lambda document: document["unserved"].pop(), "under 'unserved'"),
     ("serve", lambda document: document.update(status="infeasible"), "status"),
-    ("serve", lambda document: document.update(aim="span"), "needs"),
+    ("serve", lambda document: document.update(aim="span"), "two objectives"),
     ("serve", lambda document: document["plan"][4].update(channels=[1, 2, 3]), "apart but need"),
     ("serve", lambda document: higher("bound")(document["certificate"]), "proves only"),
     ("serve", lambda document: document["certificate"]["subsets"][0].update(weight=-1), "weight"),

@@ -57,7 +57,7 @@ def test_every_picture_draws_awkward_names_on_the_given_axes(awkward):
     graph, result = awkward
     axes = pyplot.subplots(1, 4)[1]
     assert cap.plot_network(graph, result, ax=axes[0]) is axes[0]
-    assert "bottleneck: needs 12 channels" in drawn(axes[0])
+    assert "bottleneck: any plan has a span of at least 12" in drawn(axes[0])
     assert r"\$\oops{\$" in drawn(cap.plot_plan(graph, result, ax=axes[1]))
     assert {"auto span 12", "auto bound 12"} <= set(drawn(cap.plot_progress(result, ax=axes[2])))
     assert {"12", "13"} <= set(
@@ -106,14 +106,14 @@ def test_the_pictures_take_a_replan_and_a_service():
     graph = nx.Graph([("A", "B")], blocked=[2], last_channel=4)
     new = cap.replan(graph, {"A": [1], "B": [2]})
     assert {"span 3, 1 retune", "new", "given up"} <= set(drawn(cap.plot_plan(graph, new)))
-    assert "replan retunes 1" in drawn(cap.plot_progress(new))
-    assert "bottleneck: needs 1 retune" in drawn(cap.plot_network(graph, new))
+    assert "auto retunes 1" in drawn(cap.plot_progress(new))
+    assert "bottleneck: any plan needs at least 1 retune" in drawn(cap.plot_network(graph, new))
 
     graph.nodes["A"]["demand"] = 4
     most = cap.serve(graph)
     assert "span 4, 2 calls unserved" in drawn(cap.plot_plan(graph, most))
-    assert "serve unserved 2" in drawn(cap.plot_progress(most))
-    assert "bottleneck: leaves out 2 calls" in drawn(cap.plot_network(graph, most))
+    assert "auto unserved calls 2" in drawn(cap.plot_progress(most))
+    assert "bottleneck: any plan leaves out at least 2 calls" in drawn(cap.plot_network(graph, most))
     with pytest.raises(cap.InputError, match="different things"):
         cap.plot_progress([new, most])
     pyplot.close("all")

@@ -10,14 +10,13 @@ from search_twins import Chance
 from support import PATIENT, fits, fixed_calls, separation
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics.keeping import as_lists, first_plan, roomy_width
+from cap_toolkit.heuristics.keeping import as_lists, calls_at_home, first_plan, roomy_width
 from cap_toolkit.heuristics.patches import PatchSearch, repair, table
 from cap_toolkit.heuristics.patches.annealing import anneal
 from cap_toolkit.model.homes import homes_in, homes_of
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.runtime.counting import RetuneRun, calls_at_home
+from cap_toolkit.objectives.solve import start_run
 from cap_toolkit.runtime.jit.kernels import random_state
-from cap_toolkit.runtime.supervision import new_run
 from cap_toolkit.runtime.tasks import finish
 
 WEIGHT, HOME_WEIGHT = 100, 30
@@ -198,14 +197,13 @@ def test_the_first_plan_in_a_short_band_leaves_calls_waiting_and_has_no_clash(se
 
 
 def searched(graph, today, fresh_plan=None):
-    run = new_run(graph, PATIENT, seed=0, iterations=400_000, workers=1, kind=RetuneRun)
-    run.start_from(today, run.network.width)
+    run = start_run(graph, "retunes", PATIENT, iterations=400_000, today=today)
     start = first_plan(run.network, run.homes)
     assert np.any(start < 0), "the network is too easy to test the search"
     if fresh_plan:
         run.offer(run.network.channels(fresh_plan), "start")
-    finish(run, PatchSearch(run, stream=0).lower_the_count(start))
-    return run.count
+    finish(run, PatchSearch(run, 0, run.homes, anneals=False).lower_the_count(start))
+    return run.value
 
 
 def test_the_search_alone_finds_the_fewest_retunes_even_after_a_plan_that_retunes_everything():

@@ -66,7 +66,7 @@ def test_an_interrupt_during_the_final_check_loses_nothing(six_cell, monkeypatch
         signal.raise_signal(signal.SIGINT)
         return violations(graph, plan)
 
-    monkeypatch.setattr("cap_toolkit.objectives.outcome.violations", interrupted_check)
+    monkeypatch.setattr("cap_toolkit.checking.objectives.checker.violations", interrupted_check)
     result = cap.solve(six_cell, "fea")
     assert (result.span, result.stop_reason) == (13, "interrupted")
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

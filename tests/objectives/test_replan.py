@@ -159,9 +159,9 @@ def test_a_result_with_no_plan_is_no_start_and_a_plan_for_few_cells_gets_a_note(
 
 
 def test_an_invalid_plan_never_leaves_replan(six_cell, monkeypatch):
-    def faulty(run, *_):
+    def faulty(run, solver):
         run.offer(0 * run.network.arrays.cell_of, "a fault")
 
-    monkeypatch.setattr("cap_toolkit.objectives.replanning.find_fewest_retunes", faulty)
+    monkeypatch.setattr("cap_toolkit.objectives.retunes.auto.solve", faulty)
     with pytest.raises(cap.SolverError, match="failed its check"):
         cap.replan(six_cell, {1: [1]})

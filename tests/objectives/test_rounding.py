@@ -24,7 +24,7 @@ from cap_toolkit.runtime.run import Run
 def rounded_plans(graph, first_target, seed=0, slices=200):
     """Each plan that the dives offer, with no other search beside them."""
     run = Run(graph, compile_graph(graph), started=0.0, deadline=math.inf, seed=seed, iterations=10**9)
-    run.span = min(first_target, width(graph)) + 1
+    run.value = run.span = min(first_target, width(graph)) + 1
     plans, keep = [], run.offer
     run.offer = lambda channels, source: (plans.append(run.network.plan(channels)), keep(channels, source))
     list(islice(rounding.task(Searcher(run, 0)), slices))

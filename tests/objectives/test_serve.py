@@ -102,10 +102,10 @@ def test_a_missing_or_inexact_solver_loses_no_plan_and_proves_nothing(six_cell, 
 
 
 def test_an_invalid_plan_never_leaves_serve(six_cell, monkeypatch):
-    def faulty(run, *_):
+    def faulty(run, solver):
         run.offer(0 * run.network.arrays.cell_of, "a fault")
 
-    monkeypatch.setattr("cap_toolkit.objectives.serving.serve_most_calls", faulty)
+    monkeypatch.setattr("cap_toolkit.objectives.unserved.auto.solve", faulty)
     six_cell.graph["last_channel"] = 9
     with pytest.raises(cap.SolverError, match="failed its check"):
         cap.serve(six_cell)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ...checking.certificates.budget import Budget
-from ...checking.counts.unserved import Shortfall, shortfall_of
+from ...checking.certificates.shortfalls import Shortfall, shortfall_of
 from ...model.network import Ints, Network
 from ...runtime.run import Run
 from ...runtime.tasks import Task

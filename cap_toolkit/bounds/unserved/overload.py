@@ -13,7 +13,7 @@ from operator import mul
 
 import numpy as np
 
-from ...checking.counts.unserved import Shortfall
+from ...checking.certificates.shortfalls import Shortfall
 from ...model.network import Ints, Network
 from ..channel_pass import ChannelGraph, ChannelPass, open_channels
 from ..highs import LinearProgram

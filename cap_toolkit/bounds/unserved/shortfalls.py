@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...checking.certificates.budget import MOST_STEPS
-from ...checking.counts.unserved import Shortfall, unserved_by_group
-from ...model.bound import Certificate
+from ...checking.certificates.shortfalls import Shortfall, unserved_by_group
+from ...model.bound import Bound, make_bound
 from ...model.network import Network
-from ...runtime.counting import count_certificate
 from ...runtime.jit.kernels import Floats
 from ..highs import LinearProgram
 
@@ -75,7 +74,7 @@ class Shortfalls:
         self.left_out[list(self._column)], self._duals = solution.columns, solution.duals.tolist()
         return True
 
-    def certificate(self) -> Certificate:
+    def bound(self) -> Bound:
         """The best bound that the inequalities prove together, within what the checker will recheck."""
         weighted = self._affordable()
         shortfalls = [(weight, cut.shortfall) for weight, cut in weighted]
@@ -88,7 +87,7 @@ class Shortfalls:
             if cut.shortfall.cells[0] in position
         ]
         labels = [self.network.labels[cell] for cell in cells]
-        return count_certificate("subsets", sum(calls for _, calls in groups), labels, scale=_SCALE, subsets=subsets)
+        return make_bound("subsets", sum(calls for _, calls in groups), labels, scale=_SCALE, subsets=subsets)
 
     def _violation(self, cut: Cut) -> float:
         """How many more calls of its dearest cell the solution would have to leave out."""

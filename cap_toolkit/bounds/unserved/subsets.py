@@ -13,8 +13,9 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
+from ...model.homes import waiting_calls
 from ...model.network import Ints
-from ...runtime.counting import ServiceRun
+from ...runtime.run import Run
 from ...runtime.tasks import Task
 from ..channel_pass import MOST_EARNED, build
 from .cliques import Cliques, separations_among
@@ -34,7 +35,7 @@ _SECONDS_BETWEEN_POSTS = 0.1
 class UnservedBounds:
     """The search for a bound on unserved calls. It goes in rounds, and keeps its inequalities between them."""
 
-    def __init__(self, run: ServiceRun) -> None:
+    def __init__(self, run: Run) -> None:
         self.run, self.network = run, run.network
         self.shortfalls = Shortfalls(run.network)
         self._cliques = Cliques(run, self.shortfalls)
@@ -58,15 +59,15 @@ class UnservedBounds:
         for seconds in work:
             unposted_seconds += seconds
             if unposted_seconds > _SECONDS_BETWEEN_POSTS and self.shortfalls.value > posted_value:
-                self.run.prove_count(self.shortfalls.certificate())
+                self.run.prove(self.shortfalls.bound())
                 unposted_seconds, posted_value = 0.0, self.shortfalls.value
             yield seconds
-        self.run.prove_count(self.shortfalls.certificate())
+        self.run.prove(self.shortfalls.bound())
 
     def _unserved(self) -> Ints:
         """The calls that the run's best plan leaves out of each cell."""
         channels = self.run.channels
-        return self.network.free_demand if channels is None else self.run.counts(channels)
+        return self.network.free_demand if channels is None else waiting_calls(self.network, channels)
 
     def _short_cells(self) -> Iterator[int]:
         """The cells with a call left out, less those that a better plan has served in the meantime."""

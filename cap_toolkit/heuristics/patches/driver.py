@@ -13,12 +13,12 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ...model.homes import NO_CHANNEL, forced_retunes, homes_below
+from ...model.homes import NO_CHANNEL, Homes, forced_retunes, homes_below, waiting_calls
 from ...model.network import Ints
-from ...runtime.counting import CountRun, ServiceRun, calls_at_home, waiting_calls
 from ...runtime.jit.kernels import random_state
+from ...runtime.run import Run
 from ...runtime.tasks import Task
-from ..keeping import roomy_width
+from ..keeping import calls_at_home, roomy_width
 from .annealing import anneal
 from .repair import repair_patch
 from .table import CALLS, CELLS, MOVES, best_plan, best_score, close_patch, make_patch, open_patch
@@ -49,8 +49,9 @@ _PER_SLICE, _PER_ROUND, _PER_OFFERED_CALL = 2e-5, 1e-4, 2e-8
 class PatchSearch:
     """One thread's search. Each `stream` has its own random numbers. An iteration budget counts moves."""
 
-    def __init__(self, run: CountRun, stream: int) -> None:
-        self.run = run
+    def __init__(self, run: Run, stream: int, homes: Homes, *, anneals: bool) -> None:
+        """It `anneals` some of its patches only if a plan may leave calls out."""
+        self.run, self.homes, self.anneals = run, homes, anneals
         self.moves_left = math.inf if run.iterations is None else run.iterations
         self.random = random_state(run.seed, stream)
         self.chance = random.Random(int(self.random[0]))
@@ -61,7 +62,7 @@ class PatchSearch:
         In a re-plan, the first complete plan may come from `solve`, and retune nearly everything. So the plan that
         began from today's is not given up for it while it keeps more homes. The two then take turns.
         """
-        run, width = self.run, roomy_width(self.run.network, self.run.homes)
+        run, width = self.run, roomy_width(self.run.network, self.homes)
         own, rival = _Descent(self, start, width), None
         while self.moves_left > 0 and (troubled := own.troubled_cells()):
             yield from own.round(troubled)
@@ -84,7 +85,7 @@ class PatchSearch:
         run = self.run
         while self.moves_left > 0:
             best = run.channels
-            width = roomy_width(run.network, run.homes) if best is None else run.network.span(best) - 1
+            width = roomy_width(run.network, self.homes) if best is None else run.network.span(best) - 1
             if width < max(1, run.network.fixed_span):
                 return
             descent = _Descent(self, start if best is None else np.where(best < width, best, NO_CHANNEL), width)
@@ -101,7 +102,7 @@ class _Descent:
     def __init__(self, search: PatchSearch, start: Ints, width: int) -> None:
         self.search, self.run, self.network = search, search.run, search.run.network
         width = min(width, _TABLE_ENTRIES // _FEWEST_CELLS)
-        self.homes = homes_below(self.run.homes, width)
+        self.homes = homes_below(search.homes, width)
         rows = min(_TABLE_ENTRIES // width, self.network.cells)
         self.patch = make_patch(self.network, self.homes, start, width, rows, search.random)
         self.stalls = 0
@@ -150,7 +151,7 @@ class _Descent:
         open_patch(self.network.arrays, self.homes, patch, centre, self._patch_size(), _CALL_WEIGHT, _HOME_WEIGHT)
         first_score = offered_score = best_score(patch)
         moves = int(min(_FIRST_SWEEPS * _SWEEP_GROWTH**self.stalls * status[CALLS], _MOST_MOVES, search.moves_left))
-        anneals = isinstance(self.run, ServiceRun) and search.chance.random() < _ANNEALED_PATCHES
+        anneals = search.anneals and search.chance.random() < _ANNEALED_PATCHES
         make_moves, seconds = self._cool if anneals else self._repair, moves * self._seconds_per_move(anneals)
         slices = max(_FEWEST_SLICES, math.ceil(seconds / _SLICE_SECONDS))
         for k in range(slices):

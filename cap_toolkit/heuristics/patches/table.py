@@ -18,8 +18,8 @@ import numpy as np
 
 from ...model.homes import NO_CHANNEL, NO_HOME, Homes
 from ...model.network import Arrays, Ints, Network
-from ...runtime.counting import find_home
 from ...runtime.jit.kernels import Int32s, Words, helper, inline, kernel, random_below
+from ..keeping import find_home
 from ..unsigned import signed, unsigned
 
 CELLS, CALLS, WAITING, KEPT, BEST_WAITING, BEST_KEPT, SAVED_AT, MOVES = range(8)

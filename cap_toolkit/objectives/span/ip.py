@@ -6,8 +6,8 @@ from typing import Any
 
 from ...exact.size import require_buildable
 from ...runtime.run import Run
+from .by_program import run_program
 from .first_steps import begin
-from .programs import run_program
 from .search import warm_up
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from ...bounds.quick import prove_quick_bounds
 from ...heuristics.paper.fea import solve_fea
 from ...runtime.run import Run
-from .programs import run_program
+from .by_program import run_program
 
 
 def solve(run: Run, solver: Any = None) -> None:

@@ -31,7 +31,8 @@ def on_near_twins(run: Run, seek_bounds: Callable[[Run], Task]) -> Task:
     relaxed = MergedRun(run, merger)
     for seconds in seek_bounds(relaxed):
         yield seconds
-        relaxed.span, relaxed.bound, relaxed.checkable_bound = run.span, run.checkable_bound, run.checkable_bound
+        relaxed.value = relaxed.span = run.span
+        relaxed.bound, relaxed.checkable_bound = run.checkable_bound, run.checkable_bound
 
 
 class MergedRun(Run):

@@ -15,7 +15,8 @@ from ...formats.results import as_result
 from ...model.errors import InputError
 from ...model.network import compile_graph
 from ...model.result import Result
-from ...objectives.span import METHODS, require_method
+from ...objectives.methods import require_method
+from ...objectives.span import METHODS
 from .programs import Program
 from .user_code import function_in_file, names_a_function
 

@@ -14,13 +14,13 @@ from typing import Any
 
 import networkx as nx
 
-from ...display.progress import live_line
 from ...formats import documents
 from ...model.attributes import real, whole
 from ...model.errors import InputError
 from ...objectives.solve import DEFAULT_SECONDS
 from ...objectives.span import METHODS
 from ...runtime.process.child import Child
+from ...runtime.progress import live_line
 from ...runtime.supervision import cores
 from ..contenders.attempts import accepts, checked_timeout, names
 from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable

@@ -13,12 +13,12 @@ from typing import Any
 
 import networkx as nx
 
-from ...display.progress import live_line
 from ...model.attributes import real, whole
 from ...model.errors import InputError
 from ...model.result import relative_gap
 from ...model.table import Table, Tabular
-from ...objectives.span import require_method
+from ...objectives.methods import require_method
+from ...runtime.progress import live_line
 from ..contenders.attempts import Caller, Offer, accepts, checked_timeout
 from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
 from ..contenders.programs import Program

@@ -21,10 +21,10 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..certificates.budget import Budget
-from ..certificates.channels import most_earned
-from ..certificates.evidence import Evidence, prices_of, require, separation_of, whole_number, whole_numbers
-from ..certificates.subnetwork import Subnetwork
+from .budget import Budget
+from .channels import most_earned
+from .evidence import Evidence, prices_of, require, separation_of, whole_number, whole_numbers
+from .subnetwork import Subnetwork
 
 _STEPS_PER_CELL, _STEPS_PER_NEIGHBOUR = 100, 10
 
@@ -41,9 +41,9 @@ class Shortfall(NamedTuple):
         return Shortfall(self.cells, [_ceiling(price, divisor) for price in self.prices], _ceiling(self.least, divisor))
 
 
-def certified_unserved(graph: nx.Graph, width: int, certificate: Evidence) -> int:
+def certified_unserved(graph: nx.Graph, width: int, certificate: Evidence, budget: Budget | None = None) -> int:
     """The fewest calls that any plan within `width` channels leaves out, by this certificate."""
-    budget = Budget()
+    budget = budget or Budget()
     labels = certificate.get("cells", ())
     free_demand = Subnetwork(graph, labels, None, budget).free_demand
     scale = whole_number(certificate.get("scale"), "its scale is not a positive integer", least=1)

@@ -5,14 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from ...exact.integer import solve_program
-from ...model.errors import InputError, SolverError
+from ...model.errors import SolverError
 from ...runtime.run import Run
 
 
 def run_program(run: Run, formulation: str, solver: Any, *, horizon: int, floor: int, warm: bool) -> None:
     """Solve a program as `solve_program` does, and tell the user in a note if that failed or found nothing."""
-    if solver is not None and not hasattr(solver, "actualSolve"):
-        raise InputError("solver must be a PuLP solver, such as pulp.HiGHS(msg=False).")
     span_before = run.span
     try:
         solve_program(run, formulation, solver, horizon=horizon, floor=floor, warm=warm)

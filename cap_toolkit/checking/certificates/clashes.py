@@ -21,25 +21,27 @@ from typing import Any
 
 import networkx as nx
 
-from ..certificates.budget import Budget
-from ..certificates.evidence import Evidence, require, whole_number
-from ..certificates.subnetwork import Subnetwork
+from .budget import Budget
+from .evidence import Evidence, require, whole_number
+from .subnetwork import Subnetwork
 
 Slot = tuple[int, int]
 Today = Mapping[Hashable, Sequence[int]]
 _STEPS_PER_PAIR = 4
 
 
-def certified_retunes(graph: nx.Graph, today: Today, width: int, certificate: Evidence) -> int:
+def certified_retunes(
+    graph: nx.Graph, today: Today, width: int, certificate: Evidence, budget: Budget | None = None
+) -> int:
     """The fewest retunes that any plan within `width` channels can have, by this certificate."""
-    return sum(retunes for _, retunes in retunes_by_group(graph, today, width, certificate))
+    return sum(retunes for _, retunes in retunes_by_group(graph, today, width, certificate, budget))
 
 
 def retunes_by_group(
-    graph: nx.Graph, today: Today, width: int, certificate: Evidence
+    graph: nx.Graph, today: Today, width: int, certificate: Evidence, budget: Budget | None = None
 ) -> Iterator[tuple[list[int], int]]:
     """Each group of the certificate's cells, by position, and the retunes that it needs."""
-    budget = Budget()
+    budget = budget or Budget()
     cells = Subnetwork(graph, certificate.get("cells"), None, budget)
     scale = whole_number(certificate.get("scale"), "its scale is not a positive integer", least=1)
     require(isinstance(certificate.get("sets"), list), "its sets are not a list")

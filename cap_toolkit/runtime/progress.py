@@ -1,4 +1,4 @@
-"""One live line with a run's span, bound, gap and time: on standard error, or in a notebook's output."""
+"""One live line with a run's value, bound, gap and time: on standard error, or in a notebook's output."""
 
 from __future__ import annotations
 
@@ -7,22 +7,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterator
 
-from ..model.result import Progress
-
 Show = Callable[[str], None]
-
-
-def describe(progress: Progress) -> str:
-    """The text of the live line.
-
-    >>> describe(Progress(seconds=1.5, span=442, lower_bound=427))
-    'span 442  bound 427  gap 3.5%  1.5 s'
-    """
-    parts = ["no plan yet" if progress.span is None else f"span {progress.span}", f"bound {progress.lower_bound}"]
-    if progress.gap is not None:
-        parts.append(f"gap {progress.gap:.1%}")
-    parts.append(f"{progress.seconds:.1f} s")
-    return "  ".join(parts)
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""The work of `serve`: the search, the bound from subsets, and the integer program where the network is small."""
+"""The methods for unserved calls: the search, the bound from subsets, and the integer program on small networks."""
 
 from __future__ import annotations
 
@@ -11,11 +11,14 @@ from ...exact.packing import Packing, Quota, solve_packing
 from ...exact.reductions import peel
 from ...heuristics.keeping import ChannelLists, as_channels, fill, first_plan
 from ...heuristics.patches import PatchSearch
+from ...model.bound import make_bound
 from ...model.errors import SolverError
-from ...runtime.counting import ServiceRun, count_certificate
+from ...model.homes import no_homes
+from ...model.network import Ints
 from ...runtime.process.child import Child
 from ...runtime.tasks import Share, Task, finish
-from .threads import SECONDS_PER_SOLVER_CALL, search_and_prove, seek_least_span, solver_seconds
+from ..threads import SECONDS_PER_SOLVER_CALL, search_and_prove, seek_least_span, solver_seconds
+from .run import ServiceRun
 
 # The most states of a subset, in each round of the bound. The integer program comes between the two lists.
 _EARLY_ROUNDS = (1_000, 4_000, 4_000, 16_000)
@@ -26,19 +29,26 @@ _CLASHES_PER_SLOT = 150  # at those sizes, on average
 _FIRST_SOLVER_SECONDS = 3.0
 
 
-def serve_most_calls(run: ServiceRun, method: str, solver: Any) -> None:
-    """While all calls might still fit, `solve`'s method runs too, since it is the best at fitting the last few."""
-    start = first_plan(run.network, run.homes)
-    run.offer(start, "first fit")
+def solve(run: ServiceRun, solver: Any = None) -> None:
+    """While all calls might still fit, the span's method runs too, since it is the best at fitting the last few."""
+    start = _first_fit(run)
     if run.proved:
         return
-    if method == "ip":
-        finish(run, _solve_exactly(run, method, solver, run.seconds_left))
-        return
-    searches = [PatchSearch(run, stream) for stream in range(run.workers)]
-    fitting = seek_least_span(run, is_wanted=lambda: run.count_bound == 0)
+    searches = [PatchSearch(run, stream, no_homes(run.network), anneals=True) for stream in range(run.workers)]
+    fitting = seek_least_span(run, is_wanted=lambda: run.bound.value == 0)
     tasks = {search: [Share(search.lower_the_count(start))] for search in searches}
     search_and_prove(run, tasks, _prove(run, solver), fitting)
+
+
+def solve_by_program(run: ServiceRun, solver: Any = None) -> None:
+    _first_fit(run)
+    finish(run, _solve_exactly(run, "ip", solver, run.seconds_left))
+
+
+def _first_fit(run: ServiceRun) -> Ints:
+    start = first_plan(run.network, no_homes(run.network))
+    run.offer(start, "first fit")
+    return start
 
 
 def _prove(run: ServiceRun, solver: Any) -> Task:
@@ -71,7 +81,7 @@ def _solve_exactly(run: ServiceRun, method: str, solver: Any, seconds: float) ->
         cliques=slots.cliques,
         rewarded=range(len(slots)),
         at_stake=int(network.free_demand[cells].sum()),
-        cutoff=(run.count or 0) - 1,
+        cutoff=(run.value or 0) - 1,
     )
     try:
         with Child() as child:
@@ -88,5 +98,5 @@ def _solve_exactly(run: ServiceRun, method: str, solver: Any, seconds: float) ->
         run.offer(as_channels(network, placed), choice.solver)
     if choice.bound is not None:
         labels = [network.labels[cell] for cell in cells]
-        run.prove_count(count_certificate("solver", choice.bound, labels, solver=choice.solver))
+        run.prove(make_bound("solver", choice.bound, labels, solver=choice.solver))
     yield SECONDS_PER_SOLVER_CALL

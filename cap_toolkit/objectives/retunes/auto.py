@@ -1,4 +1,4 @@
-"""The work of `replan`, in two stages: the fewest retunes, and then the least span that has no more."""
+"""The methods for retunes, in two stages: the fewest retunes, and then the least span that has no more."""
 
 from __future__ import annotations
 
@@ -7,26 +7,33 @@ from typing import Any
 from ...heuristics.keeping import first_plan
 from ...heuristics.patches import PatchSearch
 from ...model.network import Ints
-from ...runtime.counting import RetuneRun
 from ...runtime.process.child import Child
 from ...runtime.tasks import Share, Task, finish
-from .retune_proof import RetuneProof
-from .threads import search_and_prove, seek_least_span
+from ..threads import search_and_prove, seek_least_span
+from .proof import RetuneProof
+from .run import RetuneRun
 
 # The span is worked on a little from the start, in case the count is never proved.
 _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS = 0.15, 0.5
 
 
-def find_fewest_retunes(run: RetuneRun, method: str, solver: Any) -> None:
+def solve(run: RetuneRun, solver: Any = None) -> None:
+    _both_stages(run, solver, [PatchSearch(run, stream, run.homes, anneals=False) for stream in range(run.workers)])
+
+
+def solve_by_program(run: RetuneRun, solver: Any = None) -> None:
+    _both_stages(run, solver, searches=[])
+
+
+def _both_stages(run: RetuneRun, solver: Any, searches: list[PatchSearch]) -> None:
     start = first_plan(run.network, run.homes)
     run.offer(start, "first fit")
-    searches = [PatchSearch(run, stream) for stream in range(run.workers)] if method == "auto" else []
     active: set[int] = set()  # the second proof starts from the cells that the first one needed
     with Child() as child:
         count_proof = RetuneProof(run, solver, child, run.network.width, active)
         _lower_the_count(run, searches, start, count_proof.task())
         run.shortening = True
-        if run.count_proved:
+        if run.retunes_proved:
             _lower_the_span(run, searches, start, _prove_least_span(run, solver, child, active))
 
 

@@ -20,15 +20,16 @@ import numpy as np
 from ...bounds.retunes.pieces import Piece, Splitter
 from ...bounds.retunes.program import SCALE, RetuneProgram
 from ...checking.certificates.budget import MOST_STEPS
-from ...checking.counts.retunes import retunes_by_group, steps_to_recheck
+from ...checking.certificates.clashes import retunes_by_group, steps_to_recheck
 from ...exact.packing import Packing, Quota, solve_packing
 from ...heuristics.keeping import ChannelLists, as_channels, fill, roomy_width
+from ...model.bound import make_bound
 from ...model.errors import SolverError
 from ...model.homes import forced_retunes, homes_below, homes_of
-from ...runtime.counting import RetuneRun, count_certificate
 from ...runtime.process.child import Child
 from ...runtime.tasks import Task
-from .threads import SECONDS_PER_SOLVER_CALL, solver_seconds
+from ..threads import SECONDS_PER_SOLVER_CALL, solver_seconds
+from .run import RetuneRun
 
 _IN_THE_WAY = 1e-6  # a slot that the linear program uses more than this keeps a vanished call from fitting
 _ROUNDING_ERROR = 1e-4
@@ -73,9 +74,9 @@ class RetuneProof:
     @property
     def _goal(self) -> int:
         """The bound that would end the work: the run's count, or one more if the width is to be ruled out."""
-        if self.run.count is None:
-            return self.run.too_many_retunes
-        return self.run.count if self.width == self.network.width else self.run.count + 1
+        if self.run.value is None:
+            return self.run.ceiling + 1
+        return self.run.value if self.width == self.network.width else self.run.value + 1
 
     @property
     def has_succeeded(self) -> bool:
@@ -167,19 +168,19 @@ class RetuneProof:
         run, pieces, forced = self.run, list(solved), int(self.forced.sum())
         steps_so_far = accumulate(_steps_of(piece.sets) for piece in pieces)
         affordable = [piece for piece, steps in zip(pieces, steps_so_far, strict=True) if steps <= MOST_STEPS]
-        certified = min(run.too_many_retunes, forced + sum(piece.certified_gain for piece in affordable))
-        self.bound = max(self.bound, min(run.too_many_retunes, forced + sum(piece.gain for piece in pieces)))
+        certified = min(run.ceiling + 1, forced + sum(piece.certified_gain for piece in affordable))
+        self.bound = max(self.bound, min(run.ceiling + 1, forced + sum(piece.gain for piece in pieces)))
         if self.width < self.network.width:
             return
-        if certified > run.checkable_certificate["bound"]:
+        if certified > run.checkable_bound.value:
             sets = [each for piece in affordable for each in piece.sets]
             cells = {*np.flatnonzero(self.forced).tolist(), *(cell for _, members in sets for cell, _ in members)}
-            run.prove_count(count_certificate("clashes", certified, **self._evidence(sorted(cells), sets)))
-        if self.bound > run.count_bound:
+            run.prove(make_bound("clashes", certified, **self._evidence(sorted(cells), sets)))
+        if self.bound > run.bound.value:
             cells = {*np.flatnonzero(self.forced).tolist()}
             cells.update(cell for piece in pieces if piece.gain for cell in piece.program.piece.cells)
             labels = [self.network.labels[cell] for cell in sorted(cells)]
-            run.prove_count(count_certificate("solver", self.bound, labels, solver=self._solver_name or "HiGHS"))
+            run.prove(make_bound("solver", self.bound, labels, solver=self._solver_name or "HiGHS"))
 
     def _solve_exactly(self, solved: list[_Solved]) -> Generator[float, None, bool]:
         """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one."""
@@ -211,7 +212,7 @@ class RetuneProof:
         channels, slots, first_call = self.run.channels, piece.program.slots, self.network.arrays.first_call
         if channels is None or self.network.span(channels) > self._slot_width:
             return None
-        if self.run.counts(channels)[list(slots.offered)].sum() > self._forced_in(piece) + piece.gain:
+        if self.run.retunes_by_cell(channels)[list(slots.offered)].sum() > self._forced_in(piece) + piece.gain:
             return None
         own = {cell: set(channels[first_call[cell] : first_call[cell + 1]].tolist()) for cell in slots.offered}
         return [slot for slot in range(len(slots)) if slots.channel[slot] in own[slots.cell[slot]]]

@@ -1,18 +1,18 @@
-"""How `replan` and `serve` share their threads among the search, the proof and `solve`'s own method."""
+"""How a run within a band shares its threads among its search, its proof and the span's own method."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
-from ...heuristics.patches import PatchSearch
-from ...model.bound import Bound
-from ...model.network import Ints
-from ...runtime import clock
-from ...runtime.counting import CountRun
-from ...runtime.run import Run
-from ...runtime.tasks import Share, Task, interleave
-from ..span import METHODS
-from ..span.first_steps import in_threads
+from ..model.bound import Bound
+from ..model.network import Ints
+from ..runtime import clock
+from ..runtime.run import Run
+from ..runtime.tasks import Share, Task, interleave
+from .runs import BandRun
+from .span import METHODS
+from .span.first_steps import in_threads
 
 # Shares of a thread are beside a search's share of 1. Each delay lets the search go first.
 _PROOF_SHARE, _PROOF_DELAY_SECONDS = 3.0, 0.01
@@ -24,7 +24,7 @@ SECONDS_PER_SOLVER_CALL = 0.5
 """What a call of the integer solver counts for, where estimates stand in for the clock."""
 
 
-def search_and_prove(run: CountRun, searches: Mapping[PatchSearch, list[Share]], proof: Task, solving: Task) -> None:
+def search_and_prove(run: BandRun, searches: Mapping[Any, list[Share]], proof: Task, solving: Task) -> None:
     """Give each search's tasks a thread. The last thread also takes the proof, and the first one `solving`.
 
     Those two are kept apart because the integer solver may hold up the proof's thread for long.
@@ -35,7 +35,7 @@ def search_and_prove(run: CountRun, searches: Mapping[PatchSearch, list[Share]],
     in_threads(run, [_one_thread(run, search, shares) for search, shares in zip(searches, threads, strict=True)])
 
 
-def _one_thread(run: CountRun, search: PatchSearch, shares: list[Share]) -> Task:
+def _one_thread(run: BandRun, search: Any, shares: list[Share]) -> Task:
     """Under an iteration budget, all of a thread's tasks end when its search has made its moves."""
     for seconds in interleave(run, *shares):
         if search.moves_left <= 0:
@@ -48,10 +48,10 @@ def solver_seconds(run: Run) -> float:
     return run.seconds_left if run.workers > 1 else run.seconds_left / 2
 
 
-def seek_least_span(run: CountRun, is_wanted: Callable[[], bool]) -> Task:
-    """Run `solve`'s default method in ever longer turns, for as long as that is wanted.
+def seek_least_span(run: BandRun, is_wanted: Callable[[], bool]) -> Task:
+    """Run the span's `auto` in ever longer turns, for as long as that is wanted.
 
-    It knows nothing of the count. But it is the best way to fit all calls into a tight spectrum, or to prove that
+    It knows nothing of the objective. But it is the best way to fit all calls into a tight spectrum, or to prove that
     they do not fit, and its bound on the span holds for every plan.
     """
     seconds, best, turn = _FIRST_TURN_SECONDS, None, 0
@@ -69,9 +69,9 @@ def seek_least_span(run: CountRun, is_wanted: Callable[[], bool]) -> Task:
 
 
 class _SpanRun(Run):
-    """One turn of `solve`'s method. It passes each plan and bound on to the outer run."""
+    """One turn of the span's method. It passes each plan and bound on to the outer run."""
 
-    def __init__(self, outer: CountRun, is_wanted: Callable[[], bool], seconds: float, turn: int) -> None:
+    def __init__(self, outer: BandRun, is_wanted: Callable[[], bool], seconds: float, turn: int) -> None:
         is_timed = outer.iterations is None
         super().__init__(
             graph=outer.graph,
@@ -82,7 +82,7 @@ class _SpanRun(Run):
             iterations=None if is_timed else int(seconds * _ITERATIONS_PER_SECOND),
         )
         self._outer, self._is_wanted = outer, is_wanted
-        self.bound, self.checkable_bound = outer.bound, outer.checkable_bound
+        self.bound, self.checkable_bound = outer.spans.bound, outer.spans.checkable_bound
 
     @property
     def expired(self) -> bool:
@@ -94,4 +94,4 @@ class _SpanRun(Run):
 
     def prove(self, bound: Bound) -> None:
         super().prove(bound)
-        self._outer.prove(bound)
+        self._outer.prove_span(bound)

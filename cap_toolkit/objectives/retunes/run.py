@@ -1,0 +1,78 @@
+"""A run for the fewest retunes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...heuristics.keeping import calls_at_home
+from ...model.homes import homes_in
+from ...model.network import NO_CHANNEL, Ints
+from ...model.words import counted
+from ..runs import BandRun
+
+
+class RetuneRun(BandRun):
+    """Every call must have a channel. Of two plans with as many retunes, the shorter is the better.
+
+    The run has two stages. The first is proved once the retunes are. Then, with `shortening` set, the second is proved
+    once no plan with so few can be shorter.
+    """
+
+    shortening = False
+    least_span = 0
+    """No plan with the fewest retunes is shorter than this."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.today = self.checker.today or {}
+        self.homes = homes_in(self.network, self.today)
+        self._note_few_shared_cells()
+
+    def retunes_by_cell(self, channels: Ints) -> Ints:
+        return self.homes.at_stake - calls_at_home(self.network, self.homes, channels)
+
+    def value_of(self, channels: Ints) -> int:
+        return int(self.retunes_by_cell(channels).sum())
+
+    def unplaced(self, channels: Ints) -> int:
+        return super().unplaced(channels) + int((channels == NO_CHANNEL).sum())
+
+    @property
+    def retunes_proved(self) -> bool:
+        return self.value is not None and self.value <= self.bound.value
+
+    @property
+    def span_proved(self) -> bool:
+        return self.span is not None and self.span <= max(self.spans.bound.value, self.least_span)
+
+    @property
+    def proved(self) -> bool:
+        return self.infeasible or (self.retunes_proved and (self.span_proved or not self.shortening))
+
+    def own_fields(self, plan: Any, bound: float) -> dict[str, Any]:
+        retunes = None if plan is None else self.checker.units(plan)
+        return {"retunes": retunes, "retunes_bound": bound, **self.checker.arguments}
+
+    def add_last_notes(self, status: str) -> None:
+        super().add_last_notes(status)
+        self.shortening = True  # a run that stopped between its two stages is not proved
+        if status == "optimal" and not self.span_proved:
+            self.note("No plan has fewer retunes, but one with as few may have a shorter span.")
+
+    def why_no_room(self) -> str:
+        if self.checker.arguments["max_span"] != self.network.width:
+            return super().why_no_room()
+        room = counted(self.network.width, "channel")
+        return f"A plan may span only {room}. Allow more, or lower the demands of those cells."
+
+    def _note_few_shared_cells(self) -> None:
+        """Cells come and go, so this is no error. But if most of them have, the wrong plan may have been given."""
+        shared = sum(cell in self.graph for cell in self.today)
+        if self.today and 2 * shared < max(len(self.today), len(self.graph)):
+            self.note(
+                f"Today's plan has {counted(len(self.today), 'cell')} and the network has {len(self.graph)}, "
+                f"with only {shared} in common. Check that the plan is for this network."
+            )
+
+
+RUN = RetuneRun
