@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..model.errors import InputError
+from ..model.objectives import SPAN
 from .options import (
     FAILED,
     INTERRUPTED,
@@ -17,12 +18,15 @@ from .options import (
     AsJson,
     Iterations,
     Loader,
+    MaxSpan,
     NetworksArgument,
+    ObjectiveName,
     Runs,
     Seed,
     Settings,
     TimeLimit,
     Workers,
+    given,
     method_options,
     reads_networks,
     require_writable,
@@ -37,6 +41,10 @@ _METHODS_HELP = f"{METHOD_NAMES} Or a function of yours, as FILE.py:FUNCTION."
 _PROGRAM_HELP = 'A heuristic in any language, such as "./ga {network} {plan} --seed {seed}".'
 OwnMethods = Annotated[str | None, Option(metavar="A,B", help=_METHODS_HELP)]
 Programs = Annotated[list[str] | None, Option("--program", metavar="COMMAND", help=_PROGRAM_HELP)]
+TodayFiles = Annotated[
+    list[Path] | None, Option("--today", metavar="FILE", help="Today's plan: one for all networks, or one for each.")
+]
+_USUAL_METHODS = "sa,search"  # of an experiment
 Timeout = Annotated[float | None, Option(metavar="S", help="Kill a function or program of yours after this long.")]
 
 
@@ -45,6 +53,9 @@ def validate(
     load: Loader,
     method: Annotated[str | None, Argument(metavar="METHOD", help=_METHODS_HELP)] = None,
     program: Annotated[str | None, Option(metavar="COMMAND", help=_PROGRAM_HELP)] = None,
+    objective: ObjectiveName = SPAN.name,
+    today: TodayFiles = None,
+    max_span: MaxSpan = None,
     count: Annotated[int, Option(metavar="N", help="How many networks to generate.")] = 200,
     seed: Seed = 0,
     timeout: Annotated[float, Option(metavar="S", help="A call that takes longer is a hang.")] = 5,
@@ -66,6 +77,7 @@ def validate(
 ) -> None:
     """Judge your heuristic on many small networks. Exits with 1 on an invalid plan, a crash or a hang."""
     from ..formats.networks.toolkit_json import network_document
+    from ..formats.result_documents import plan_entries
     from ..formats.saving import save
     from ..formats.text import FORMAT
     from ..studies.validation.validate import validate as validate_method
@@ -74,14 +86,16 @@ def validate(
         raise InputError('Give one method: FILE.py:FUNCTION, the name of one of ours, or --program "./ga ...".')
     if out:
         _require_network_file(out)
-    options = _one_value_each(settings)
+    graphs, arguments = _questions(load, networks or [], today, max_span)
+    options = _one_value_each(settings) | arguments
     with watching() as progress:
         found = validate_method(
             method if program is None else _programs([program])[0],
+            objective=objective,
             count=count,
             seed=seed,
             timeout=timeout,
-            networks=list(map(load, networks)) if networks else None,
+            networks=graphs or None,
             restrictions=restrictions,
             allowed_lists=allowed_lists,
             odd_labels=odd_labels,
@@ -96,6 +110,10 @@ def validate(
         again += ["--network", str(out), "--seed", str(seed), "--timeout", f"{timeout:g}"]
         if time_limit is not None:
             again += ["--time-limit", f"{time_limit:g}"]
+        if objective != SPAN.name:
+            again += ["--objective", objective]
+        for name, value in found.counterexample_arguments.items():
+            again += [f"--{name}".replace("_", "-"), str(_beside(out, name) if isinstance(value, dict) else value)]
         for setting in settings or ():
             again += ["--set", setting]
         how_to_repeat = f"To run this case again: {shlex.join(again)}"
@@ -103,11 +121,26 @@ def validate(
     if as_json:
         counterexample = None if smallest is None else network_document(smallest)
         verdicts = {"ok": found.ok, "counts": found.counts, "counterexample": counterexample, "report": report}
-        say_json({"format": FORMAT, "method": found.method, **verdicts, "rows": found.table().to_dicts()})
+        verdicts["counterexample_arguments"] = {
+            name: plan_entries(value) if isinstance(value, dict) else value
+            for name, value in found.counterexample_arguments.items()
+        }
+        say_json(
+            {
+                "format": FORMAT,
+                "method": found.method,
+                "objective": objective,
+                **verdicts,
+                "rows": found.table().to_dicts(),
+            }
+        )
     else:
         say(report)
     if out and smallest is not None:
         save(smallest, out)
+        for name, value in found.counterexample_arguments.items():
+            if isinstance(value, dict):
+                save(value, _beside(out, name))
     raise Exit(_exit_code(passed=found.ok, interrupted=found.interrupted))
 
 
@@ -120,7 +153,10 @@ def compare(
     plans: Annotated[
         list[Path] | None, Option("--plan", metavar="FILE", help="Another tool's plan to judge (.json, .csv).")
     ] = None,
-    claim: Annotated[int | None, Option(metavar="SPAN", help="A published span to judge.")] = None,
+    objective: ObjectiveName = SPAN.name,
+    today: TodayFiles = None,
+    max_span: MaxSpan = None,
+    claim: Annotated[float | None, Option(metavar="VALUE", help="A published value to judge.")] = None,
     require_optimal: Annotated[
         bool, Option("--require-optimal", help="Exit with 1 unless every row is proved optimal.")
     ] = False,
@@ -133,17 +169,20 @@ def compare(
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Judge methods, plans or a claim against the best bound. The default methods are sa and ip."""
+    """Judge methods, plans or a claim against the best bound. By default sa and ip, or the objective's own."""
     from ..formats.result_documents import bound_document
     from ..formats.text import FORMAT
     from ..studies import comparison
+    from ..studies.contenders.naming import usual_methods
 
+    graphs, arguments = _questions(load, networks, today, max_span)
     if methods is None:
-        methods = "" if plans or programs or claim is not None else "sa,ip"
+        methods = "" if plans or programs or claim is not None else ",".join(usual_methods(("sa", "ip"), objective))
     with watching() as progress:
         outcome = comparison.compare(
-            list(map(load, networks)),
+            graphs,
             [*_split(methods), *_programs(programs), *(plans or ())],
+            objective=objective,
             claim=claim,
             time_limit=time_limit,
             timeout=math.inf if timeout is None else timeout,  # so that a function's prints and errors are contained
@@ -152,11 +191,12 @@ def compare(
             workers=workers,
             progress=progress,
             **method_options(settings, runs),
+            **arguments,
         )
     if as_json:
         rows = [row._asdict() for row in outcome.rows]
         bounds = {name: bound_document(bound) for name, bound in outcome.bounds.items()}
-        say_json({"format": FORMAT, "ok": outcome.ok, "rows": rows, "bounds": bounds})
+        say_json({"format": FORMAT, "objective": objective, "ok": outcome.ok, "rows": rows, "bounds": bounds})
     else:
         say(outcome)
     passed = outcome.all_optimal if require_optimal else outcome.ok
@@ -170,8 +210,13 @@ def experiment(
     out: Annotated[
         Path, Option(metavar="DIR", help="The folder for runs.jsonl and the summaries. The same command resumes.")
     ],
-    methods: Annotated[str, Option(metavar="A,B", help=f'{_METHODS_HELP} Give "" for programs alone.')] = "sa,search",
+    methods: Annotated[
+        str, Option(metavar="A,B", help=f'{_METHODS_HELP} Give "" for programs alone.')
+    ] = _USUAL_METHODS,
     programs: Programs = None,
+    objective: ObjectiveName = SPAN.name,
+    today: TodayFiles = None,
+    max_span: MaxSpan = None,
     seeds: Annotated[int, Option(metavar="N", help="Use the seeds 0 to N - 1.")] = 10,
     grid: Annotated[
         list[str] | None, Option(metavar="NAME=A,B", help="Values of a setting to try, such as cooling=0.5,1.")
@@ -186,16 +231,20 @@ def experiment(
 ) -> None:
     """Run methods on networks over many seeds, and summarise them."""
     from ..formats.text import FORMAT
+    from ..studies.contenders.naming import usual_methods
     from ..studies.experiments.experiment import experiment as run_experiment
     from ..studies.experiments.samples import FAULTS
 
-    contenders = [*_split(methods), *_programs(programs)]
+    graphs, arguments = _questions(load, networks, today, max_span)
+    ours = usual_methods(_split(methods), objective) if methods == _USUAL_METHODS else _split(methods)
+    contenders = [*ours, *_programs(programs)]
     if not contenders:
         raise InputError("There is no method to run. Give --methods or --program.")
     with watching() as progress:
         outcome = run_experiment(
-            list(map(load, networks)),
+            graphs,
             contenders,
+            objective=objective,
             seeds=seeds,
             out=out,
             grid=value_lists(grid),
@@ -206,9 +255,10 @@ def experiment(
             client=scheduler,
             worker_wait=worker_wait,
             progress=progress,
+            **arguments,
         )
     if as_json:
-        say_json({"format": FORMAT, "summary": outcome.table().to_dicts()})
+        say_json({"format": FORMAT, "objective": objective, "summary": outcome.table().to_dicts()})
     else:
         say(outcome)
     passed = not any(run["status"] in FAULTS for run in outcome.runs)
@@ -220,7 +270,7 @@ def statistics(
     alpha: Annotated[float, Option(metavar="P", help="The level of the rank tests.")] = 0.05,
     confidence: Annotated[float, Option(metavar="P", help="The level of the intervals.")] = 0.95,
     within: Annotated[
-        float, Option(metavar="X", help="For time to target: accept a span this share above the best, such as 0.02.")
+        float, Option(metavar="X", help="For time to target: accept a value this share above the best, such as 0.02.")
     ] = 0.0,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Save the tables, performance profiles and time-to-target plot here.")
@@ -238,7 +288,13 @@ def statistics(
     if len({row["method"] for row in study.performance_ratios().to_dicts()}) > 1:
         tables["rank_tests"] = study.rank_tests(alpha=alpha)
     if as_json:
-        say_json({"format": FORMAT, **{name: table.to_dicts() for name, table in tables.items()}})
+        say_json(
+            {
+                "format": FORMAT,
+                "objective": study.objective,
+                **{name: table.to_dicts() for name, table in tables.items()},
+            }
+        )
     else:
         say("\n\n".join(map(str, tables.values())))
     if out:
@@ -249,7 +305,7 @@ def statistics(
         for name, table in tables.items():
             write_table(table, out / name.replace("_", "-"))
         _save_for_screen_and_print(plot_time_to_target(study, within=within), out / "time-to-target")
-        for measure in ("span", "seconds"):
+        for measure in (study.objective, "seconds"):
             _save_for_screen_and_print(plot_performance_profile(study, measure), out / f"profile-{measure}")
 
 
@@ -281,6 +337,25 @@ def reproduce(
         _save_for_screen_and_print(plot_comparison(table), out / "figure-6")
 
 
+def _questions(
+    load: Loader, networks: list[str], today: list[Path] | None, max_span: int | None
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The networks by name, and the objective's arguments for them."""
+    from ..studies.contenders.naming import named_networks
+
+    graphs = named_networks(list(map(load, networks)))
+    if not today or len(today) == 1:
+        return graphs, given(today=today[0] if today else None, max_span=max_span)
+    if len(today) != len(graphs):
+        raise InputError("Give --today once, or once for each network, in the same order.")
+    return graphs, given(today=dict(zip(graphs, today, strict=True)), max_span=max_span)
+
+
+def _beside(network_file: Path, argument: str) -> Path:
+    """Where a plan that belongs to a counterexample is saved: case.json has case-today.json."""
+    return network_file.with_name(f"{network_file.stem}-{argument}.json")
+
+
 def _split(methods: str) -> list[str]:
     return [name.strip() for name in methods.split(",") if name.strip()]
 
@@ -295,7 +370,7 @@ def _one_value_each(assignments: list[str] | None) -> dict[str, Any]:
     """The values of --set, for a method that may be the user's. `validate` checks that the method takes them."""
     options = {name: values[0] if len(values) == 1 else values for name, values in value_lists(assignments).items()}
     own = {"method", "count", "seed", "timeout", "networks", "restrictions", "odd_labels", "time_limit", "shrink"}
-    if taken := options.keys() & {*own, "allowed_lists", "progress"}:
+    if taken := options.keys() & {*own, "objective", "allowed_lists", "progress"}:
         raise InputError(f"{min(taken)} is an argument of validate itself, so --set cannot give it. See --help.")
     return options
 

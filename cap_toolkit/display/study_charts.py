@@ -10,26 +10,23 @@ from typing import Any
 from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
 from ..model.errors import InputError
+from ..model.objectives import SPAN, objective_named
 from ..model.table import Table
 from . import style
 
 # These tell the methods apart in print, and where their curves coincide.
 _DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (4, 1, 1, 1, 1, 1)))
-_RATIO_LABELS = {
-    "span": "mean span, as a multiple of the best method's",
-    "seconds": "time to the best span known, as a multiple of the fastest method's",
-}
 _SHORT_AXIS_RATIO = 1000  # a logarithmic axis with fewer than three decades needs numbers between the powers of ten
 _LEGEND_WIDTH, _LEGEND_KEY_WIDTH = 80, 8  # in characters: a whole row, and the piece of line before each name
 _LONGEST_NAME = _LEGEND_WIDTH - 2 * _LEGEND_KEY_WIDTH  # the points of a grid differ only at the end of their names
 _MARGIN = 0.08  # of the axis, so that each curve's last step can be seen
 
 
-def plot_performance_profile(experiment: Any, measure: str = "span", *, ax: Any = None) -> Any:
+def plot_performance_profile(experiment: Any, measure: str = SPAN.name, *, ax: Any = None) -> Any:
     """For each method, the share of networks on which it is within a given ratio of the best method.
 
     This is the profile of Dolan and Moré (2002). A curve's height at 1 is how often its method is the best, and its
-    final height is how often it has a result at all. `measure` is "span" or "seconds", as in
+    final height is how often it has a result at all. `measure` is the value or "seconds", as in
     `Experiment.performance_ratios`, which has the data.
 
     >>> from cap_toolkit import experiment
@@ -43,30 +40,32 @@ def plot_performance_profile(experiment: Any, measure: str = "span", *, ax: Any 
     ax = style.axes(ax)
     if measure == "seconds":
         end = max(2.0, largest ** (1 + _MARGIN))
+        label = "time to the best value known, as a multiple of the fastest method's"
         _logarithmic(ax)
     else:
+        label = f"mean {objective_named(experiment.objective).noun}, as a multiple of the best method's"
         end = 1 + max(0.01, (largest - 1) * (1 + _MARGIN))
     _draw_shares(ax, ratios, start=1.0, end=end)
-    ax.set(xlabel=_RATIO_LABELS[measure], ylabel="networks within that ratio")
+    ax.set(xlabel=label, ylabel="networks within that ratio")
     return ax
 
 
 def plot_time_to_target(
     experiment: Any,
-    target: int | Mapping[str, int] | None = None,
+    target: float | Mapping[str, float] | None = None,
     *,
     within: float = 0.0,
     network: str | None = None,
     ax: Any = None,
 ) -> Any:
-    """For each method, the share of runs that have reached the target span by a given time.
+    """For each method, the share of runs that have reached the target value by a given time.
 
     A run that never reaches it still counts, so a curve may end below 100%. `network` picks one network; by default
     the runs on all are pooled. `target` and `within` are as in `Experiment.times_to_target`, which has the data.
 
     >>> from cap_toolkit import experiment
     >>> plot_time_to_target(experiment("six-cell", "sa", seeds=2), 13).get_ylabel()
-    'runs with a span of 13 or less'
+    'runs that reached span 13'
     """
     _require_experiment(experiment, "plot_time_to_target")
     if network is not None and target is not None and not isinstance(target, Mapping):
@@ -81,9 +80,9 @@ def plot_time_to_target(
     _draw_shares(ax, times, start=min(reached) / 2, end=max(reached) * 2)
     targets = {row["target"] for row in table.to_dicts()} - {None}
     if len(targets) == 1:
-        which = f"with a span of {targets.pop()} or less"
+        which = f"that reached {objective_named(experiment.objective).amount(targets.pop())}"
     elif target is None and within:
-        which = f"within {100 * within:g}% of the best span"
+        which = f"within {100 * within:g}% of the best value"
     else:
         which = "that reached the target"
     ax.set(xlabel="seconds", ylabel=f"runs {which}")

@@ -27,6 +27,8 @@ class Objective(NamedTuple):
     amount_pattern: str
     predicate_pattern: str
     arguments: tuple[str, ...] = ()
+    worse: str = "worse"
+    """What a plan with a higher value is."""
 
     def amount(self, value: float) -> str:
         return self.amount_pattern.format(n=figure(value), s="" if value == 1 else "s")
@@ -38,7 +40,7 @@ class Objective(NamedTuple):
 
 
 _ROWS = (
-    Objective("span", "the least span", "span", "span {n}", "has a span of {n}"),
+    Objective("span", "the least span", "span", "span {n}", "has a span of {n}", worse="longer"),
     Objective(
         "retunes", "the fewest retunes", "retunes", "{n} retune{s}", "needs {n} retune{s}", ("today", "max_span")
     ),

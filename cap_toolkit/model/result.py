@@ -207,7 +207,7 @@ class Result(Tabular):
         )
 
 
-def deviation(spans: Sequence[int]) -> float:
+def deviation(spans: Sequence[float]) -> float:
     """The sample standard deviation, or 0 for a single span."""
     return statistics.stdev(spans) if len(spans) > 1 else 0.0
 

@@ -5,7 +5,8 @@ Each such folder has these parts, which are found by their names and imported on
     __init__.py          METHODS, the table of its methods
     run.py               RUN, the subclass of `ObjectiveRun` that gives a plan its value
     program.py           `build`, which makes its integer program
-    small_questions.py   `pose`, which turns a small network into a question for `validate`
+    small_questions.py   `pose`, which turns a small network into a question for `validate`; and if `solve`
+                         is slow on those, `exhaustive_plan`
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""`compare`: each method's span beside the best bound, with a verdict."""
+"""`compare`: each method's value beside the best bound, with a verdict."""
 
 from __future__ import annotations
 
@@ -7,48 +7,49 @@ import dataclasses
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-import networkx as nx
-
-from ..model.attributes import whole
+from ..model.attributes import real, whole
 from ..model.bound import Bound
 from ..model.errors import InputError
+from ..model.objectives import SPAN, objective_named
 from ..model.result import Result, relative_gap
 from ..model.table import Table, Tabular
-from ..objectives.methods import require_method
-from ..objectives.solve import solve
-from ..objectives.span import METHODS
+from ..objectives.methods import methods_of, require_method
+from ..objectives.questions import split_arguments
 from ..runtime.progress import live_line
 from .contenders.attempts import Attempt, Caller, Offer, attempt, checked_timeout, judge_plan
 from .contenders.naming import (
     FinishedPlan,
     is_built_in,
     named_methods,
-    named_networks,
+    named_questions,
     require_programs_can_run,
+    usual_methods,
     with_plans_read,
 )
-from .contenders.programs import Program
-from .verdicts import Knowledge, attempt_of, built_in_attempt, pass_on_interrupt, verdict_on
+from .contenders.programs import OutsideProgram
+from .questions import Question
+from .verdicts import BestKnown, attempt_of, built_in_attempt, known_from, pass_on_interrupt, verdict_on
 
-_COLUMNS = ("network", "method", "span", "bound", "source", "gap", "seconds", "verdict", "plan by")
+_USUAL_METHODS = ("sa", "ip")
 _FAULTS = ("contradiction", "failed", "timeout")
 _MOST_EXPLAINED_BOUNDS = 3  # with more networks than this, the explanations would bury the table
 
 
 class Row(NamedTuple):
-    """One method on one network. `source` says what gave the bound, and `plan_source` what found the plan.
+    """One method on one network. `source` says what gave the bound on `value`, and `plan_source` what found the plan.
 
     `verdict` is optimal, suboptimal (above a proven optimum), open (above the bound, with the optimum unknown),
-    contradiction (an invalid plan, or a span under a bound), failed (it crashed), timeout, infeasible, no plan, or
+    contradiction (an invalid plan, or a value under a bound), failed (it crashed), timeout, infeasible, no plan, or
     refused (the network is too large). `details` has the broken rules, the traceback, or the method's notes.
     """
 
     network: str
     method: str
-    span: int | None
-    lower_bound: int
+    span: float | None
+    lower_bound: float
     source: str
     gap: float | None
     seconds: float | None
@@ -56,6 +57,7 @@ class Row(NamedTuple):
     message: str
     details: tuple[str, ...] = ()
     plan_source: str | None = None
+    value: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,6 +68,7 @@ class Comparison(Tabular):
     bounds: dict[str, Bound] = field(default_factory=dict)
     results: dict[tuple[str, str], Result] = field(default_factory=dict)
     interrupted: bool = False
+    objective: str = SPAN.name
 
     @property
     def ok(self) -> bool:
@@ -78,21 +81,10 @@ class Comparison(Tabular):
 
     def table(self) -> Table:
         """The column "source" says what gave the bound, and "plan by" what found the plan."""
-        rows = [
-            (
-                row.network,
-                row.method,
-                row.span,
-                row.lower_bound,
-                row.source,
-                row.gap,
-                row.seconds,
-                row.message,
-                row.plan_source,
-            )
-            for row in self.rows
-        ]
-        return Table(_COLUMNS, rows, "\n".join(self._notes()))
+        noun = objective_named(self.objective).noun
+        columns = ("network", "method", noun, "bound", "source", "gap", "seconds", "verdict", "plan by")
+        fields = ("network", "method", "value", "lower_bound", "source", "gap", "seconds", "message", "plan_source")
+        return Table(columns, list(map(attrgetter(*fields), self.rows)), "\n".join(self._notes()))
 
     def _notes(self) -> list[str]:
         notes = []
@@ -113,9 +105,10 @@ class Comparison(Tabular):
 
 def compare(
     networks: Any,
-    methods: Any = ("sa", "ip"),
+    methods: Any = _USUAL_METHODS,
     *,
-    claim: int | None = None,
+    objective: str = SPAN.name,
+    claim: float | None = None,
     time_limit: float = 10.0,
     timeout: float | None = None,
     seed: int = 0,
@@ -130,34 +123,41 @@ def compare(
     that gives them names. A method is:
 
     - the name of one of ours, which gets the limits and those of the `options` that it has;
-    - a function ``f(graph)`` that returns a plan, and may also take `seed` and `time_limit`; or ``"ga.py:solve"``;
+    - a function ``f(graph)`` that returns a plan, and may also name `seed`, `time_limit` and the objective's
+      arguments; or ``"ga.py:solve"``;
     - a `program`;
     - a finished plan or result, or a file that holds one.
 
     With a `timeout`, your functions and programs run in a process of their own. One that takes longer is killed, one
     that raises is recorded, and the rest go on. Without it a function is simply called, and may raise.
-    `claim` is a published span to judge.
+    `claim` is a published value to judge.
+
+    The `objective`'s arguments, such as `today`, go among the `options`. Each is one value for all networks, or a dict
+    by network's name. An objective that lacks the default methods has all of its own compared.
 
     >>> compare("six-cell", ["fea", "sa"]).rows[1].message
     'proved optimal'
     """
-    graphs, contenders = named_networks(networks), named_methods(methods)
-    _require_takers(options, contenders)
-    require_programs_can_run(contenders, graphs, ("seed", "time_limit"))
+    arguments, options = split_arguments(objective, options)
+    questions = named_questions(networks, objective, arguments)
+    contenders = named_methods(usual_methods(methods, objective) if methods is _USUAL_METHODS else methods, objective)
+    _require_takers(options, contenders, objective)
+    require_programs_can_run(contenders, questions, ("seed", "time_limit"))
     timeout = checked_timeout(timeout)
     if claim is not None:
-        claim = whole(claim, "claim")
-        if len(graphs) != 1:
+        if len(questions) != 1:
             raise InputError("A claim is about one network. Compare one at a time.")
-    entrants = {name: with_plans_read(contenders, graph) for name, graph in graphs.items()}
+        [question] = questions.values()
+        claim = real(claim, "claim") if question.checker().decimals else whole(claim, "claim", most=2**63)
+    entrants = {name: with_plans_read(contenders, question.graph) for name, question in questions.items()}
     limits = {"time_limit": time_limit, "seed": seed, "iterations": iterations, "workers": workers}
-    comparison = Comparison()
+    comparison = Comparison(objective=objective)
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(live_line(progress))
         callers = {name: _caller(method, timeout, stack) for name, method in contenders.items() if callable(method)}
-        for name, graph in graphs.items():
+        for name, question in questions.items():
             show(f"{name}: comparing")
-            contest = _Contest(name, graph, limits, options)
+            contest = _Contest(name, question, limits, options)
             try:
                 contest.run(entrants[name] | callers)
             except KeyboardInterrupt:
@@ -167,17 +167,17 @@ def compare(
     return comparison
 
 
-def _require_takers(options: Mapping[str, Any], contenders: Mapping[str, Any]) -> None:
+def _require_takers(options: Mapping[str, Any], contenders: Mapping[str, Any], objective: str) -> None:
     """An option that no method has is a mistake."""
     ours = [method for method in contenders.values() if is_built_in(method)]
     for option in options:
-        if not any(option in METHODS[method].options for method in ours):
-            require_method(ours[0] if ours else "auto", [option])
+        if not any(option in methods_of(objective)[method].options for method in ours):
+            require_method(ours[0] if ours else "auto", [option], objective)
 
 
 def _caller(method: Any, timeout: float | None, stack: contextlib.ExitStack) -> Callable[..., Attempt]:
-    """A function of a graph and the arguments on offer. A program's failure is recorded with or without a timeout."""
-    if timeout is None and not isinstance(method, Program):
+    """A function of a question and an offer. A program's failure is recorded with or without a timeout."""
+    if timeout is None and not isinstance(method, OutsideProgram):
         return functools.partial(attempt, function=method)
     return stack.enter_context(Caller(method, timeout))
 
@@ -187,74 +187,71 @@ class _Contest:
     """The methods' attempts on one network."""
 
     name: str
-    graph: nx.Graph
+    question: Question
     limits: dict[str, Any]
     options: Mapping[str, Any]
     reference: Result | None = None
     attempts: dict[str, Attempt] = field(default_factory=dict)
-    results: dict[str, Result] = field(default_factory=dict)
-    plan_sources: dict[str, str | None] = field(default_factory=dict)
+    saved_sources: dict[str, str | None] = field(default_factory=dict)
 
     def run(self, methods: Mapping[str, Any]) -> None:
-        # The reference keeps to the methods' iteration budget only if it is one of them.
-        limits = self.limits if "auto" in methods.values() else self.limits | {"iterations": None}
-        self.reference = solve(self.graph, "auto", **limits)
+        # The reference keeps to the methods' iteration budget and options only if it is one of them.
+        own = self._options_of("auto") if "auto" in methods.values() else {"iterations": None}
+        self.reference = self.question.solve(**self.limits | own)
         pass_on_interrupt(self.reference)
         for name, method in methods.items():
             if isinstance(method, FinishedPlan):
-                self.attempts[name] = judge_plan(self.graph, method.plan)
-                self.plan_sources[name] = method.source or name
+                made, self.saved_sources[name] = judge_plan(self.question, method.plan), method.source
+            elif method == "auto":
+                made = attempt_of(self.reference)
             elif is_built_in(method):
-                self._run_built_in(name, method, self.reference)
+                made = built_in_attempt(self.question, method, **self.limits, **self._options_of(method))
             else:
                 offered = Offer({"seed": self.reference.seed, "time_limit": self.limits["time_limit"]})
-                self.attempts[name] = method(self.graph, offered=offered)
-                self.plan_sources[name] = name
+                made = method(self.question, offered=offered)
+            self.attempts[name] = made
+            pass_on_interrupt(made.result)
 
-    def _run_built_in(self, name: str, method: str, reference: Result) -> None:
-        result: Result | None
-        if method == "auto":
-            self.attempts[name], result = attempt_of(reference), reference
-        else:
-            options = {option: value for option, value in self.options.items() if option in METHODS[method].options}
-            self.attempts[name], result = built_in_attempt(self.graph, method, **self.limits, **options)
-        if result is not None:
-            self.results[name] = result
-            self.plan_sources[name] = result.plan_source
-            pass_on_interrupt(result)
+    def _options_of(self, method: str) -> dict[str, Any]:
+        own = methods_of(self.question.objective.name)[method].options
+        return {option: value for option, value in self.options.items() if option in own}
 
-    def add_to(self, comparison: Comparison, claim: int | None) -> None:
+    def add_to(self, comparison: Comparison, claim: float | None) -> None:
         if self.reference is None:
             return
-        results = [self.reference, *self.results.values()]
+        results = {(self.name, name): made.result for name, made in self.attempts.items() if made.result is not None}
         # Of two equal bounds, the one that can be rechecked is the better.
-        bound = max((result.bound for result in results), key=lambda each: (each.value, each.kind != "solver"))
-        infeasible = any(result.status == "infeasible" for result in results)
-        known = Knowledge(bound=bound.value, best_span=self.reference.span, infeasible=infeasible)
+        strongest = max(
+            [self.reference, *results.values()],
+            key=lambda each: (each.status == "infeasible", each.lower_bound, each.bound.kind != "solver"),
+        )
+        known, bound = known_from(strongest).with_value(self.reference.value), strongest.bound
         for made in self.attempts.values():
-            known = known.with_span(made.span)
+            known = known.with_value(made.value)
         comparison.bounds[self.name] = bound
-        comparison.results.update({(self.name, name): result for name, result in self.results.items()})
+        comparison.results.update(results)
         comparison.rows.extend(self._row(name, made, known, bound) for name, made in self.attempts.items())
         if claim is not None:  # a claim is no evidence, so it is not part of what is known
-            comparison.rows.append(self._row("claimed span", Attempt("claim", span=claim), known, bound))
+            claimed = Attempt("claim", value=claim)
+            comparison.rows.append(self._row(f"claimed {self.question.objective.noun}", claimed, known, bound))
 
-    def _row(self, method: str, made: Attempt, known: Knowledge, bound: Bound) -> Row:
-        verdict = verdict_on(made, known)
-        gap = relative_gap(made.span, bound.value)
+    def _row(self, method: str, made: Attempt, known: BestKnown, bound: Bound) -> Row:
+        verdict, message = verdict_on(made, known)
+        gap = relative_gap(made.value, known.bound)
         details = (*made.problems, made.evidence) if made.evidence else made.problems
-        if made.span is not None and verdict.word == "contradiction":
+        if made.value is not None and verdict == "contradiction":
             gap, details = None, (*details, bound.explanation)
         return Row(
             network=self.name,
             method=method,
-            span=made.span,
-            lower_bound=bound.value,
+            value=made.value,
+            span={self.question.objective.noun: made.value}.get("span", made.span),  # a claim has no plan to measure
+            lower_bound=known.bound,
             source=bound.source,
             gap=gap,
             seconds=made.seconds,
-            verdict=verdict.word,
-            message=verdict.message,
+            verdict=verdict,
+            message=message,
             details=details,
-            plan_source=None if made.plan is None else self.plan_sources.get(method),
+            plan_source=made.plan_source(self.saved_sources.get(method) or method),
         )

@@ -13,7 +13,6 @@ from support import ROOT, THREE
 import cap_toolkit as cap
 from cap_toolkit.studies.contenders.user_code import Parcel
 from cap_toolkit.studies.experiments.fingerprints import changed_parts, fingerprint
-from cap_toolkit.studies.experiments.manifest import network_fingerprint
 
 NOTEBOOK = '''
 import dataclasses, enum, functools, logging, random, re
@@ -163,6 +162,16 @@ def test_a_folder_of_the_first_release_with_a_users_functions_resumes(tmp_path):
         cap.experiment("six-cell", methods, seeds=4, out=folder)
 
 
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a function's fingerprint names the version of Python")
+@pytest.mark.filterwarnings("ignore:.*not given the seed")
+def test_a_folder_of_the_second_release_resumes_and_repeats_no_run(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "data" / "format-1-experiment", tmp_path / "copy")
+    before, methods = cap.load_experiment(folder), ["sa", f"{folder}/heuristics.py:spaced_out"]
+    after = cap.experiment("six-cell", methods, seeds=3, grid={"cooling": [1, 2]}, iterations=50, out=folder, jobs=1)
+    assert [run for run in after.runs if run["seed"] < 2] == before.runs
+    assert [(row["runs"], row["best"]) for row in after.table().to_dicts()][2:] == [(3, 609)] * 2
+
+
 def test_a_folder_of_the_first_release_with_one_of_our_functions_resumes(tmp_path):
     folder = shutil.copytree(ROOT / "tests" / "data" / "format-1-functions", tmp_path / "copy")
     with pytest.warns(UserWarning, match="cannot be checked"):
@@ -176,4 +185,5 @@ def test_a_restricted_network_keeps_the_fingerprint_that_the_first_release_gave_
     graph = THREE.copy()
     graph.graph.update(first_channel=10, last_channel=90, blocked=[3, 10, 11, 40])
     graph.nodes[2].update(fixed=[13], blocked=[9, 14, 95])
-    assert network_fingerprint(graph) == "b3895f0d1708d0095703fec77d865e38dc1c05a04b04c26533b85b5fcc123d55"
+    [entry] = cap.experiment(graph, []).manifest["networks"].values()
+    assert entry["fingerprint"] == "b3895f0d1708d0095703fec77d865e38dc1c05a04b04c26533b85b5fcc123d55"

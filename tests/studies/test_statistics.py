@@ -107,6 +107,19 @@ def test_a_failed_run_loses_and_equal_spans_are_left_out():
     assert columns(study_of({"one": {"a": [3, 3], "b": [3, 3]}}).rank_tests(), "p", "better") == [(1, None)]
 
 
+def test_decimal_values_tie_exactly_and_a_target_is_not_rounded():
+    """In floats, 0.3 − 0.1 is less than 0.5 − 0.3. Here they share the ranks 1 and 2."""
+    study = study_of({"one": {"a": [0.3, 0.3, 0.9], "b": [0.1, 0.5, 0.1]}})
+    assert columns(study.rank_tests(), "W", "p") == [(1.5, 0.75)]
+    assert columns(study.times_to_target(within=2), "target", "seconds")[:3] == [(0.3, 1), (0.3, 2), (0.3, None)]
+
+
+def test_a_best_value_of_0_still_tells_methods_apart():
+    study = study_of({name: {"a": [0, 0], "b": [0, 3]} for name in "uvwxyz"})
+    assert columns(study.rank_tests(), "wins", "better") == [(6, "a")]
+    assert columns(study.performance_ratios(), "ratio")[:2] == [(1,), (None,)]
+
+
 def test_the_confidence_intervals():
     """The mean is 12 and the variance 26/4. With t = 2.776 for 4 degrees of freedom, the margin is 2.776 √(6.5/5).
 

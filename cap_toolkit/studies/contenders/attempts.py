@@ -7,41 +7,50 @@ import inspect
 import math
 import random
 import traceback
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, MutableSequence
 from itertools import islice
 from typing import Any, NamedTuple, Self
 
 import networkx as nx
 import numpy as np
 
-from ...checking.plan import as_lists, span_of, violations
-from ...model.attributes import CELL_ATTRIBUTES, is_whole, real
+from ...checking.plan import as_lists, span_of
+from ...model.attributes import is_whole, real
 from ...model.errors import InputError, SolverError, shown
 from ...model.result import Result
+from ...model.words import counted
 from ...runtime.process.child import Child
 from ...runtime.process.child_main import in_child
 from ...runtime.process.crashes import Crashed, Overran
 from ...runtime.process.stopwatch import timed
+from ..questions import Question
 from .user_code import Parcel
 
 _LISTED_VIOLATIONS = 10
+_MUTABLE = (MutableSequence, set, np.ndarray)
 
 
 class Attempt(NamedTuple):
-    """What a user's method gave.
+    """What a method gave. One of ours gives a whole `result` too.
 
-    `outcome` is valid, invalid, no plan, failed or timeout. Only a valid plan has a `span`. For the faults,
-    `problems` says what went wrong, `kind` names the broken rule or the exception, and `evidence` has the traceback
-    or the end of the error output.
+    `outcome` is valid, invalid, no plan, failed or timeout. Only a valid plan has a `value` and a `span`. For the
+    faults, `problems` says what went wrong, `kind` names the broken rule or the exception, and `evidence` has the
+    traceback or the end of the error output.
     """
 
     outcome: str
     plan: dict[Any, list[Any]] | None = None
+    value: float | None = None
     span: int | None = None
     seconds: float | None = None
     problems: tuple[str, ...] = ()
     kind: str = ""
     evidence: str = ""
+    result: Result | None = None
+
+    def plan_source(self, method: str) -> str | None:
+        """The part of one of our methods that found the plan; or else the method itself."""
+        return None if self.plan is None else method if self.result is None else self.result.plan_source
 
 
 class NotAPlan(InputError):
@@ -63,9 +72,9 @@ class Offer(NamedTuple):
     values: Mapping[str, Any]
     chosen: Collection[str] = ()
 
-    def taken_by(self, function: Any) -> dict[str, Any]:
-        taken = [name for name in self.values if (accepts if name in self.chosen else names)(function, name)]
-        return {name: self.values[name] for name in taken}
+    def taken_by(self, function: Any, question: Question) -> dict[str, Any]:
+        values = {**self.values, **copy.deepcopy(question.arguments)}
+        return {name: values[name] for name in values if (accepts if name in self.chosen else names)(function, name)}
 
 
 def names(function: Any, name: str) -> bool:
@@ -85,20 +94,20 @@ def _parameters(function: Any) -> Mapping[str, inspect.Parameter]:
         return {}
 
 
-def judge_plan(graph: nx.Graph, plan: Any, seconds: float | None = None) -> Attempt:
+def judge_plan(question: Question, plan: Any, seconds: float | None = None) -> Attempt:
     """Check a plan, or the lack of one."""
     if plan is None:
         return Attempt("no plan", seconds=seconds)
-    lists = as_lists(plan)
-    broken = violations(graph, lists)
+    graph, checker, lists = question.graph, question.checker(), as_lists(plan)
+    broken = checker.violations(lists)
     listed = list(islice(broken, _LISTED_VIOLATIONS))
     if not listed:
-        plain = {cell: sorted(map(int, own)) for cell, own in lists.items()}
-        return Attempt("valid", plain, span_of(graph, plain), seconds)
+        plain = {cell: sorted(map(int, lists.get(cell, ()))) for cell in graph}
+        return Attempt("valid", plain, checker.value(plain), span_of(graph, plain), seconds)
     problems = [str(violation) for violation in listed]
     problems[0] += _remedy_for_colours(graph, lists)
     if more := sum(1 for _ in broken):
-        problems.append(f"… and {more:,} more violations.")
+        problems.append(f"… and {counted(more, 'more violation')}.")
     # An invalid plan may hold anything, and must still cross to the caller's process.
     plain_enough = {
         cell if cell in graph or type(cell) in (int, str) else shown(cell): [
@@ -115,24 +124,24 @@ def _remedy_for_colours(graph: nx.Graph, plan: Mapping[Any, list[Any]]) -> str:
     return f" If these are colours counted from 0, add {first} to each." if lowest == 0 < first else ""
 
 
-def attempt(graph: nx.Graph, function: Any, offered: Offer) -> Attempt:
+def attempt(question: Question, function: Any, offered: Offer) -> Attempt:
     """Call a function here, on a copy of the graph. It may raise."""
-    arguments = offered.taken_by(function)
-    own_graph = _copy_to_give_away(graph)
+    arguments = offered.taken_by(function, question)
+    graph, own_graph = question.graph, _copy_to_give_away(question.graph)
     if in_child():  # so that a heuristic that uses the global generators repeats too
         random.seed(offered.values["seed"])
         np.random.seed(offered.values["seed"] % 2**32)
     with timed() as stopwatch:
         plan = _plan_in(function(own_graph, **arguments), graph)  # a plan of generators works only as it is read
-    return judge_plan(graph, plan, stopwatch.seconds)
+    return judge_plan(question, plan, stopwatch.seconds)
 
 
-def guarded_attempt(graph: nx.Graph, function: Any, offered: Offer) -> Attempt:
+def guarded_attempt(question: Question, function: Any, offered: Offer) -> Attempt:
     """Like `attempt`, but what the function raises is recorded."""
     if isinstance(function, Parcel):
         function = function.open()
     try:
-        return attempt(graph, function, offered)
+        return attempt(question, function, offered)
     except NotAPlan as error:
         return Attempt("invalid", problems=(str(error),), kind="not a plan")
     except Crashed as error:  # an outside program's failure, to which our own traceback adds nothing
@@ -161,12 +170,10 @@ def cut_short(error: SolverError, timeout: float | None) -> Attempt:
 
 
 def _copy_to_give_away(graph: nx.Graph) -> nx.Graph:
-    """A copy that shares none of the model's lists, so that a heuristic cannot change what it is checked against."""
+    """A copy that shares none of its lists, so that a heuristic cannot change what it is checked against."""
     own_graph = graph.copy()
-    for data in (own_graph.graph, *own_graph.nodes.values()):
-        for name in CELL_ATTRIBUTES:
-            if name in data:
-                data[name] = copy.deepcopy(data[name])
+    for data in (own_graph.graph, *own_graph.nodes.values(), *own_graph.edges.values()):
+        data.update({name: copy.copy(value) for name, value in data.items() if isinstance(value, _MUTABLE)})
     return own_graph
 
 
@@ -201,10 +208,10 @@ class Caller:
     def __exit__(self, *_: object) -> None:
         self._process.close()
 
-    def __call__(self, graph: nx.Graph, offered: Offer) -> Attempt:
+    def __call__(self, question: Question, offered: Offer) -> Attempt:
         if self._timeout is None:
-            return guarded_attempt(graph, self._function, offered)
+            return guarded_attempt(question, self._function, offered)
         try:
-            return self._process.call(guarded_attempt, graph, self._function, offered, timeout=self._timeout)
+            return self._process.call(guarded_attempt, question, self._function, offered, timeout=self._timeout)
         except (Overran, Crashed) as error:
             return cut_short(error, self._timeout)

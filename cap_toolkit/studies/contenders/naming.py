@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from ...formats.loading import load
+from ...formats.paths import naming
 from ...formats.results import as_result
 from ...model.errors import InputError
-from ...model.network import compile_graph
 from ...model.result import Result
-from ...objectives.methods import require_method
-from ...objectives.span import METHODS
-from .programs import Program
+from ...objectives.methods import methods_of, require_method
+from ..questions import Question, ask
+from .programs import OutsideProgram
 from .user_code import function_in_file, names_a_function
 
 
@@ -29,19 +30,37 @@ class FinishedPlan(NamedTuple):
 
 
 def named_networks(networks: Any) -> dict[str, nx.Graph]:
-    """Valid graphs by name, from a graph, a built-in name or a path; a list of those; or a dict of them."""
+    """Graphs by name, from a graph, a built-in name or a path; a list of those; or a dict of them."""
     if isinstance(networks, nx.Graph | str | os.PathLike) or not isinstance(networks, Iterable):
         networks = [networks]
     given = networks.items() if isinstance(networks, Mapping) else ((None, network) for network in networks)
     named = []
     for name, network in given:
         graph = network if isinstance(network, nx.Graph) else load(network)
-        compile_graph(graph)  # a bad network is refused now, not after hours on the others
         named.append(((graph.name or "network") if name is None else name, graph))
     return _under_distinct_names(named)
 
 
-def named_methods(methods: Any) -> dict[str, Any]:
+def named_questions(networks: Any, objective: str, arguments: Mapping[str, Any]) -> dict[str, Question]:
+    """A bad network is refused now, not after hours on the others. An argument may be a dict by network's name."""
+    questions, graphs = {}, named_networks(networks)
+    for name, graph in graphs.items():
+        own = {
+            argument: value[name] if isinstance(value, Mapping) and name in value and name not in graph else value
+            for argument, value in arguments.items()
+        }
+        with naming(Path(name)) if len(graphs) > 1 else contextlib.nullcontext():
+            questions[name] = ask(graph, objective, own)
+    return questions
+
+
+def usual_methods(default: Sequence[str], objective: str) -> list[str]:
+    """A study's default methods; or, for an objective that lacks any of them, all of its own."""
+    own = methods_of(objective)
+    return list(default if own.keys() >= set(default) else own)
+
+
+def named_methods(methods: Any, objective: str) -> dict[str, Any]:
     """Methods by name, from one method, a list or a dict of them, or text with commas.
 
     What comes back is the name of a built-in method, something to call, or a finished plan in any of its forms.
@@ -51,7 +70,7 @@ def named_methods(methods: Any) -> dict[str, Any]:
     elif callable(methods) or not isinstance(methods, Iterable) or _is_one_plan(methods):
         methods = [methods]
     given = methods.items() if isinstance(methods, Mapping) else ((_name_of(method), method) for method in methods)
-    return _under_distinct_names((name, _resolved(method)) for name, method in given)
+    return _under_distinct_names((name, _resolved(method, objective)) for name, method in given)
 
 
 def with_plans_read(methods: Mapping[str, Any], graph: nx.Graph) -> dict[str, Any]:
@@ -68,33 +87,33 @@ def with_plans_read(methods: Mapping[str, Any], graph: nx.Graph) -> dict[str, An
 def require_runnable(methods: Mapping[str, Any]) -> None:
     for name, method in methods.items():
         if is_finished_plan(method):
-            raise InputError(f"{name} is a finished plan, which gives the same span every time. Judge it with compare.")
+            raise InputError(f"{name} is a finished plan, which is the same every time. Judge it with compare.")
 
 
 def require_programs_can_run(
-    methods: Mapping[str, Any], graphs: Mapping[str, nx.Graph], settings: Collection[str]
+    methods: Mapping[str, Any], questions: Mapping[str, Question], settings: Collection[str]
 ) -> None:
     """Each placeholder of a program must be among the `settings`, and its format must hold each network."""
     for method in methods.values():
-        if isinstance(method, Program):
-            method.require_settings(settings)
-            for name, graph in graphs.items():
-                method.require_format_holds(name, graph)
+        if isinstance(method, OutsideProgram):
+            for name, question in questions.items():
+                method.require_settings([*settings, *question.arguments])
+                method.require_format_holds(name, question.graph)
 
 
 def is_built_in(method: Any) -> bool:
-    return isinstance(method, str) and method in METHODS
+    return isinstance(method, str) and not Path(method).suffix
 
 
 def is_finished_plan(method: Any) -> bool:
     return not is_built_in(method) and not callable(method)
 
 
-def _resolved(method: Any) -> Any:
+def _resolved(method: Any, objective: str) -> Any:
     if names_a_function(method):
         return function_in_file(method)
-    if isinstance(method, str) and not Path(method).suffix:
-        require_method(method)
+    if is_built_in(method):
+        require_method(method, objective=objective)
     return method
 
 
@@ -112,7 +131,7 @@ def _name_of(method: Any) -> str:
         return method.method
     if isinstance(method, functools.partial):
         return _name_of(method.func)
-    if isinstance(method, Program):
+    if isinstance(method, OutsideProgram):
         return method.name
     # Saved experiments know a callable object by these names, "plan" included, so they must stay.
     return getattr(getattr(method, "func", method), "__name__", "plan").strip("<>")

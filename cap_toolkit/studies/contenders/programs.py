@@ -40,12 +40,13 @@ def program(
     format: str | None = None,
     name: str | None = None,
     files: Iterable[FilePath] = (),
-) -> Program:
+) -> OutsideProgram:
     """Make a method of a program in any language, for `validate`, `compare` and `experiment`.
 
     In ``"./ga {network} {plan} --seed {seed}"``, {network} becomes the path of the network's file, and {plan} the
     path where the program must write its plan. Without them, it reads standard input and writes standard output.
     {seed}, {time_limit} and the settings of an experiment's grid are filled in too, and {{this}} stands for {this}.
+    So are the objective's arguments: {today} becomes the path of today's plan, as JSON with json and else as CSV.
     The command is split as a shell would split it, or given as a list. No shell runs it.
 
     `format` is that of the network: json (the default), col, txt, csv, tsv or graphml; {network.col} says the same.
@@ -61,7 +62,7 @@ def program(
     words = _words(command)
     folder = Path.cwd()
     files = [files] if isinstance(files, str | os.PathLike) else files
-    made = Program(
+    made = OutsideProgram(
         words=words,
         format=_network_format(words, format),
         name=name or _default_name(words),
@@ -77,7 +78,7 @@ def program(
 
 
 @dataclass(frozen=True, repr=False)
-class Program:
+class OutsideProgram:
     """What `program` returns. Its command runs in the `folder` that was current when it was made."""
 
     words: tuple[str, ...]
@@ -140,17 +141,20 @@ class Program:
         """Run the program on a network, and read its plan. The plan is not checked."""
         self.require_settings(settings)
         given = self._as_given(graph)
+        label_of = dict(zip(given, graph, strict=True))
         with tempfile.TemporaryDirectory(prefix="cap-toolkit-") as scratch:
             network_file = Path(scratch, f"network.{self.format}")
             plan_file = Path(scratch, "plan.json" if self.format == "json" else "plan.csv")
             save(given, network_file)
+            if isinstance(today := settings.get("today"), Mapping):
+                settings["today"] = plan_file.with_stem("today")
+                save({name: today.get(cell, []) for name, cell in label_of.items()}, settings["today"])
             try:
                 self._run(network_file, plan_file, settings)
                 plan = _read_plan(plan_file, given)
             except Crashed as error:
                 # The scratch folder has a new name each time, and a report should not.
                 raise Crashed(str(error), error.output.replace(scratch + os.sep, "")) from None
-        label_of = dict(zip(given, graph, strict=True))
         return None if plan is None else _under_labels(plan, label_of)
 
     def _as_given(self, graph: nx.Graph) -> nx.Graph:

@@ -12,19 +12,25 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from ...formats import documents
 from ...model.attributes import real, whole
 from ...model.errors import InputError
+from ...model.objectives import SPAN
+from ...objectives.methods import methods_of
 from ...objectives.solve import DEFAULT_SECONDS
-from ...objectives.span import METHODS
 from ...runtime.process.child import Child
 from ...runtime.progress import live_line
 from ...runtime.supervision import cores
 from ..contenders.attempts import accepts, checked_timeout, names
-from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
+from ..contenders.naming import (
+    is_built_in,
+    named_methods,
+    named_questions,
+    require_programs_can_run,
+    require_runnable,
+)
 from ..contenders.user_code import Parcel
+from ..questions import Question
 from . import folders, manifest, pools
 from .fingerprints import Fingerprint
 from .store import Experiment, in_order
@@ -37,6 +43,7 @@ def experiment(
     networks: Any,
     methods: Any,
     *,
+    objective: str = SPAN.name,
     seeds: int | Iterable[int] = 10,
     out: str | os.PathLike[str] | None = None,
     grid: Mapping[str, Iterable[Any]] | None = None,
@@ -47,10 +54,12 @@ def experiment(
     client: Any = None,
     worker_wait: float = 20,
     progress: bool = False,
+    **arguments: Any,
 ) -> Experiment:
     """Run each method on each network, for each seed and each point of a grid of settings.
 
-    Networks and methods are given as to `compare`. `seeds` is a count or a list. `grid` maps a setting to its
+    Networks, methods, the `objective` and its `arguments` are given as to `compare`.
+    `seeds` is a count or a list. `grid` maps a setting to its
     values, as in ``{"cooling": [0.5, 1]}``, and each setting goes to the methods that have it. `time_limit` is what a
     method is told; after `timeout` seconds, a function or program of yours is killed and recorded.
 
@@ -62,27 +71,27 @@ def experiment(
     >>> [(row["method"], row["best"], row["success"]) for row in study.table().to_dicts()]
     [('fea', 13, 0.0), ('sa', 12, 1.0)]
     """
-    graphs, contenders = named_networks(networks), named_methods(methods)
+    questions, contenders = named_questions(networks, objective, arguments), named_methods(methods, objective)
     require_runnable(contenders)
-    settings = _settings(contenders, grid or {}, time_limit, iterations)
-    require_programs_can_run(contenders, graphs, ["seed", *_choices(settings)])
+    settings = _settings(contenders, grid or {}, time_limit, iterations, objective)
+    require_programs_can_run(contenders, questions, ["seed", *_choices(settings)])
     if worker_wait != math.inf:
         worker_wait = real(worker_wait, "worker_wait")
     parcels = {name: Parcel(method) for name, method in contenders.items() if not is_built_in(method)}
     for name in parcels:
         if accepts(contenders[name], "seed") and not names(contenders[name], "seed"):
             warnings.warn(f"{name} is not given the seed. If it needs one, name the argument: seed.", stacklevel=2)
-    planned = _trials(graphs, contenders, parcels, settings, _seeds(seeds), checked_timeout(timeout))
+    planned = _trials(questions, contenders, parcels, settings, _seeds(seeds), checked_timeout(timeout))
     trials = {folders.identity(trial.key): trial for trial in planned}
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(live_line(progress))
         processes = [stack.enter_context(Child()) for _ in range(_jobs(jobs, settings))]
         if out is None:
-            ledger = _Ledger(settings)
+            ledger = _Ledger(settings, objective)
         else:
             folder = Path(out)
-            ledger = _SavedLedger(settings, folder, stack.enter_context(folders.appending(folder)), parcels)
-        ledger.admit(graphs, contenders, processes[0], show)
+            ledger = _SavedLedger(settings, objective, folder, stack.enter_context(folders.appending(folder)), parcels)
+        ledger.admit(questions, contenders, processes[0], show)
         done = {folders.identity(run) for run in ledger.runs}
         waiting = [trial for identity, trial in trials.items() if identity not in done]
         if client is None:
@@ -108,21 +117,20 @@ def experiment(
 class _Ledger:
     """The manifest and the runs of an experiment that lives in memory alone."""
 
-    def __init__(self, settings: dict[str, Any]) -> None:
-        self.settings = settings
-        self.manifest = manifest.new_manifest(settings)
+    def __init__(self, settings: dict[str, Any], objective: str) -> None:
+        self.asked = self.manifest = manifest.new_manifest(settings, objective)
         self.runs: list[Record] = []
 
     def admit(
         self,
-        graphs: Mapping[str, nx.Graph],
+        questions: Mapping[str, Question],
         methods: Mapping[str, Any],
         process: Child,
         show: Callable[[str], None],
     ) -> None:
         """Enter the networks and the methods in the manifest."""
         manifest.add_methods(self.manifest, methods, {})
-        manifest.add_networks(self.manifest, graphs, show)
+        manifest.add_networks(self.manifest, questions, show)
 
     def add(self, record: Record) -> None:
         self.runs.append(json.loads(documents.one_line(record)))  # as it would read back from a folder
@@ -135,9 +143,14 @@ class _SavedLedger(_Ledger):
     """A ledger that a folder keeps. It sees to it that the folder never holds two methods under one name."""
 
     def __init__(
-        self, settings: dict[str, Any], folder: Path, append: Callable[[Record], None], parcels: Mapping[str, Parcel]
+        self,
+        settings: dict[str, Any],
+        objective: str,
+        folder: Path,
+        append: Callable[[Record], None],
+        parcels: Mapping[str, Parcel],
     ) -> None:
-        super().__init__(settings)
+        super().__init__(settings, objective)
         self.manifest = folders.read_manifest(folder) or self.manifest
         self.runs = folders.read_runs(folder, self.manifest)
         self._folder, self._append, self._parcels = folder, append, parcels
@@ -145,17 +158,17 @@ class _SavedLedger(_Ledger):
 
     def admit(
         self,
-        graphs: Mapping[str, nx.Graph],
+        questions: Mapping[str, Question],
         methods: Mapping[str, Any],
         process: Child,
         show: Callable[[str], None],
     ) -> None:
         self._fingerprints = manifest.take_fingerprints(self._parcels, process)
         manifest.require_same_experiment(
-            self._folder, self.manifest, self.settings, graphs, methods, self._fingerprints
+            self._folder, self.manifest, self.asked, questions, methods, self._fingerprints
         )
         manifest.add_methods(self.manifest, methods, self._fingerprints)
-        manifest.add_networks(self.manifest, graphs, show)
+        manifest.add_networks(self.manifest, questions, show)
         folders.write_manifest(self._folder, self.manifest)
 
     def add(self, record: Record) -> None:
@@ -185,20 +198,20 @@ def _jobs(jobs: int | None, settings: Mapping[str, Any]) -> int:
     return whole(jobs, "jobs", least=1, most=1024)
 
 
-def _has(method: Any, setting: str) -> bool:
+def _has(method: Any, setting: str, objective: str) -> bool:
     if is_built_in(method):
-        return setting in _LIMITS or setting in METHODS[method].options
+        return setting in _LIMITS or setting in methods_of(objective)[method].options
     return accepts(method, setting)
 
 
 def _settings(
-    methods: Mapping[str, Any], grid: Mapping[str, Any], time_limit: float, iterations: int | None
+    methods: Mapping[str, Any], grid: Mapping[str, Any], time_limit: float, iterations: int | None, objective: str
 ) -> dict[str, Any]:
     """The settings as they read back from JSON, so that a resumed experiment sees the same values."""
     lists = {}
     for name, values in grid.items():
         lists[name] = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-        if name == "seed" or not lists[name] or not any(_has(method, name) for method in methods.values()):
+        if name == "seed" or not lists[name] or not any(_has(method, name, objective) for method in methods.values()):
             raise InputError(
                 f"The grid's {name!r} needs values, and a method that has this setting. Correct it, or leave it out."
             )
@@ -215,7 +228,7 @@ def _choices(settings: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 
 def _trials(
-    graphs: Mapping[str, nx.Graph],
+    questions: Mapping[str, Question],
     methods: Mapping[str, Any],
     parcels: Mapping[str, Parcel],
     settings: Mapping[str, Any],
@@ -223,11 +236,11 @@ def _trials(
     timeout: float | None,
 ) -> Iterator[Trial]:
     choices = _choices(settings)
-    for (network, graph), (name, method) in product(graphs.items(), methods.items()):
-        own = {setting: values for setting, values in choices.items() if _has(method, setting)}
+    for (network, question), (name, method) in product(questions.items(), methods.items()):
+        own = {setting: values for setting, values in choices.items() if _has(method, setting, question.objective.name)}
         for values, seed in product(product(*own.values()), seeds):
             key = {"network": network, "method": name, "seed": seed, "settings": dict(zip(own, values, strict=True))}
             if name in parcels:
-                yield Trial(key, graph, parcels[name], timeout, tuple(settings["grid"]))
+                yield Trial(key, question, parcels[name], timeout, tuple(settings["grid"]))
             else:
-                yield Trial(key, graph, method)
+                yield Trial(key, question, method)

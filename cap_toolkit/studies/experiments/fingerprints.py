@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from ..contenders.programs import Program
+from ..contenders.programs import OutsideProgram
 from ..contenders.user_code import Parcel, is_library, module_name_of
 from . import bytecode
 
@@ -87,9 +87,9 @@ class _Survey:
         self._home = module_name_of(method) or "__main__"
         self._described: dict[int, tuple[Any, str]] = {}  # holds each value too, so that no id is used again
         self._variables: set[tuple[int, str]] = set()
-        if not isinstance(method, Program):
+        if not isinstance(method, OutsideProgram):
             self.parts[_PYTHON] = f"{sys.version_info.major}.{sys.version_info.minor}"
-        whole = "the command" if isinstance(method, Program) else "what is called, or its arguments"
+        whole = "the command" if isinstance(method, OutsideProgram) else "what is called, or its arguments"
         self.parts[whole] = _digest(self._describe(method))
 
     def _describe(self, value: Any) -> str:
@@ -111,7 +111,7 @@ class _Survey:
         if isinstance(value, ModuleType):
             self._follow_module(value, None)
             return value.__name__
-        if isinstance(value, Program):
+        if isinstance(value, OutsideProgram):
             for name, path in value.own_files().items():
                 self._add_file(name, path)
             return repr((value.words, value.format))

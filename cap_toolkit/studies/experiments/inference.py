@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.attributes import real, whole
+from ...model.attributes import real
 from ...model.errors import InputError, shown, suggestion
+from ...model.objectives import SPAN, Objective
 from ...model.table import Table
-from .samples import Sample, table_of_samples
+from .samples import Sample, table_of_samples, value_of
 
 Score = Fraction | float  # exact, so that equal differences tie; or infinite, for no valid plan
 _RANK_COLUMNS = ("method", "against", "pairs", "wins", "ties", "losses", "W", "p", "adjusted p", "better")
@@ -28,7 +29,7 @@ _SHORTEST_SECONDS = 1e-4  # a trace is saved to this precision, so shorter times
 
 
 class _Pairing(NamedTuple):
-    """The signed-rank test of one method against another. A win is a pair in which the first has the shorter span."""
+    """The signed-rank test of one method against another. A win is a pair in which the first has the lower value."""
 
     wins: int
     ties: int
@@ -54,7 +55,7 @@ def rank_tests(samples: list[Sample], alpha: float) -> Table:
             better = one if test.first_is_better else two
         count = test.wins + test.ties + test.losses
         rows.append((one, two, count, test.wins, test.ties, test.losses, test.statistic, test.p, adjusted, better))
-    unit = "spans, paired by seed" if one_network else "mean span over the best known, paired by network"
+    unit = "values, paired by seed" if one_network else "the mean value over the best known, paired by network"
     notes = [
         f"Two-sided Wilcoxon signed-rank tests on {unit}, with Holm's correction. Equal pairs are left out.",
         f'"better" names a method where the adjusted p is at most {alpha:g}.',
@@ -71,24 +72,18 @@ def _scores_by_network(samples: list[Sample]) -> dict[str, dict[Any, Score]]:
     """One score for each network, since runs on the same network are no independent evidence about other networks."""
     scores: dict[str, dict[Any, Score]] = defaultdict(dict)
     for sample in samples:
-        scores[sample.label][sample.network] = _mean_over_best_known(sample)
+        total = sum(_score(value_of(run)) for run in sample.runs)
+        scores[sample.label][sample.network] = total / len(sample.runs) / _score(sample.best_known.value or 1)
     return scores
 
 
 def _scores_by_seed(samples: list[Sample]) -> dict[str, dict[Any, Score]]:
-    return {
-        sample.label: {run["seed"]: math.inf if run["span"] is None else run["span"] for run in sample.runs}
-        for sample in samples
-    }
+    return {sample.label: {run["seed"]: _score(value_of(run)) for run in sample.runs} for sample in samples}
 
 
-def _mean_over_best_known(sample: Sample) -> Score:
-    """A run with no valid plan is worse than any span. To leave it out would reward a method for failing."""
-    if len(sample.spans) < len(sample.runs):
-        return math.inf
-    if not sample.best_known.span:  # no cell needs a channel
-        return Fraction(1)
-    return Fraction(sum(sample.spans), len(sample.spans) * sample.best_known.span)
+def _score(value: float | None) -> Score:
+    """A run with no valid plan is worse than any value. To leave it out would reward a method for failing."""
+    return math.inf if value is None else Fraction(str(value))
 
 
 def _signed_rank_test(first: Mapping[Any, Score], second: Mapping[Any, Score]) -> _Pairing:
@@ -149,69 +144,67 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def confidence_intervals(samples: list[Sample], confidence: float) -> Table:
-    """Intervals for each sample's mean span and rate of success. See `Experiment.confidence_intervals`."""
+    """Intervals for each sample's mean value and rate of success. See `Experiment.confidence_intervals`."""
     from scipy import stats
 
     confidence = _probability(confidence, "confidence")
     rows = []
     for sample in samples:
-        runs, spans, mean = len(sample.runs), sample.spans, sample.mean_span
+        runs, values, mean = len(sample.runs), sample.values, sample.mean
         low = high = None
-        if mean is not None and len(spans) > 1:
-            standard_error = statistics.stdev(spans) / math.sqrt(len(spans))
-            margin = float(stats.t.ppf((1 + confidence) / 2, df=len(spans) - 1)) * standard_error
+        if mean is not None and len(values) > 1:
+            standard_error = statistics.stdev(values) / math.sqrt(len(values))
+            margin = float(stats.t.ppf((1 + confidence) / 2, df=len(values) - 1)) * standard_error
             low, high = mean - margin, mean + margin
         rate = stats.binomtest(sample.successes, runs).proportion_ci(confidence, method="wilson")
-        rows.append((runs, len(spans), mean, low, high, sample.successes / runs, float(rate.low), float(rate.high)))
+        rows.append((runs, len(values), mean, low, high, sample.successes / runs, float(rate.low), float(rate.high)))
     caption = (
-        f"{100 * confidence:g}% intervals: Student's t for the mean span of the valid plans, and Wilson's for the "
-        "share of runs that reach the best span known."
+        f"{100 * confidence:g}% intervals: Student's t for the mean value of the valid plans, and Wilson's for the "
+        "share of runs that reach the best value known."
     )
     return table_of_samples(samples, _INTERVAL_COLUMNS, rows, caption)
 
 
-def performance_ratios(samples: list[Sample], measure: str) -> Table:
+def performance_ratios(samples: list[Sample], measure: str, objective: Objective, default: str = SPAN.name) -> Table:
     """Each method's cost on each network, over the least of any method. See `Experiment.performance_ratios`."""
-    measures = {"span": _span_cost, "seconds": _time_cost}
-    if measure not in measures:
-        raise InputError(f"There is no measure {shown(measure)}. {suggestion(measure, measures)}")
-    costs = [measures[measure](sample) for sample in samples]
+    if measure not in (default, "value", objective.name, "seconds"):
+        raise InputError(f"There is no measure {shown(measure)}. {suggestion(measure, ['value', 'seconds'])}")
+    heading, cost_of = (measure, _time_cost) if measure == "seconds" else (objective.noun, _value_cost)
+    costs = [cost_of(sample) for sample in samples]
     least: dict[str, float] = {}
     for sample, cost in zip(samples, costs, strict=True):
         if cost is not None:
             least[sample.network] = min(cost, least.get(sample.network, math.inf))
-    rows: list[tuple[str, str, float | None, float | None]] = []
+    rows = []
     for sample, cost in zip(samples, costs, strict=True):
-        if cost is None:
-            rows.append((sample.network, sample.label, None, None))
-        else:
-            rows.append((sample.network, sample.label, cost, cost / least[sample.network] if cost else 1.0))
-    return Table(("network", "method", measure, "ratio"), rows)
+        ratio = 1.0 if cost == 0 else cost / least[sample.network] if cost and least[sample.network] else None
+        rows.append((sample.network, sample.label, cost, ratio))
+    return Table(("network", "method", heading, "ratio"), rows)
 
 
-def _span_cost(sample: Sample) -> float | None:
-    return sample.mean_span if len(sample.spans) == len(sample.runs) else None
+def _value_cost(sample: Sample) -> float | None:
+    return sample.mean if len(sample.values) == len(sample.runs) else None
 
 
 def _time_cost(sample: Sample) -> float | None:
-    """The expected time to reach the best span known, for someone who starts again after each run that does not."""
+    """The expected time to reach the best value known, for someone who starts again after each run that does not."""
     if not sample.successes:
         return None
     total = 0.0
     for run in sample.runs:
-        reached_at = _seconds_to(run, sample.best_known.span)
+        reached_at = _seconds_to(run, sample.best_known.value)
         total += (run["seconds"] or 0.0) if reached_at is None else reached_at
     return total / sample.successes
 
 
-def times_to_target(samples: list[Sample], target: int | Mapping[str, int] | None, within: float) -> Table:
+def times_to_target(samples: list[Sample], target: float | Mapping[str, float] | None, within: float) -> Table:
     """When each run first reached its network's target. See `Experiment.times_to_target`."""
     within = real(within, "within")
     networks = dict.fromkeys(sample.network for sample in samples)
     if target is None or isinstance(target, Mapping):
         targets = dict(target or {})
     elif len(networks) > 1:
-        raise InputError("One target cannot suit several networks. Give a dict from network to span, or use within.")
+        raise InputError("One target cannot suit several networks. Give a dict from network to value, or use within.")
     else:
         targets = dict.fromkeys(networks, target)
     for name in targets:
@@ -219,20 +212,21 @@ def times_to_target(samples: list[Sample], target: int | Mapping[str, int] | Non
             raise InputError(f"The experiment has no network {shown(name)}. {suggestion(name, networks)}")
     rows = []
     for sample in samples:
-        span = sample.best_known.span
+        aim = sample.best_known.value
         if sample.network in targets:
-            span = whole(targets[sample.network], "The target")
-        if span is not None:
-            span += math.floor(span * Fraction(str(within)))  # exact: 29% of 100 is 29, which floats miss
-        rows += [(sample.network, sample.label, run["seed"], span, _seconds_to(run, span)) for run in sample.runs]
+            aim = real(targets[sample.network], "The target")
+        if aim is not None:
+            widened = _score(aim) * (1 + _score(within))  # exact: 29% of 100 is 29, which floats miss
+            aim = float(widened) if isinstance(sample.best_known.value, float) else math.floor(widened)
+        rows += [(sample.network, sample.label, run["seed"], aim, _seconds_to(run, aim)) for run in sample.runs]
     return Table(("network", "method", "seed", "target", "seconds"), rows)
 
 
-def _seconds_to(run: Mapping[str, Any], target: int | None) -> float | None:
+def _seconds_to(run: Mapping[str, Any], target: float | None) -> float | None:
     """Our methods leave a trace of their improvements. A user's method shows its plan only as it ends."""
-    if target is None or run["span"] is None or run["span"] > target:
+    if target is None or _score(value_of(run)) > _score(target):
         return None
-    times = [seconds for seconds, span, _ in run.get("trace", ()) if span is not None and span <= target]
+    times = [seconds for seconds, *_, value, _bound in run.get("trace", ()) if value is not None and value <= target]
     return max(_SHORTEST_SECONDS, min(times, default=run["seconds"]))
 
 

@@ -12,17 +12,17 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from ...formats.result_documents import bound_document
 from ...formats.text import FORMAT
 from ...model import labels
 from ...model.errors import InputError, SolverError
-from ...model.network import compile_graph
-from ...objectives.solve import bound_run
-from ...objectives.span import METHODS
+from ...model.network import Network
+from ...model.objectives import SPAN, Objective, objective_named
+from ...objectives.methods import methods_of
 from ...runtime.process.child import Child
 from ..contenders.user_code import Parcel, module_name_of
+from ..questions import Question
+from ..verdicts import pass_on_interrupt
 from .fingerprints import Fingerprint, changed_parts, fingerprint
 
 Manifest = dict[str, Any]
@@ -30,26 +30,35 @@ _REFERENCE_SECONDS = 1.0
 _MOST_NAMED_PARTS = 5
 
 
-def new_manifest(settings: Mapping[str, Any]) -> Manifest:
-    return {"format": FORMAT, "settings": settings, "networks": {}, "methods": {}}
+def new_manifest(settings: Mapping[str, Any], objective: str) -> Manifest:
+    return {"format": FORMAT, "objective": objective, "settings": settings, "networks": {}, "methods": {}}
+
+
+def objective_of(manifest: Mapping[str, Any], default: str = SPAN.name) -> Objective:
+    return objective_named(manifest.get("objective", default))
 
 
 def require_same_experiment(
     folder: Path,
     manifest: Manifest,
-    settings: Mapping[str, Any],
-    graphs: Mapping[str, nx.Graph],
+    asked: Manifest,
+    questions: Mapping[str, Question],
     methods: Mapping[str, Any],
     fingerprints: Mapping[str, Fingerprint],
 ) -> None:
     """Refuse to add runs that would not be comparable with those that the folder holds."""
-    saved_settings, saved_networks = manifest["settings"], manifest["networks"]
+    settings, saved_settings = asked["settings"], manifest["settings"]
     changes = [
         f"{name} was {saved_settings.get(name)}" for name in settings if saved_settings.get(name) != settings[name]
     ]
-    for name, graph in graphs.items():
-        if name in saved_networks and saved_networks[name]["fingerprint"] != network_fingerprint(graph):
-            changes.append(f"the network {name} was different")
+    if objective_of(manifest) != objective_of(asked):
+        changes.append(f"the objective was {objective_of(manifest).name}")
+    else:
+        for name in [name for name in questions if name in manifest["networks"]]:
+            saved, now = manifest["networks"][name], _digests(questions[name])
+            if changed := [key for key in now if saved.get(key, now[key]) != now[key]]:
+                what = f"{changed[0]} for " if changed[0] in questions[name].arguments else ""
+                changes.append(f"{what}the network {name} was different")
     for name, method in methods.items():
         if name not in manifest["methods"]:
             continue
@@ -70,7 +79,7 @@ def _is_known_as(saved: Any, name: str, method: Any) -> bool:
     """Whether a method matches what has no parts: the name of one of ours, or a digest from the first release."""
     if isinstance(method, str):
         return saved == method
-    if not isinstance(saved, str) or saved in METHODS:
+    if not isinstance(saved, str) or saved in methods_of():
         return False
     if str(module_name_of(method)).startswith("cap_toolkit."):  # such as `fea`, whose source has changed since
         warnings.warn(f"An older version saved {name}, so it cannot be checked. It is taken as the same.", stacklevel=1)
@@ -94,19 +103,15 @@ def add_methods(manifest: Manifest, methods: Mapping[str, Any], fingerprints: Ma
             manifest["methods"][name] = method if isinstance(method, str) else {}
 
 
-def add_networks(manifest: Manifest, graphs: Mapping[str, nx.Graph], show: Callable[[str], None]) -> None:
-    """Enter each new network with a bound and a span from a short search, for the runs to be measured against."""
-    for name, graph in graphs.items():
+def add_networks(manifest: Manifest, questions: Mapping[str, Question], show: Callable[[str], None]) -> None:
+    """Enter each new network with a bound and a value from a short search, for the runs to be measured against."""
+    for name, question in questions.items():
         if name not in manifest["networks"]:
             show(f"{name}: finding a bound")
-            reference = bound_run(graph, _REFERENCE_SECONDS, None)
-            if reference.stop_reason == "interrupted":
-                raise KeyboardInterrupt
-            manifest["networks"][name] = {
-                "fingerprint": network_fingerprint(graph),
-                "span": reference.span,
-                **bound_document(reference.bound),
-            }
+            reference = question.solve(time_limit=_REFERENCE_SECONDS)
+            pass_on_interrupt(reference)
+            figures = {"value": reference.value, "span": reference.span, **bound_document(reference.bound)}
+            manifest["networks"][name] = _digests(question) | figures
 
 
 def take_fingerprints(parcels: Mapping[str, Parcel], process: Child) -> dict[str, Fingerprint]:
@@ -134,9 +139,18 @@ def require_no_edit(name: str, parcel: Parcel, before: Fingerprint) -> Fingerpri
     return now
 
 
-def network_fingerprint(graph: nx.Graph) -> str:
-    """All that a method can depend on, and no more. Saved experiments hold it, so its content must not change."""
-    network = compile_graph(graph)
+def _digests(question: Question) -> dict[str, str]:
+    """Of each argument, of the rules, and of all else that the objective reads. Older folders have only the rules'."""
+    checker = question.checker()
+    digests = {
+        name: _digest(repr([value.get(cell, []) for cell in question.graph] if isinstance(value, Mapping) else value))
+        for name, value in question.arguments.items()
+    }
+    return digests | {"fingerprint": _network_fingerprint(checker.network), "question": checker.fingerprint()}
+
+
+def _network_fingerprint(network: Network) -> str:
+    """The rules, in the cells' order. Saved experiments hold it, so its content must not change."""
     cells = [
         [
             labels.to_json(label),

@@ -6,27 +6,26 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...model.bound import Bound
+from ...model.objectives import Objective
 from ...model.result import deviation, relative_gap
 from ...model.table import Table
+from ..verdicts import BestKnown
 
 FAULTS = ("failed", "timeout")
 _MOST_LISTED_ERRORS = 5
 
 
-class BestKnown(NamedTuple):
-    """The best that is known of a network, from any run or from the experiment's own short search."""
-
-    bound: int
-    bound_source: str | None
-    span: int | None
+def value_of(entry: Mapping[str, Any]) -> float | None:
+    """The value of a run, or of a network's short search. An older folder has only spans."""
+    return entry.get("value", entry["span"])
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`settings` is the point of the grid, as text."""
+    """`settings` is the point of the grid, as text. `best_known` comes from any run, or from a short search."""
 
     network: str
     method: str
@@ -39,18 +38,18 @@ class Sample:
         return f"{self.method} {self.settings}".strip()
 
     @property
-    def spans(self) -> list[int]:
-        """The spans of the runs that gave a valid plan."""
-        return [run["span"] for run in self.runs if run["span"] is not None]
+    def values(self) -> list[float]:
+        """The values of the runs that gave a valid plan."""
+        return [value for value in map(value_of, self.runs) if value is not None]
 
     @property
-    def mean_span(self) -> float | None:
-        return statistics.fmean(self.spans) if self.spans else None
+    def mean(self) -> float | None:
+        return statistics.fmean(self.values) if self.values else None
 
     @property
     def successes(self) -> int:
-        """How many runs reached the best span known."""
-        return sum(span == self.best_known.span for span in self.spans)
+        """How many runs reached the best value known."""
+        return self.values.count(self.best_known.value) if self.best_known.value is not None else 0
 
 
 def samples_of(runs: list[dict[str, Any]], manifest: Mapping[str, Any]) -> list[Sample]:
@@ -73,7 +72,7 @@ def _best_known(entries: list[dict[str, Any]]) -> BestKnown:
     return BestKnown(
         bound=strongest["lower_bound"],
         bound_source=Bound(certificate).source if certificate else None,
-        span=min((entry["span"] for entry in entries if entry["span"] is not None), default=None),
+        value=min((value for value in map(value_of, entries) if value is not None), default=None),
     )
 
 
@@ -88,11 +87,11 @@ def table_of_samples(samples: list[Sample], columns: Iterable[str], rows: Iterab
     return Table((*leading, *columns), full_rows, caption)
 
 
-def summary(samples: list[Sample], interrupted: bool) -> Table:
+def summary(samples: list[Sample], objective: Objective, interrupted: bool) -> Table:
     columns = (
         "runs", "failed", "bound", "best", "mean", "deviation", "gap", "success", "seconds", "plan by", "bound by",
     )  # fmt: skip
-    notes = _errors(samples)
+    notes = [f"The objective is {objective.goal}.", *_errors(samples)]
     versions = {run.get("versions", {}).get("cap_toolkit") for sample in samples for run in sample.runs} - {None}
     if len(versions) > 1:
         notes.append(f"These runs come from cap-toolkit {' and '.join(sorted(versions))}, whose methods may differ.")
@@ -102,16 +101,16 @@ def summary(samples: list[Sample], interrupted: bool) -> Table:
 
 
 def _summary_row(sample: Sample) -> tuple[Any, ...]:
-    spans, best_known = sample.spans, sample.best_known
+    values, best_known = sample.values, sample.best_known
     times = [run["seconds"] for run in sample.runs if run["status"] not in FAULTS]
     return (
         len(sample.runs),
         len(sample.runs) - len(times),
         best_known.bound,
-        min(spans, default=None),
-        sample.mean_span,
-        deviation(spans) if spans else None,
-        relative_gap(sample.mean_span, best_known.bound),
+        min(values, default=None),
+        sample.mean,
+        deviation(values) if values else None,
+        relative_gap(sample.mean, best_known.bound),
         sample.successes / len(sample.runs),
         statistics.fmean(times) if times else None,
         _plan_sources(sample),

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError
+from ...model.objectives import SPAN
 from ...model.table import Table, Tabular
 from . import folders, inference
+from .manifest import objective_of
 from .samples import Sample, samples_of, summary
 
 
@@ -28,40 +30,44 @@ class Experiment(Tabular):
     manifest: dict[str, Any]
     interrupted: bool = False
 
+    @property
+    def objective(self) -> str:
+        return objective_of(self.manifest).name
+
     def table(self) -> Table:
         """The summary, with a row for each network and method.
 
-        The gap is that of the mean span. A success is a run that reached the best span known for its network.
+        The gap is that of the mean value. A success is a run that reached the best value known for its network.
         "failed" counts crashes, invalid plans and timeouts.
         """
-        return summary(self._samples(), self.interrupted)
+        return summary(self._samples(), objective_of(self.manifest), self.interrupted)
 
     def rank_tests(self, *, alpha: float = 0.05) -> Table:
         """Wilcoxon's signed-rank test for each pair of methods, with Holm's correction for the number of pairs.
 
-        Methods are paired by network, on their mean span over the best span known. With only one network they are
+        Methods are paired by network, on their mean value over the best value known. With only one network they are
         paired by seed. A method with a run that gave no valid plan is worse there than one without.
         """
         return inference.rank_tests(self._samples(), alpha)
 
     def confidence_intervals(self, *, confidence: float = 0.95) -> Table:
-        """For each network and method: Student's t interval for the mean span, and Wilson's for the success rate."""
+        """For each network and method: Student's t interval for the mean value, and Wilson's for the success rate."""
         return inference.confidence_intervals(self._samples(), confidence)
 
-    def performance_ratios(self, measure: str = "span") -> Table:
+    def performance_ratios(self, measure: str = SPAN.name) -> Table:
         """The data of a performance profile: each method's cost on each network, over the least cost there.
 
-        For "span" the cost is the mean span, and is missing if any run gave no valid plan. For "seconds" it is the
-        expected time to the best span known: the time of all runs until they reached it or ended, over the number
-        that reached it.
+        The cost is the mean value, whatever the objective, and is missing if any run gave no valid plan. For "seconds"
+        it is the expected time to the best value known: the time of all runs until they reached it or ended, over the
+        number that reached it. Where the least cost is 0, a higher one has no ratio.
         """
-        return inference.performance_ratios(self._samples(), measure)
+        return inference.performance_ratios(self._samples(), measure, objective_of(self.manifest))
 
-    def times_to_target(self, target: int | Mapping[str, int] | None = None, *, within: float = 0.0) -> Table:
-        """The data of a time-to-target plot: when each run first had a plan as short as the target, if it ever did.
+    def times_to_target(self, target: float | Mapping[str, float] | None = None, *, within: float = 0.0) -> Table:
+        """The data of a time-to-target plot: when each run first had a plan as good as the target, if it ever did.
 
-        `target` is a span, or a dict from network to span; by default it is the best span known. ``within=0.02``
-        also accepts a span 2% above it.
+        `target` is a value, or a dict from network to value; by default it is the best value known. ``within=0.02``
+        also accepts a value 2% above it.
         """
         return inference.times_to_target(self._samples(), target, within)
 

@@ -6,8 +6,6 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import networkx as nx
-
 from ...formats.result_documents import plan_entries, result_document
 from ...formats.text import FORMAT
 from ...model.result import versions
@@ -15,6 +13,7 @@ from ...runtime.process.child import Child
 from ...runtime.process.crashes import Crashed, Overran
 from ..contenders.attempts import Attempt, Offer, cut_short, guarded_attempt, raised
 from ..contenders.user_code import Parcel
+from ..questions import Question
 
 Record = dict[str, Any]
 _STATUS_OF_OUTCOME = {
@@ -33,7 +32,7 @@ class Trial(NamedTuple):
     """
 
     key: dict[str, Any]
-    graph: nx.Graph
+    question: Question
     method: str | Parcel
     timeout: float | None = None
     varied: tuple[str, ...] = ()
@@ -44,11 +43,9 @@ def run_here(trial: Trial) -> Record:
     """The record of a run in this process, with no timeout. A run that fails is recorded too."""
     arguments = {"seed": trial.key["seed"], **trial.key["settings"]}
     if isinstance(trial.method, Parcel):
-        return record_of(trial, guarded_attempt(trial.graph, trial.method, Offer(arguments, trial.varied)))
-    from ...objectives.solve import solve  # a process that runs only the user's methods starts sooner without it
-
+        return record_of(trial, guarded_attempt(trial.question, trial.method, Offer(arguments, trial.varied)))
     try:
-        result = solve(trial.graph, trial.method, **{"workers": 1, **arguments})
+        result = trial.question.solve(trial.method, **{"workers": 1, **arguments})
     except Exception as error:
         return record_of(trial, raised(error))
     # The key comes first in the line. It is given again since a result has a "method" too, and the key's must win.
@@ -69,6 +66,8 @@ def record_of(trial: Trial, attempt: Attempt) -> Record:
         "format": FORMAT,
         **trial.key,
         "status": _STATUS_OF_OUTCOME[attempt.outcome],
+        "objective": trial.question.objective.name,
+        "value": attempt.value,
         "span": attempt.span,
         "plan": plan_entries(attempt.plan) if is_valid else None,
         "plan_source": trial.key["method"] if is_valid else None,

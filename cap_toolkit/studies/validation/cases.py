@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
-from ...model.attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES, PAIR_ATTRIBUTES
+from ...model.attributes import CELL_ATTRIBUTES, GRAPH_ATTRIBUTES
 from ...model.channels import ChannelSet
+from ...model.words import counted
 from ..contenders.attempts import Attempt
+from ..questions import Question
 from .references import Reference
 
 FAULTS = ("invalid", "failed", "timeout")
@@ -21,11 +25,12 @@ _HEADINGS = {
     "failed": "it crashes",
     "timeout": "it hangs",
     "no plan": "it misses the plan that exists",
-    "suboptimal": "its plan is longer than the optimum",
+    "suboptimal": "its plan is {worse} than the optimum",
 }
 WORTH_SHOWING = tuple(_HEADINGS)  # from the worst
 _MOST_LINES_OF_NETWORK = 40
 _LONGEST_PLAN_TEXT = 400
+_PLAIN = (Real, Sequence, np.ndarray)
 _INDENT = "    "
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # as in <Plan object at 0x7f…>, which differs from run to run
 
@@ -35,11 +40,15 @@ class Case:
     """`reference` is the toolkit's own answer. It is None where a fault made that needless."""
 
     name: str
-    graph: nx.Graph
+    question: Question
     verdict: str
     attempt: Attempt
-    plan_source: str | None
     reference: Reference | None
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Those of the objective's arguments that are set."""
+        return {name: value for name, value in self.question.arguments.items() if value is not None}
 
     @property
     def symptom(self) -> tuple[str, str]:
@@ -49,12 +58,14 @@ class Case:
 
 def describe(case: Case) -> str:
     """The network as Python, the heuristic's plan, and the broken rule or an optimal plan."""
-    cells = f"{len(case.graph)} cell" if len(case.graph) == 1 else f"{len(case.graph)} cells"
-    lines = [f"The smallest network found on which {_HEADINGS[case.verdict]} has {cells}:", ""]
-    lines += [textwrap.indent(as_python(case.graph), _INDENT), ""]
+    graph, objective, _ = case.question
+    heading = _HEADINGS[case.verdict].format(worse=objective.worse)
+    code = [as_python(graph), *(f"{name} = {_plan_text(value)}" for name, value in case.arguments.items())]
+    lines = [f"The smallest network found on which {heading} has {counted(len(graph), 'cell')}:", ""]
+    lines += [textwrap.indent("\n".join(code), _INDENT), ""]
     made, reference = case.attempt, case.reference
-    if made.span is not None:
-        lines.append(f"Its plan has a span of {made.span}: {_plan_text(made.plan)}")
+    if made.value is not None:
+        lines.append(f"Its plan {objective.predicate(made.value)}: {_plan_text(made.plan)}")
     elif made.plan is not None:
         lines.append(f"Its plan: {_plan_text(made.plan)}")
     if case.verdict in FAULTS:
@@ -62,10 +73,10 @@ def describe(case: Case) -> str:
             lines += made.problems
         if made.evidence:
             lines.append(made.evidence if made.evidence.startswith("Traceback") else _output(made.evidence))
-    elif reference is not None:
-        quality = "An optimal" if reference.span == reference.bound else "A valid"
-        lines.append(f"{quality} plan has a span of {reference.span}: {_plan_text(reference.plan)}")
-        lines.append(f"Plan by: {reference.plan_source}. Bound by: {reference.bound_source}.")
+    elif reference is not None and reference.known.value is not None:
+        quality = "An optimal" if reference.known.value == reference.known.bound else "A valid"
+        lines.append(f"{quality} plan {objective.predicate(reference.known.value)}: {_plan_text(reference.plan)}")
+        lines.append(f"Plan by: {reference.plan_source}. Bound by: {reference.known.bound_source}.")
     return _ADDRESS.sub("", "\n".join(lines))
 
 
@@ -88,18 +99,21 @@ def as_python(graph: nx.Graph) -> str:
     G.add_node(2, demand=2, cosite=2)
     G.add_edge(1, 2, separation=3)
     """
-    lines = [f"G = nx.Graph({_arguments((), graph.graph, GRAPH_ATTRIBUTES)})"]
+    lines = [f"G = nx.Graph({_arguments((), graph.graph)})"]
     for cell, data in graph.nodes(data=True):
-        lines.append(f"G.add_node({_arguments((cell,), data, CELL_ATTRIBUTES)})")
+        lines.append(f"G.add_node({_arguments((cell,), data)})")
     for one, two, data in graph.edges(data=True):
-        lines.append(f"G.add_edge({_arguments((one, two), data, PAIR_ATTRIBUTES)})")
+        lines.append(f"G.add_edge({_arguments((one, two), data)})")
     if len(lines) > _MOST_LINES_OF_NETWORK:
         lines[_MOST_LINES_OF_NETWORK:] = [f"# … and {len(lines) - _MOST_LINES_OF_NETWORK:,} more cells and pairs"]
     return "\n".join(lines)
 
 
-def _arguments(cells: tuple[Any, ...], data: Mapping[str, Any], names: tuple[str, ...]) -> str:
-    keywords = [f"{name}={_literal(data[name])}" for name in names if name in data]
+def _arguments(cells: tuple[Any, ...], data: Mapping[Any, Any]) -> str:
+    """The model's attributes come first. Of the others, which an objective or a method may read, the plain ones."""
+    known = [name for name in (CELL_ATTRIBUTES if cells else GRAPH_ATTRIBUTES) if name in data]
+    others = [name for name in data if name not in (*known, "name") and isinstance(data[name], _PLAIN)]
+    keywords = [f"{name}={_literal(data[name])}" for name in known + others if str(name).isidentifier()]
     return ", ".join([*map(repr, cells), *keywords])
 
 

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import networkx as nx
-
-from ...checking.plan import violations
-from ...exact.exhaustive import exhaustive_optimum
 from ...model.errors import SolverError
-from ...model.network import Plan, compile_graph
-from ...objectives.solve import solve
-from ..verdicts import Knowledge, pass_on_interrupt
+from ...model.network import Plan
+from ...objectives import part_of
+from ..questions import Question
+from ..verdicts import BestKnown, known_from, pass_on_interrupt
 
 _EXHAUSTIVE = "exhaustive search"
 _PROOF_SECONDS = 10.0
@@ -19,47 +16,22 @@ _AMPLE_ITERATIONS = 10**12  # never reached; but under any budget `solve` repeat
 
 
 class Reference(NamedTuple):
-    """The best plan and bound that the toolkit finds, and what found each. The plan has been checked."""
+    """The best plan and bound that the toolkit finds. The plan has been checked."""
 
     plan: Plan | None
-    span: int | None
-    bound: int
-    infeasible: bool
     plan_source: str | None
-    bound_source: str
-
-    @property
-    def knowledge(self) -> Knowledge:
-        return Knowledge(bound=self.bound, best_span=self.span, infeasible=self.infeasible)
+    known: BestKnown
 
 
-def reference_for(graph: nx.Graph) -> Reference:
-    """By exhaustive search, which is the quicker on a tiny network and compiles nothing; or else by `solve`."""
-    network = compile_graph(graph)
-    optimum = exhaustive_optimum(network)
-    if optimum is None or optimum.span > network.width:
-        return _solved(graph)
-    plan = network.plan(optimum.channels)
-    if fault := next(violations(graph, plan), None):
+def reference_for(question: Question) -> Reference:
+    """By the objective's exhaustive search, if it has one: on a tiny network that is quicker than `solve`."""
+    checker = question.checker()
+    search = getattr(part_of(question.objective.name, "small_questions"), "exhaustive_plan", None)
+    if search is None or (plan := search(checker)) is None:
+        result = question.solve(time_limit=_PROOF_SECONDS, iterations=_AMPLE_ITERATIONS, workers=1)
+        pass_on_interrupt(result)
+        return Reference(result.plan, result.plan_source, known_from(result))
+    if fault := next(checker.violations(plan), None):
         raise SolverError(f"Exhaustive search made a plan that failed its check. {fault} Please report this network.")
-    return Reference(
-        plan=plan,
-        span=optimum.span,
-        bound=optimum.span,
-        infeasible=False,
-        plan_source=_EXHAUSTIVE,
-        bound_source=_EXHAUSTIVE,
-    )
-
-
-def _solved(graph: nx.Graph) -> Reference:
-    result = solve(graph, time_limit=_PROOF_SECONDS, iterations=_AMPLE_ITERATIONS, workers=1)
-    pass_on_interrupt(result)
-    return Reference(
-        plan=result.plan,
-        span=result.span,
-        bound=result.lower_bound,
-        infeasible=result.status == "infeasible",
-        plan_source=result.plan_source,
-        bound_source=result.bound_source,
-    )
+    value = checker.value(plan)
+    return Reference(plan, _EXHAUSTIVE, BestKnown(bound=value, bound_source=_EXHAUSTIVE, value=value))

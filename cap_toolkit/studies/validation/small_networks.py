@@ -10,6 +10,8 @@ from typing import NamedTuple
 import networkx as nx
 
 from ...checking.plan import violations
+from ...objectives import part_of
+from ..questions import Question, ask
 
 
 class Kind(NamedTuple):
@@ -71,6 +73,12 @@ def small_networks(
             label_at = chance.choice(_ODD_LABELS)
             graph = nx.relabel_nodes(graph, {cell: label_at(position) for position, cell in enumerate(graph)})
         yield graph
+
+
+def posed(graph: nx.Graph, objective: str, seed: int) -> Question:
+    """The objective changes a small network to suit it, and makes up its arguments."""
+    arguments = part_of(objective, "small_questions").pose(graph, random.Random(f"{seed} {graph.name}"))
+    return ask(graph, objective, arguments)
 
 
 def _draw(kind: Kind, chance: random.Random) -> nx.Graph:

@@ -7,7 +7,7 @@ import html
 import inspect
 import statistics
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,19 +15,28 @@ import networkx as nx
 
 from ...model.attributes import real, whole
 from ...model.errors import InputError
+from ...model.objectives import SPAN, objective_named
 from ...model.result import relative_gap
 from ...model.table import Table, Tabular
+from ...model.words import counted
 from ...objectives.methods import require_method
+from ...objectives.questions import split_arguments
 from ...runtime.progress import live_line
 from ..contenders.attempts import Caller, Offer, accepts, checked_timeout
-from ..contenders.naming import is_built_in, named_methods, named_networks, require_programs_can_run, require_runnable
-from ..contenders.programs import Program
+from ..contenders.naming import (
+    is_built_in,
+    named_methods,
+    named_questions,
+    require_programs_can_run,
+    require_runnable,
+)
+from ..contenders.programs import OutsideProgram
+from ..questions import Question
 from .cases import FAULTS, Case, describe
 from .examiner import MOST_HANGS, Examiner
-from .small_networks import small_networks
+from .small_networks import posed, small_networks
 
 _VERDICTS = ("optimal", "suboptimal", "open", "infeasible", "no plan", "refused", *FAULTS, "skipped")
-_COLUMNS = ("network", "cells", "span", "bound", "gap", "verdict", "plan by", "bound by")
 _DEFAULT_TIME_LIMIT = 1.0
 
 
@@ -41,6 +50,8 @@ class Validation(Tabular):
     _skipped: int = 0
     _smallest: Case | None = None
     _call_again: str = ""
+    _goal: str = ""
+    objective: str = SPAN.name
 
     @property
     def counts(self) -> Counter[str]:
@@ -54,13 +65,18 @@ class Validation(Tabular):
 
     @property
     def ok(self) -> bool:
-        """Whether there was no invalid plan, crash or hang. A long plan is no fault; never to give a plan is one."""
+        """Whether there was no invalid plan, crash or hang. A poor plan is no fault; never to give a plan is one."""
         return not (self.interrupted or self._never_gave_a_plan or any(self.counts[fault] for fault in FAULTS))
 
     @property
     def counterexample(self) -> nx.Graph | None:
-        """The smallest network found with the worst verdict: an invalid plan, a crash, a hang, no plan, a long plan."""
-        return None if self._smallest is None else self._smallest.graph
+        """The smallest network found with the worst verdict: an invalid plan, a crash, a hang, no plan, a poor plan."""
+        return None if self._smallest is None else self._smallest.question.graph
+
+    @property
+    def counterexample_arguments(self) -> dict[str, Any]:
+        """The objective's arguments that go with that network, such as `today`."""
+        return {} if self._smallest is None else self._smallest.arguments
 
     @property
     def _never_gave_a_plan(self) -> bool:
@@ -68,16 +84,18 @@ class Validation(Tabular):
 
     @property
     def _networks(self) -> str:
-        return "1 network" if self.counts.total() == 1 else f"{self.counts.total()} networks"
+        return counted(self.counts.total(), "network") + self._goal
 
     def table(self) -> Table:
         rows = []
         for case in self._cases:
             assert case.reference is not None
-            span, bound = case.attempt.span, case.reference.bound
-            figures = (len(case.graph), span, bound, relative_gap(span, bound))
-            rows.append((case.name, *figures, case.verdict, case.plan_source, case.reference.bound_source))
-        return Table(_COLUMNS, rows, self._headline())
+            value, known = case.attempt.value, case.reference.known
+            figures = (len(case.question.graph), value, known.bound, relative_gap(value, known.bound))
+            rows.append((case.name, *figures, case.verdict, case.attempt.plan_source(self.method), known.bound_source))
+        noun = objective_named(self.objective).noun
+        columns = ("network", "cells", noun, "bound", "gap", "verdict", "plan by", "bound by")
+        return Table(columns, rows, self._headline())
 
     def report(self, how_to_repeat: str | None = None) -> str:
         """The counts, and the counterexample with all that is needed to debug it. It has no times, so it repeats."""
@@ -95,16 +113,22 @@ class Validation(Tabular):
         if self._skipped and not self.interrupted:
             lines.append(f"The rest were skipped after {MOST_HANGS} hangs. If it is only slow, raise the timeout.")
         if self.counts["suboptimal"]:
-            gaps = [
-                relative_gap(case.attempt.span, case.reference.bound) or 0.0
-                for case in self._cases
-                if case.reference is not None and case.verdict in ("optimal", "suboptimal")
-            ]
-            lines.append(
-                f"Its valid plans are {statistics.fmean(gaps):.1%} above the optimum on average, "
-                f"and {max(gaps):.1%} at most."
-            )
+            lines.append(self._distance_from_the_optimum())
         return "\n".join(lines)
+
+    def _distance_from_the_optimum(self) -> str:
+        """As a share of the optimum, unless a plan misses an optimum of 0."""
+        pairs = [
+            (case.attempt.value or 0, case.reference.known.bound)
+            for case in self._cases
+            if case.reference is not None and case.verdict in ("optimal", "suboptimal")
+        ]
+        if any(value > optimum == 0 for value, optimum in pairs):
+            gaps, style = [value - optimum for value, optimum in pairs], "{:,.2f}"
+        else:
+            gaps, style = [relative_gap(*pair) or 0.0 for pair in pairs], "{:.1%}"
+        mean, most = style.format(statistics.fmean(gaps)), style.format(max(gaps)).removesuffix(".00")
+        return f"Its valid plans are {mean} above the optimum on average, and {most} at most."
 
     def __str__(self) -> str:
         return self.report()
@@ -122,6 +146,7 @@ def validate(
     seed: int = 0,
     timeout: float | None = 5,
     *,
+    objective: str = SPAN.name,
     networks: Any = None,
     restrictions: bool = False,
     allowed_lists: bool = False,
@@ -141,6 +166,9 @@ def validate(
     allowed channels; `odd_labels` adds labels other than 1 to n. `networks` gives your own instead, as to `compare`.
     The same `seed` gives the same report.
 
+    The networks are made to suit the `objective`, and its arguments, such as `today`, are made up with them. A
+    function gets those that it names. For your own networks, give them as to `compare`.
+
     Your method runs in a process of its own, and is killed if a call takes more than `timeout` seconds. With
     ``timeout=None`` it runs in this process, where a debugger can follow it.
 
@@ -150,23 +178,23 @@ def validate(
     >>> found.ok, list(found.counterexample.nodes(data=True))
     (False, [(1, {'demand': 2, 'cosite': 2})])
     """
-    name, runnable = _one_method(method, options)
+    arguments, options = split_arguments(objective, options)
+    name, runnable = _one_method(method, options, objective)
     seed, timeout = whole(seed, "seed", most=2**63), checked_timeout(timeout)
-    graphs = _networks(
-        networks, count, seed, restrictions=restrictions, allowed_lists=allowed_lists, odd_labels=odd_labels
-    )
-    arguments = Offer({"seed": seed, "time_limit": _time_limit(time_limit, timeout), **options}, tuple(options))
-    require_programs_can_run({name: runnable}, graphs, arguments.values)
+    extras = {"restrictions": restrictions, "allowed_lists": allowed_lists, "odd_labels": odd_labels}
+    questions = _questions(networks, count, seed, extras, objective, arguments)
+    offer = Offer({"seed": seed, "time_limit": _time_limit(time_limit, timeout), **options}, tuple(options))
+    require_programs_can_run({name: runnable}, questions, offer.values)
     if not is_built_in(runnable):
-        _require_callable_with(arguments, name, runnable)
+        _require_callable_with(offer.taken_by(runnable, next(iter(questions.values()))), name, runnable)
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(live_line(progress))
         if not is_built_in(runnable):
             runnable = stack.enter_context(Caller(runnable, timeout))
-        examiner = Examiner(name, runnable, arguments)
+        examiner = Examiner(runnable, offer)
         interrupted = False
         try:
-            examiner.judge_all(graphs, show)
+            examiner.judge_all(questions, show)
             if shrink:
                 examiner.shrink(show)
             # A part of the user's own network may be outside what the heuristic claims. A part of ours is not.
@@ -175,22 +203,29 @@ def validate(
                 examiner.shrink(show)
         except KeyboardInterrupt:
             interrupted = True
-    unusual = _unusual_arguments(seed=(seed, 0), timeout=(timeout, 5), time_limit=(time_limit, None))
+    given = {"objective": objective, "seed": seed, "timeout": timeout, "time_limit": time_limit}
+    unusual = {keyword: value for keyword, value in given.items() if value != _DEFAULTS[keyword].default}
     keywords = [f"{keyword}={value!r}" for keyword, value in (unusual | options).items()]
+    keywords += [f"{keyword}={keyword}" for keyword in (examiner.smallest.arguments if examiner.smallest else ())]
     return Validation(
         method=name,
         interrupted=interrupted,
+        objective=objective,
+        _goal=f" for {objective_named(objective).goal}" if "objective" in unusual else "",
         _cases=examiner.cases,
-        _skipped=max(0, len(graphs) - len(examiner.cases)),
+        _skipped=max(0, len(questions) - len(examiner.cases)),
         _smallest=examiner.smallest,
         _call_again=f"cap.validate({', '.join([_as_written(method, name), 'networks=G', *keywords])})",
     )
 
 
-def _one_method(method: Any, options: Iterable[str]) -> tuple[str, Any]:
+_DEFAULTS = inspect.signature(validate).parameters
+
+
+def _one_method(method: Any, options: Iterable[str], objective: str) -> tuple[str, Any]:
     if isinstance(method, nx.Graph):
         raise InputError("validate takes the method first: validate(my_heuristic, networks=G).")
-    methods = named_methods([method] if isinstance(method, str) else method)
+    methods = named_methods([method] if isinstance(method, str) else method, objective)
     if len(methods) != 1:
         raise InputError("validate takes one method. Call it for each, or use compare.")
     require_runnable(methods)
@@ -198,20 +233,20 @@ def _one_method(method: Any, options: Iterable[str]) -> tuple[str, Any]:
     for option in options:
         if is_built_in(runnable):
             if option not in ("iterations", "workers"):
-                require_method(runnable, [option])
+                require_method(runnable, [option], objective)
         elif not accepts(runnable, option):
             raise InputError(f"Neither validate nor {name} has the argument {option!r}. Correct it, or leave it out.")
     return name, runnable
 
 
-def _require_callable_with(arguments: Offer, name: str, function: Any) -> None:
+def _require_callable_with(arguments: Mapping[str, Any], name: str, function: Any) -> None:
     """A function that needs other arguments would fail on every network, which says nothing about the heuristic."""
     try:
         signature = inspect.signature(function, follow_wrapped=False)
     except (TypeError, ValueError):  # compiled code may have none
         return
     try:
-        signature.bind("the graph", **arguments.taken_by(function))
+        signature.bind("the graph", **arguments)
     except TypeError as error:
         raise InputError(
             f"{name} cannot be called with a graph: {error}. It must take the graph first. Give its other arguments "
@@ -219,16 +254,19 @@ def _require_callable_with(arguments: Offer, name: str, function: Any) -> None:
         ) from None
 
 
-def _networks(networks: Any, count: int, seed: int, **extras: bool) -> dict[str, nx.Graph]:
+def _questions(
+    networks: Any, count: int, seed: int, extras: Mapping[str, bool], objective: str, arguments: Mapping[str, Any]
+) -> dict[str, Question]:
     if networks is None:
-        count = whole(count, "count", least=1, most=10**6)
-        networks = small_networks(count, seed, **extras)
-    elif asked := [name for name in extras if extras[name]]:
+        for name in arguments:
+            raise InputError(f"{name} is made up for each generated network. Leave it out, or give your own networks.")
+        graphs = small_networks(whole(count, "count", least=1, most=10**6), seed, **extras)
+        return {graph.name: posed(graph, objective, seed) for graph in graphs}
+    if asked := [name for name in extras if extras[name]]:
         raise InputError(f"{asked[0]} is for generated networks. Leave it out, or leave out your own networks.")
-    graphs = named_networks(networks)
-    if not graphs:
-        raise InputError("There are no networks to validate on. Give some, or leave networks out.")
-    return graphs
+    if questions := named_questions(networks, objective, arguments):
+        return questions
+    raise InputError("There are no networks to validate on. Give some, or leave networks out.")
 
 
 def _time_limit(time_limit: float | None, timeout: float | None) -> float:
@@ -237,12 +275,8 @@ def _time_limit(time_limit: float | None, timeout: float | None) -> float:
     return _DEFAULT_TIME_LIMIT if timeout is None else min(_DEFAULT_TIME_LIMIT, timeout / 2)
 
 
-def _unusual_arguments(**values_and_defaults: tuple[Any, Any]) -> dict[str, Any]:
-    return {name: value for name, (value, default) in values_and_defaults.items() if value != default}
-
-
 def _as_written(method: Any, name: str) -> str:
     """The method as the user would write it again."""
-    if isinstance(method, str | Program):
+    if isinstance(method, str | OutsideProgram):
         return repr(method)
     return name if getattr(method, "__name__", None) == name else "method"
