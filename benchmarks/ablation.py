@@ -32,6 +32,7 @@ from cap_toolkit.objectives.span.bounding import BOUNDS, BRANCHING
 from cap_toolkit.objectives.span.searches import SEARCHES
 
 SLOWER, NOTABLE_SECONDS = 3, 0.3
+TELLING = 8  # a goal tells most if the time limit is this many times what it takes
 PLAN_SOURCES = [*SEARCHES, auto.SAT, BRANCHING]
 
 
@@ -89,7 +90,7 @@ def solve(network, seed, off, goal):
             time_limit=options.time_limit,
             seed=seed,
             searches=[name for name in PLAN_SOURCES if name != off],
-            callback=goal and (lambda now: meets((now.seconds, now.span, now.lower_bound), goal)),
+            callback=goal and (lambda now: meets(now.span, now.lower_bound, goal)),
         )
     is_restricted = any(data.keys() & {"blocked", "allowed", "fixed"} for _, data in graph.nodes(data=True))
     return {
@@ -103,45 +104,56 @@ def solve(network, seed, off, goal):
 def run(network, seed=0, off=None):
     key = f"{network}, seed {seed}, {options.time_limit:g} s, without {off}"
     if key not in runs:
-        runs[key] = solve(network, seed, off, goal=run(network)["trace"][-1] if seed or off else None)
+        runs[key] = solve(network, seed, off, goal=goal_of(network, off) if seed or off else None)
         if options.log:
             with Path(options.log).open("a") as log:
                 print(json.dumps([key, runs[key]]), file=log)
     return runs[key]
 
 
-def meets(point, goal):
-    (_, span, bound), (_, goal_span, goal_bound) = point, goal
-    return (span or math.inf) <= (goal_span or math.inf) and bound >= goal_bound
+def goal_of(network, part):
+    """A search is judged by the span, a bound by the bound, and any other part by both."""
+    _, span, bound = run(network)["trace"][-1]
+    is_bound, is_search = str(part).endswith("bound"), part in (*SEARCHES, BRANCHING)
+    return math.inf if is_bound or span is None else span, 0 if is_search else bound
 
 
-def seconds_to_goal(network, seed=0, off=None):
+def meets(span, bound, goal):
+    return (span or math.inf) <= goal[0] and bound >= goal[1]
+
+
+def seconds_to_goal(network, part, seed=0, off=None):
     """A solver's word does not stand in for a bound that can be rechecked."""
-    first, this = run(network), run(network, seed, off)
-    if first["is_checkable"] and not this["is_checkable"]:
+    this, goal = run(network, seed, off), goal_of(network, part)
+    if goal[1] and run(network)["is_checkable"] and not this["is_checkable"]:
         return math.inf
-    return min((point[0] for point in this["trace"] if meets(point, first["trace"][-1])), default=math.inf)
+    return min((seconds for seconds, span, bound in this["trace"] if meets(span, bound, goal)), default=math.inf)
 
 
 def slowdown(network, seed, part):
     """A run that misses the goal is charged twice the time limit."""
-    on, off = (min(seconds_to_goal(network, seed, each), 2 * options.time_limit) for each in (None, part))
+    on, off = (min(seconds_to_goal(network, part, seed, each), 2 * options.time_limit) for each in (None, part))
     return (off + NOTABLE_SECONDS / SLOWER) / (on + NOTABLE_SECONDS / SLOWER)
 
 
 def candidates(part):
-    """Where the part had the last word come first. They are taken from each set in turn, the quickest first."""
+    """Where the part had the last word come first. Each set gives one in turn, the most telling first."""
+
+    def unsuitability(name):
+        """An easy goal is reached with any parts, and one that is reached late may have been luck."""
+        return abs(math.log((seconds_to_goal(name, part) + 1e-3) / (options.time_limit / TELLING)))
+
     ranked = []
     for names in by_set.values():
         for tier, credit in enumerate(("last", "earlier")):
-            credited = sorted((name for name in names if part in run(name)[credit]), key=seconds_to_goal)
-            ranked += [(tier, place, name) for place, name in enumerate(credited)]
+            credited = sorted((name for name in names if part in run(name)[credit]), key=unsuitability)
+            ranked += [(tier, place, unsuitability(name), name) for place, name in enumerate(credited)]
     return list(dict.fromkeys(name for *_, name in sorted(ranked)))
 
 
-def outcome(network, seeds, off):
+def outcome(network, part, seeds, off):
     """The median seconds to the goal, or else the median span and bound."""
-    seconds = statistics.median(seconds_to_goal(network, seed, off) for seed in seeds)
+    seconds = statistics.median(seconds_to_goal(network, part, seed, off) for seed in seeds)
     if seconds < math.inf:
         return f"{seconds:.2f} s"
     ends = [run(network, seed, off) for seed in seeds]
@@ -149,19 +161,20 @@ def outcome(network, seeds, off):
     return f"{span}, {bound}" + ("" if all(end["is_checkable"] for end in ends) else " (SAT)")
 
 
-def rows_of(part):
+def row_of(part):
+    """It names the first network that needs the part on every seed, or else the one that comes nearest to that."""
     tried = candidates(part)[: options.tries]
     missed = sorted((name for name in tried if slowdown(name, 0, part) > SLOWER), key=lambda n: -slowdown(n, 0, part))
-    counts = part, sum(part in run(name)["last"] for name in makers), len(tried), len(missed)
-    if not missed:
-        yield *counts, None, None, None, None, None
-    seeds = range(1, 1 + options.seeds)  # fresh ones, since seed 0 chose both the goal and the network
+    counts = part, sum(part in run(name)["last"] for name in makers), f"{len(missed)} of {len(tried)}"
+    seeds, needs = range(1, 1 + options.seeds), {}  # fresh ones, since seed 0 chose both the goal and the network
     for name in missed[: options.confirm]:
-        needs = sum(slowdown(name, seed, part) > SLOWER for seed in seeds)
-        goal = "{1}, {2}".format(*run(name)["trace"][-1])
-        yield *counts, name, goal, outcome(name, seeds, None), outcome(name, seeds, part), f"{needs} of {len(seeds)}"
-        if needs == len(seeds):
-            return
+        if len(seeds) not in needs.values():
+            needs[name] = sum(slowdown(name, seed, part) > SLOWER for seed in seeds)
+    if not needs:
+        return *counts, None, None, None, None, None
+    name = max(needs, key=needs.get)
+    outcomes = (outcome(name, part, seeds, off) for off in (None, part))
+    return *counts, name, "{1}, {2}".format(*run(name)["trace"][-1]), *outcomes, f"{needs[name]} of {len(seeds)}"
 
 
 options = arguments(
@@ -183,6 +196,6 @@ by_set = {
 makers = {name: make for each in by_set.values() for name, make in each.items()}
 has_log = options.log and Path(options.log).exists()
 runs = dict(map(json.loads, Path(options.log).read_text().splitlines())) if has_log else {}
-columns = ("part", "last word", "tried", "missed it", "network", "goal", "with", "without", "seeds that need it")
-show(columns, [row for part in PARTS if re.search(options.parts, part) for row in rows_of(part)])
+columns = ("part", "last word", "missed by", "network", "goal", "with", "without", "seeds that need it")
+show(columns, [row_of(part) for part in PARTS if re.search(options.parts, part)])
 print(f"{len(makers)} networks.")

@@ -114,4 +114,36 @@ def sparse(seed):
     return graph
 
 
-KINDS = (fragmented, listed, shadowed, pinned, transmitters, multicolouring, dense_shadowed, wide, uniform, sparse)
+def near_twins(seed):
+    """A grid written transmitter by transmitter, each of which has lost two channels."""
+    graph, chance = (
+        call_by_call(cap.random_hex(4, 5, max_demand=28, separations=(2, 1), seed=seed), seed),
+        random.Random(seed),
+    )
+    for _, data in graph.nodes(data=True):
+        data["blocked"] = chance.sample(range(1, 300), 2)
+    return graph
+
+
+def dense_blocks(seed):
+    """A dense graph with demands, in which each cell has lost about 30% of the blocks of 40 channels."""
+    graph, chance = nx.gnp_random_graph(60, 0.6, seed=seed), random.Random(seed)
+    for _, data in graph.nodes(data=True):
+        data["demand"] = chance.randint(1, 20)
+        data["blocked"] = [t for low in range(1, BAND, 40) if chance.random() < 0.3 for t in range(low, low + 40)]
+    return graph
+
+
+def large_wide(seed):
+    """Thousands of calls with separations up to 40: scattered sites for an odd seed, and an even grid otherwise."""
+    if seed % 2:
+        return cap.random_geometric(3000, radius=0.048, max_demand=8, max_separation=30, cosite=40, seed=seed)
+    graph, chance = cap.hex_grid(35, 35, cosite=40, separations=(17, 9)), random.Random(seed)
+    nx.set_node_attributes(graph, {cell: chance.randint(5, 15) for cell in graph}, "demand")
+    return graph
+
+
+KINDS = (
+    *(fragmented, listed, shadowed, pinned, transmitters, near_twins, multicolouring, dense_shadowed, dense_blocks),
+    *(wide, large_wide, uniform, sparse),
+)
