@@ -24,8 +24,8 @@ from common import arguments, show
 import cap_toolkit as cap
 from cap_toolkit.bounds.stable_sets import search as stable_sets
 from cap_toolkit.bounds.stable_sets.last_stage import LastStage
-from cap_toolkit.bounds.subsets import Subsets
-from cap_toolkit.heuristics import pieces
+from cap_toolkit.bounds.walks.search import WalkSearch
+from cap_toolkit.heuristics.elastic import pieces
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.objectives.span import auto, twins
 from cap_toolkit.objectives.span.bounding import BOUNDS, BRANCHING
@@ -43,7 +43,7 @@ def without_row(name):
 # How to turn off what the option `searches` does not: the rows of BOUNDS, and the stages within a row.
 PATCHES = {
     **{f"{name} bound": partial(without_row, name) for name in BOUNDS},
-    "orders bound": partial(mock.patch.object, Subsets, "_orders_may_pay", return_value=False),
+    "orders bound": partial(mock.patch.object, WalkSearch, "_orders_may_pay", return_value=False),
     "window bound": partial(mock.patch.object, stable_sets, "_windows", return_value=range(1, 2)),
     "stretches bound": partial(mock.patch.object, stable_sets, "find_stretches", return_value=None),
     "branching bound": partial(mock.patch.object, LastStage, "_branch", return_value=()),

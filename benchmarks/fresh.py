@@ -116,10 +116,8 @@ def sparse(seed):
 
 def near_twins(seed):
     """A grid written transmitter by transmitter, each of which has lost two channels."""
-    graph, chance = (
-        call_by_call(cap.random_hex(4, 5, max_demand=28, separations=(2, 1), seed=seed), seed),
-        random.Random(seed),
-    )
+    grid = cap.random_hex(4, 5, max_demand=28, separations=(2, 1), seed=seed)
+    graph, chance = call_by_call(grid, seed), random.Random(seed)
     for _, data in graph.nodes(data=True):
         data["blocked"] = chance.sample(range(1, 300), 2)
     return graph

@@ -8,7 +8,7 @@ import networkx as nx
 from common import arguments, show
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import pieces
+from cap_toolkit.heuristics.elastic import pieces
 from cap_toolkit.heuristics.paper.fea import solve_fea
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.objectives.span.searches import SEARCHES

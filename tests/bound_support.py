@@ -8,11 +8,11 @@ import networkx as nx
 from hypothesis import strategies as st
 from support import random_network, separation
 
-from cap_toolkit.bounds.channel_subsets import ChannelSubsets
+from cap_toolkit.bounds.channels.search import ChannelSearch
 from cap_toolkit.bounds.cycles import cycle_bounds
 from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
-from cap_toolkit.bounds.subsets import Subsets
+from cap_toolkit.bounds.walks.search import WalkSearch
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.model.prices import BestPrices
 from cap_toolkit.objectives.span.twins import on_near_twins, with_twins_merged
@@ -20,14 +20,14 @@ from cap_toolkit.runtime.run import Run
 
 
 def walks(run):
-    return Subsets(run, BestPrices()).task()
+    return WalkSearch(run, BestPrices()).task()
 
 
 def channels(run, best_prices=None):
     run.value = run.span = (
         min(run.network.width, 300) + 1
     )  # as if a long plan were known, so that the table stays small
-    return ChannelSubsets(run, best_prices or BestPrices()).task()
+    return ChannelSearch(run, best_prices or BestPrices()).task()
 
 
 def quick(run):

@@ -23,7 +23,7 @@ _SECONDS_PER_EDGE = 2e-7
 def cycle_bounds(run: Run) -> Task:
     """Seek an odd cycle at the least separation that would raise the best bound, until there is none."""
     network = run.network
-    widest = int(np.delete(network.arrays.separation, network.arrays.first_edge[:-1]).max(initial=0))
+    widest = int(network.separations_between_cells.max(initial=0))
     while (least := max(1, (run.checkable_bound.value + 1) // 2)) <= widest:
         cycle = yield from _odd_cycle(network, least)
         if cycle is None:

@@ -18,6 +18,7 @@ from ..model.restricted_bounds import restricted_bound
 from ..runtime.jit.kernels import kernel
 from ..runtime.run import Run
 from .cliques import neighbourhood_loads
+from .relaxations import full_separations
 
 _MOST_EDGE_VISITS = 20_000_000  # for each level of separation, which takes some hundredths of a second
 _SEPARATION_LEVELS = 6
@@ -37,11 +38,9 @@ def prove_quick_bounds(run: Run) -> None:
 
 def _prove_cosite_bounds(run: Run, tries: int) -> None:
     """Try the cells that need the most channels by themselves; and then those that do with all their closed ones."""
-    network, arrays, free = run.network, run.network.arrays, run.network.free_demand
+    network, free = run.network, run.network.free_demand
     alone = network.cosite * (free - 1) + 1
-    closed_before = np.concatenate(([0], np.cumsum(arrays.barred_high - arrays.barred_low)))
-    closed = closed_before[arrays.end_bar] - closed_before[arrays.first_bar]
-    for need in (alone, alone + closed):
+    for need in (alone, alone + network.barred_counts()):
         for cell in np.argsort(np.where(free > 0, -need, 0), kind="stable")[:tries].tolist():
             prove_packing(run, [cell])
 
@@ -51,8 +50,7 @@ def _prove_clique_bounds(run: Run, tries: int) -> None:
     network, arrays, free = run.network, run.network.arrays, run.network.free_demand
     seeds = np.argsort(-neighbourhood_loads(network), kind="stable")
     links, clique = np.zeros((2, network.cells), dtype=np.int64)
-    between_cells = np.delete(arrays.separation, arrays.first_edge[:-1])
-    for least in np.unique(between_cells)[:_SEPARATION_LEVELS].tolist():
+    for least in np.unique(network.separations_between_cells)[:_SEPARATION_LEVELS].tolist():
         weight = np.where((network.cosite >= least) | (free == 1), free, 0)
         loads = np.zeros_like(weight)
         clique_loads(arrays, weight, least, seeds[weight[seeds] > 0], links, clique, loads)
@@ -103,7 +101,7 @@ def prove_packing(run: Run, clique: Sequence[int]) -> None:
     cells = sorted(cell for cell in clique if network.free_demand[cell])
     if not cells:
         return
-    gap, calls = _least_separation(network, cells), int(network.free_demand[cells].sum())
+    gap, calls = int(full_separations(network, cells, network.free_demand).min()), int(network.free_demand[cells].sum())
     value = _packed_span(calls, gap, _closed_to_all(network, cells))
     if value <= run.checkable_bound.value:
         return
@@ -112,13 +110,6 @@ def prove_packing(run: Run, clique: Sequence[int]) -> None:
         run.prove(restricted_bound(run.graph, network, kind, value, cells, separation=gap))
     else:
         run.prove(make_bound(kind, value, [network.labels[cell] for cell in cells], separation=gap))
-
-
-def _least_separation(network: Network, cells: list[int]) -> int:
-    gaps = network.matrix(cells)
-    single = np.flatnonzero(network.free_demand[cells] == 1)
-    gaps[single, single] = gaps.max()  # one call has nothing of its own cell to keep away from
-    return int(gaps.min())
 
 
 def _packed_span(calls: int, gap: int, closed: list[Range]) -> int:

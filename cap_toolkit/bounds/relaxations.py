@@ -16,14 +16,14 @@ from ..runtime.jit.kernels import Floats
 _ROUNDING_LEVELS = (30, 12, 6, 3)  # how many different separations are left by each rounding
 
 
-def full_separations(network: Network, cells: Sequence[int], calls: Ints) -> Ints:
-    """The separations among some cells that have these `calls`.
+def full_separations(network: Network, cells: Sequence[int], demand: Ints) -> Ints:
+    """The separations among some cells. `demand` has the calls that count, for every cell of the network.
 
     The bounds count a cell's calls only through its price, so their walks may return to a cell that has just one. No
     plan does, so such a cell may as well keep as far from itself as from any other. That makes the bounds stronger.
     """
     gaps = network.matrix(cells)
-    np.fill_diagonal(gaps, np.where(calls == 1, gaps.max(axis=1), gaps.diagonal()))
+    np.fill_diagonal(gaps, np.where(demand[list(cells)] == 1, gaps.max(axis=1), gaps.diagonal()))
     return gaps
 
 

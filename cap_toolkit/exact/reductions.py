@@ -23,7 +23,7 @@ def peel(network: Network, span: int) -> tuple[set[int], list[int]]:
     """
     arrays, demand = network.arrays, network.free_demand
     own_need = network.cosite * (demand - 1) + 1
-    spare_channels = span - _barred_channels_below(network, span) - own_need
+    spare_channels = span - network.barred_counts(span) - own_need
     taken_over_edge = (2 * arrays.separation - 1) * demand[arrays.neighbour]
     taken_over_edge[arrays.first_edge[:-1]] = 0  # a cell's first edge leads to itself
     kept = demand > 0
@@ -38,29 +38,9 @@ def peel(network: Network, span: int) -> tuple[set[int], list[int]]:
     return set(np.flatnonzero(kept).tolist()), peeled[::-1]
 
 
-def _barred_channels_below(network: Network, span: int) -> Ints:
-    """For each cell, how many channels of the span it may not use."""
-    arrays = network.arrays
-    widths = np.minimum(arrays.barred_high, span) - np.minimum(arrays.barred_low, span)
-    total_before = np.concatenate(([0], np.cumsum(widths)))
-    return total_before[arrays.end_bar] - total_before[arrays.first_bar]
-
-
 def fit(network: Network, cell: int, placed: Mapping[int, Sequence[int]]) -> list[int]:
     """The lowest channels for a cell's free calls, beside those of the cells already placed."""
-    closed = network.barred(cell)
-    for other, gap in network.neighbours(cell).items():
-        closed += [(channel - gap + 1, channel + gap) for channel in placed.get(other, ())]
-    closed.sort(reverse=True)  # so that the lowest range is popped first
-    own = []
-    channel = 0
-    for _ in range(network.free_demand[cell]):
-        while closed and closed[-1][0] <= channel:
-            _, end = closed.pop()
-            channel = max(channel, end)
-        own.append(channel)
-        channel += int(network.cosite[cell])
-    return own
+    return network.lowest_channels(cell, int(network.free_demand[cell]), lambda other: placed.get(other, ()))
 
 
 def joined(placed: Mapping[int, Sequence[int]]) -> Ints:

@@ -36,7 +36,7 @@ def fill(network: Network, placed: ChannelLists, missing: Mapping[int, int], wid
     """
     stuck = []
     for cell in sorted((cell for cell in missing if missing[cell] > 0), key=lambda cell: -missing[cell]):
-        found = _lowest_channels(network, placed, cell, missing[cell], width)
+        found = network.lowest_channels(cell, missing[cell], placed.__getitem__, width)
         placed[cell] = placed[cell] + found
         if len(found) < missing[cell]:
             stuck.append(cell)
@@ -44,16 +44,8 @@ def fill(network: Network, placed: ChannelLists, missing: Mapping[int, int], wid
 
 
 def roomy_width(network: Network, homes: Homes) -> int:
-    """A width that no search for fewer retunes need pass: any calls that are kept leave room in it for the rest.
-
-    A call closes at most 2c − 1 channels to a cell at separation c. So this counts those, and the barred ones.
-    """
-    arrays = network.arrays
-    closed_by_calls = (2 * arrays.separation - 1) * network.free_demand[arrays.neighbour]
-    closed = np.add.reduceat(closed_by_calls, arrays.first_edge[:-1]) if network.cells else closed_by_calls
-    barred_before = np.concatenate(([0], np.cumsum(arrays.barred_high - arrays.barred_low)))
-    closed = closed + barred_before[arrays.end_bar] - barred_before[arrays.first_bar]
-    highest = max(int(closed.max(initial=0)), int(homes.channel.max(initial=0)), network.fixed_span)
+    """A width that no search for fewer retunes need pass: any calls that are kept leave room in it for the rest."""
+    highest = max(network.most_closed, int(homes.channel.max(initial=0)), network.fixed_span)
     return min(network.width, highest + 1)
 
 
@@ -73,24 +65,6 @@ def as_channels(network: Network, placed: Sequence[Sequence[int]]) -> Ints:
         channels += own
         channels += [NO_CHANNEL] * (demand - len(own))
     return np.array(channels, dtype=np.int64)
-
-
-def _lowest_channels(network: Network, placed: ChannelLists, cell: int, count: int, width: int) -> list[int]:
-    """Up to `count` more channels for a cell, from the gaps between the ranges that are closed to it."""
-    cosite = int(network.cosite[cell])
-    closed = network.barred(cell)
-    for other, gap in {cell: cosite, **network.neighbours(cell)}.items():
-        closed += [(channel - gap + 1, channel + gap) for channel in placed[other]]
-    found: list[int] = []
-    channel = 0
-    for low, high in [*sorted(closed), (width, width)]:
-        while channel < min(low, width) and len(found) < count:
-            found.append(channel)
-            channel += cosite
-        if len(found) == count:
-            break
-        channel = max(channel, high)
-    return found
 
 
 @inline

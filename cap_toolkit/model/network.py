@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -123,12 +123,52 @@ class Network:
         bars = slice(self.arrays.first_bar[cell], self.arrays.end_bar[cell])
         return list(zip(self.arrays.barred_low[bars].tolist(), self.arrays.barred_high[bars].tolist(), strict=True))
 
+    def barred_counts(self, span: int = UNLIMITED) -> Ints:
+        """For each cell, how many channels below `span` are barred to it."""
+        arrays = self.arrays
+        widths = np.minimum(arrays.barred_high, span) - np.minimum(arrays.barred_low, span)
+        before = np.concatenate(([0], np.cumsum(widths)))
+        return before[arrays.end_bar] - before[arrays.first_bar]
+
+    @cached_property
+    def most_closed(self) -> int:
+        """The most channels that any plan closes to one cell. A call closes 2c − 1 to a cell at separation c."""
+        if not self.cells:
+            return 0
+        too_near = (2 * self.arrays.separation - 1) * self.free_demand[self.arrays.neighbour]
+        return int((self.barred_counts() + np.add.reduceat(too_near, self.arrays.first_edge[:-1])).max())
+
+    def open_channels(self, cells: Sequence[int], span: int) -> NDArray[np.bool_]:
+        """Whether a free call of the i-th of some cells may use channel t, at [t, i]."""
+        is_open = np.ones((span, len(cells)), dtype=np.bool_)
+        for column, cell in enumerate(cells):
+            for low, high in self.barred(cell):
+                if low >= span:
+                    break
+                is_open[low:high, column] = False
+        return is_open
+
     def allowed(self, cell: int, span: int) -> list[int]:
         """The channels below `span` that a free call of the cell may use."""
-        usable = np.ones(span, dtype=bool)
-        for low, high in self.barred(cell):
-            usable[low:high] = False
-        return np.flatnonzero(usable).tolist()
+        return np.flatnonzero(self.open_channels([cell], span)).tolist()
+
+    def lowest_channels(
+        self, cell: int, count: int, placed: Callable[[int], Sequence[int]], span: int = UNLIMITED
+    ) -> list[int]:
+        """Up to `count` more channels below `span` for a cell, beside those that are `placed` in each cell."""
+        cosite, closed = int(self.cosite[cell]), self.barred(cell)
+        for other, gap in {cell: cosite, **self.neighbours(cell)}.items():
+            closed += [(channel - gap + 1, channel + gap) for channel in placed(other)]
+        found: list[int] = []
+        channel = 0
+        for low, high in [*sorted(closed), (span, span)]:
+            while channel < min(low, span) and len(found) < count:
+                found.append(channel)
+                channel += cosite
+            if len(found) == count:
+                break
+            channel = max(channel, high)
+        return found
 
     def span(self, channels: Ints) -> int:
         """The span of a plan for the free calls, together with the fixed ones."""

@@ -5,13 +5,13 @@ The slowest to compile come first. A method or a kernel that is missing here onl
 
 from __future__ import annotations
 
-_SEARCH = ("heuristics.elastic.moves:advance", "heuristics.repair:repair")
+_SEARCH = ("heuristics.elastic.moves:advance", "heuristics.repairs.plain:repair")
 _WALK_BOUND = (
-    "bounds.states:expand",
-    "bounds.orders:_search",
-    "bounds.states:relax",
+    "bounds.walks.states:expand",
+    "bounds.walks.orders:_search",
+    "bounds.walks.states:relax",
     "bounds.cliques:_greedy_plan",
-    "bounds.states:follow",
+    "bounds.walks.states:follow",
 )
 _QUICK_BOUNDS = ("bounds.quick:clique_loads",)
 _USUAL_KERNELS = {

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from support import PATIENT, networks, optimum
 
 import cap_toolkit as cap
-from cap_toolkit.bounds import states, subsets
 from cap_toolkit.bounds.cliques import quick_span
 from cap_toolkit.bounds.relaxations import rounded_down, with_lower_cosites
-from cap_toolkit.bounds.walk import SCALE, Master, price
+from cap_toolkit.bounds.walks import search as walk_search
+from cap_toolkit.bounds.walks import states
+from cap_toolkit.bounds.walks.prices import SCALE, Master, price
 from cap_toolkit.checking.certificates import certified_bound
 from cap_toolkit.model.network import compile_graph
 
@@ -103,7 +104,7 @@ def test_wide_separations_lose_nothing_to_their_first_rounding(monkeypatch):
     network, cells = compile_graph(graph), list(range(9))
     exact = outcome(states.build(network.matrix(cells), 10**5))
     expected = outcome(price(exact, Master(cells, network.demand, network.cosite), 0)).bound
-    monkeypatch.setattr(subsets, "_CLIQUE_STATES", exact.size // 4)
+    monkeypatch.setattr(walk_search, "_CLIQUE_STATES", exact.size // 4)
     graph.add_nodes_from(range(100, 120))  # too many cells to be tried whole
     bounds = [bound for bound in every_bound(graph, steps=400) if bound.kind == "walk"]
     assert "separations" in bounds[0].certificate

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support import PATIENT, networks, optimum, width
 
 import cap_toolkit as cap
-from cap_toolkit.bounds import channel_pass
-from cap_toolkit.bounds.channel_subsets import _fit_calls, _keeps_cosites
+from cap_toolkit.bounds.channels import channel_pass
+from cap_toolkit.bounds.channels.search import _fit_calls, _keeps_cosites
 from cap_toolkit.checking.certificates import certified_bound
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.model.prices import BestPrices, Prices

@@ -13,8 +13,8 @@ from stable_support import conflicts_of, maximal_stable_sets, seeds, small_netwo
 from support import PATIENT, optimum
 
 import cap_toolkit as cap
-from cap_toolkit.bounds.stable_sets import cores, pricing, proof
-from cap_toolkit.bounds.stable_sets.program import Program
+from cap_toolkit.bounds.stable_sets import pricing, proof, subsets
+from cap_toolkit.bounds.stable_sets.program import CoverProgram
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.checking.certificates import Refused, certified_bound, set_search, stable_sets
 from cap_toolkit.checking.certificates.budget import MOST_STEPS
@@ -72,7 +72,7 @@ def test_the_bound_is_that_of_the_program_over_all_stable_sets(seed):
 def test_the_program_follows_a_demand_that_changes():
     conflict = conflicts_of(nx.gnp_random_graph(14, 0.5, seed=1))
     sets, chance = maximal_stable_sets(conflict), np.random.default_rng(0)
-    program = Program(conflict, np.ones(14, dtype=np.int64), random_state(0, 0))
+    program = CoverProgram(conflict, np.ones(14, dtype=np.int64), random_state(0, 0))
     for _ in range(30):
         program.set_demand(demand := chance.integers(0, 4, 14))
         assert outcome(program.optimise())
@@ -82,7 +82,7 @@ def test_the_program_follows_a_demand_that_changes():
 
 
 def test_the_crowded_part_of_a_large_network_is_found(monkeypatch):
-    monkeypatch.setattr(cores, "_REGION_CELLS", 100)
+    monkeypatch.setattr(subsets, "_REGION_CELLS", 100)
     crowded = with_demands(30, 0.6, most=6, seed=3)
     graph = nx.disjoint_union(nx.grid_2d_graph(25, 25), crowded)
     assert best_bound(graph).value == best_bound(crowded).value

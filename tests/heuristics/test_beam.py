@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from support import PATIENT, networks, optimum
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import beam, cores, pieces
+from cap_toolkit.heuristics.beams import beam, bottleneck
+from cap_toolkit.heuristics.elastic import pieces
 from cap_toolkit.heuristics.paper.fea import solve_fea
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.model.network import compile_graph
@@ -35,7 +36,7 @@ def guided(graph, prices, span):
     return searcher, *returned(search._guide(Prices(1, cells, prices[: len(cells)], run.network.matrix(cells)), span))
 
 
-def whole_as_core(network, priced):
+def whole_network(network, priced):
     cells = priced + [cell for cell in np.flatnonzero(network.free_demand).tolist() if cell not in priced]
     return pieces.cut_out(network, np.array(cells), np.full(network.free_calls, -1))
 
@@ -47,24 +48,24 @@ def test_a_wide_beam_finds_a_plan_exactly_when_there_is_one(graph, prices):
         if not network.free_calls or span < max(1, network.fixed_span):
             continue
         _, priced, guide = guided(graph, prices, span)
-        core, calls = whole_as_core(network, priced)
-        plans = returned(beam.search(core, guide, span, 3000, 0.3, 5, random_state(0, 0)))
+        part, calls = whole_network(network, priced)
+        plans = returned(beam.search(part, guide, span, 3000, 0.3, 5, random_state(0, 0)))
         assert bool(plans) == (span == best)
         for plan in plans:
             assert plan.max() < span
             assert cap.check(graph, network.plan(plan[np.argsort(calls)])) == []
 
 
-def most_earned(core, prices, calls_above, channel):
+def most_earned(part, prices, calls_above, channel):
     """By trying every set of cells on every channel from this one down. Demands play no part."""
     if channel < 0:
         return 0
-    matrix, best = core.matrix(range(core.cells)), most_earned(core, prices, calls_above, channel - 1)
+    matrix, best = part.matrix(range(part.cells)), most_earned(part, prices, calls_above, channel - 1)
     for cell, price in enumerate(prices):
-        if channel in core.allowed(cell, channel + 1) and all(
+        if channel in part.allowed(cell, channel + 1) and all(
             f - channel >= matrix[cell, other] for other, f in calls_above
         ):
-            best = max(best, price + most_earned(core, prices, [*calls_above, (cell, channel)], channel))
+            best = max(best, price + most_earned(part, prices, [*calls_above, (cell, channel)], channel))
     return best
 
 
@@ -76,24 +77,24 @@ def test_the_first_children_score_as_their_twins(graph, prices, span):
     if not network.free_calls:
         return
     _, priced, guide = guided(graph, prices, span)
-    core, _ = whole_as_core(network, priced)
-    demand, prices = core.free_demand, guide.prices.tolist()
-    layer = beam._empty_layer(1, core.cells)
+    part, _ = whole_network(network, priced)
+    demand, prices = part.free_demand, guide.prices.tolist()
+    layer = beam._empty_layer(1, part.cells)
     layer.channel[0], layer.left[:], layer.owed[0] = span - 1, demand, guide.prices @ demand[: len(prices)]
-    children = beam.Children(*np.zeros((3, core.cells), dtype=np.int32), np.zeros(core.cells))
-    count = beam.list_children(core.arrays, guide, layer, 1, 0.75, 0.3, children, random_state(0, 0))
+    children = beam.Children(*np.zeros((3, part.cells), dtype=np.int32), np.zeros(part.cells))
+    count = beam.list_children(part.arrays, guide, layer, 1, 0.75, 0.3, children, random_state(0, 0))
     expected = {}
-    for cell, price in itertools.zip_longest(range(core.cells), prices, fillvalue=0):
-        for channel in core.allowed(cell, span)[-1:]:
-            slack = price + most_earned(core, prices, [(cell, channel)] if price else [], channel) - layer.owed[0]
-            left = demand - (np.arange(core.cells) == cell)
+    for cell, price in itertools.zip_longest(range(part.cells), prices, fillvalue=0):
+        for channel in part.allowed(cell, span)[-1:]:
+            slack = price + most_earned(part, prices, [(cell, channel)] if price else [], channel) - layer.owed[0]
+            left = demand - (np.arange(part.cells) == cell)
             if slack >= 0:
                 expected[cell] = 0.3 * ((left - 0.75 * demand) ** 2 / demand).sum() - slack / guide.per_channel
     assert children.step[:count].tolist() == list(expected)
     assert np.allclose(children.score[:count], list(expected.values()), atol=0.011)
 
 
-def test_a_plan_for_the_core_is_completed_to_the_published_optimum():
+def test_a_plan_for_the_bottleneck_is_completed_to_the_published_optimum():
     graph = cap.load("dias-12")
     bound = cap.solve(graph, iterations=10**7, time_limit=PATIENT).bound
     run = new_run(graph, PATIENT, 0, 10**9, 1)
@@ -102,6 +103,6 @@ def test_a_plan_for_the_core_is_completed_to_the_published_optimum():
     search = GuidedSearch(searcher, BestPrices())
     cells = [run.network.labels.index(label) for label in bound.cells]
     prices = Prices(253, cells, bound.certificate["prices"], run.network.matrix(cells))
-    returned(cores.task(searcher, *returned(search._guide(prices, 253)), 253))
-    assert (run.span, run.plan_source) == (253, cores.NAME)
+    returned(bottleneck.task(searcher, *returned(search._guide(prices, 253)), 253))
+    assert (run.span, run.plan_source) == (253, bottleneck.NAME)
     assert cap.check(graph, run.network.plan(run.channels)) == []

@@ -10,7 +10,7 @@ from search_support import searches_started
 from support import PATIENT
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import head, tabu
+from cap_toolkit.heuristics.colouring import head, tabu
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.jit.kernels import random_state
 

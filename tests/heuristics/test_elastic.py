@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import fits, fixed_calls, networks, separation
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import pieces
+from cap_toolkit.heuristics.elastic import pieces
 from cap_toolkit.heuristics.elastic.driver import STYLES
 from cap_toolkit.heuristics.elastic.moves import advance
 from cap_toolkit.heuristics.elastic.state import BEST_SPAN, PLACED, SPAN, make_state
@@ -36,7 +36,7 @@ def started(graph, by_matrix=True, by_channel=True):
         return network, None
     state = make_state(network, channels, span, np.arange(len(graph)) + 10, random_state(0, 0))
     if not by_matrix:
-        state = state._replace(windows=state.windows._replace(ready_rows=np.zeros(0, dtype=np.int16)))
+        state = state._replace(leeways=state.leeways._replace(ready_rows=np.zeros(0, dtype=np.int16)))
     return network, state._replace(steps=np.zeros(span + 1 if by_channel else 0, dtype=np.int64))
 
 
@@ -47,20 +47,20 @@ def started(graph, by_matrix=True, by_channel=True):
     st.sampled_from(STYLES),
     st.integers(0, 1400),
 )
-def test_the_windows_equal_their_definition(by_matrix, by_channel, graph, style, moves):
+def test_the_leeways_equal_their_definition(by_matrix, by_channel, graph, style, moves):
     network, state = started(graph, by_matrix, by_channel)
     if state is None:
         return
     span = int(state.status[SPAN])
     advance(network.arrays, state, style, moves, span, 1)
-    placed, first, windows = state.status[PLACED], network.first_channel, state.windows
-    cells = network.arrays.cell_of[windows.order[:placed]].tolist()
-    assert sorted(windows.order) == list(range(network.free_calls))
-    assert (windows.earliest[:placed] + first).tolist() == pushed(graph, cells, first, 1)
-    assert (windows.latest[:placed] + first).tolist() == pushed(graph, cells[::-1], first + state.status[SPAN] - 1, -1)[
+    placed, first, leeways = state.status[PLACED], network.first_channel, state.leeways
+    cells = network.arrays.cell_of[leeways.order[:placed]].tolist()
+    assert sorted(leeways.order) == list(range(network.free_calls))
+    assert (leeways.earliest[:placed] + first).tolist() == pushed(graph, cells, first, 1)
+    assert (leeways.latest[:placed] + first).tolist() == pushed(graph, cells[::-1], first + state.status[SPAN] - 1, -1)[
         ::-1
     ]
-    assert (windows.earliest[:placed] <= windows.latest[:placed]).all()
+    assert (leeways.earliest[:placed] <= leeways.latest[:placed]).all()
     assert state.status[BEST_SPAN] > span or cap.check(graph, network.plan(state.best)) == []
 
 
@@ -70,17 +70,17 @@ def test_each_eviction_costs_the_least_weight(by_channel, graph):
     network, state = started(graph, by_channel=by_channel)
     if state is None:
         return
-    span, windows, cell_of = int(state.status[SPAN]), state.windows, network.arrays.cell_of
+    span, leeways, cell_of = int(state.status[SPAN]), state.leeways, network.arrays.cell_of
     style = STYLES[0]._replace(reinsertions=0, halving_period=10**6, shedding_period=10**6)
     advance(network.arrays, state, style, 0, span, 1)
     for _ in range(15):
-        placed, weight = windows.order[: state.status[PLACED]].tolist(), state.weight.copy()
-        ranges = list(zip(placed, windows.earliest.tolist(), windows.latest.tolist(), strict=False))
+        placed, weight = leeways.order[: state.status[PLACED]].tolist(), state.weight.copy()
+        ranges = list(zip(placed, leeways.earliest.tolist(), leeways.latest.tolist(), strict=False))
         state.tabu_until[:] = 0
         advance(network.arrays, state, style, 1, span, 1)
         if state.status[SPAN] < span:
             break
-        now = set(windows.order[: state.status[PLACED]].tolist())
+        now = set(leeways.order[: state.status[PLACED]].tolist())
         for cell in cell_of[list(now.difference(placed))].tolist():
             costs = [
                 sum(

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from support import fits, fixed_calls, networks, separation
 
 import cap_toolkit as cap
-from cap_toolkit.heuristics import repair, rings, table_repair
 from cap_toolkit.heuristics.paper.fea import first_fit, starting_order
+from cap_toolkit.heuristics.repairs import plain, rings, table
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.jit.kernels import random_state
 
@@ -16,12 +16,12 @@ from cap_toolkit.runtime.jit.kernels import random_state
 @given(networks(cells=7, demand=3, narrow=False), st.integers(1, 20))
 def test_each_repair_move_evicts_the_least_weight(graph, span):
     network = compile_graph(graph)
-    state = repair.make_repair(first_fit(network, starting_order(network)), span, random_state(0, 0))
+    state = plain.make_repair(first_fit(network, starting_order(network)), span, random_state(0, 0))
     cells = network.arrays.cell_of.tolist()
     for _ in range(20):
         before, weight = state.channel.copy(), state.weight.copy()
         state.tabu_until[:] = 0
-        repair.repair(network.arrays, state, span, False, 1, 10**6)
+        plain.repair(network.arrays, state, span, False, 1, 10**6)
         for call in np.flatnonzero((before < 0) & (state.channel >= 0)):
             victims = {
                 f: [
@@ -33,7 +33,7 @@ def test_each_repair_move_evicts_the_least_weight(graph, span):
             evicted = np.flatnonzero((before >= 0) & (state.channel < 0)).tolist()
             assert evicted == victims[state.channel[call]]
             assert weight[evicted].sum() == min(weight[calls].sum() for calls in victims.values())
-        assert sorted(state.pool[: state.status[repair.WAITING]]) == np.flatnonzero(state.channel < 0).tolist()
+        assert sorted(state.pool[: state.status[plain.WAITING]]) == np.flatnonzero(state.channel < 0).tolist()
 
 
 @given(st.integers(0, 10**6), st.integers(2, 4), st.integers(6, 30))
@@ -41,9 +41,9 @@ def test_a_repeated_ring_is_a_valid_plan(seed, repeats, period):
     graph = cap.random_geometric(6, radius=0.6, max_demand=6, seed=seed)
     network = compile_graph(graph)
     ring = rings.one_period(network, repeats)
-    state = repair.make_repair(np.full(len(ring.cell_of), period), period, random_state(seed, 0))
-    repair.repair(ring, state, period, True, 500, 100)
-    if not state.status[repair.WAITING]:
+    state = plain.make_repair(np.full(len(ring.cell_of), period), period, random_state(seed, 0))
+    plain.repair(ring, state, period, True, 500, 100)
+    if not state.status[plain.WAITING]:
         graph.graph["last_channel"] = repeats * period
         assert cap.check(graph, network.plan(rings.repeated(network, ring, state.channel, period))) == []
 
@@ -54,22 +54,22 @@ def test_table_repair_agrees_with_its_twin(graph, span):
     if not network.free_calls:
         return
     plan, cells = first_fit(network, starting_order(network)), network.arrays.cell_of
-    state = table_repair.make_state(network, span + 3, random_state(0, 0))
-    table_repair.adopt(network.arrays, state, plan)
-    table_repair.repair(network.arrays, state, 500)  # long enough for the weights to be halved
-    table_repair.narrow(state, span)
-    table_repair.adopt(network.arrays, state, plan)
+    state = table.make_state(network, span + 3, random_state(0, 0))
+    table.adopt(network.arrays, state, plan)
+    table.repair(network.arrays, state, 500)  # long enough for the weights to be halved
+    table.narrow(state, span)
+    table.adopt(network.arrays, state, plan)
     assert state.channel[plan < span].tolist() == plan[plan < span].tolist()
-    table_repair.repair(network.arrays, state, 490)
+    table.repair(network.arrays, state, 490)
     for _ in range(15):
-        before, pool = state.channel.tolist(), state.pool[: state.status[table_repair.WAITING]].tolist()
+        before, pool = state.channel.tolist(), state.pool[: state.status[table.WAITING]].tolist()
         assert sorted(pool) == np.flatnonzero(state.channel < 0).tolist()
         if not pool:
             assert cap.check(graph, network.plan(state.channel)) == []
             break
         chance = search_twins.Chance(state.random)
         move = search_twins.table_repair_move(network, span, before, state.call_weight.tolist(), pool, chance)
-        table_repair.repair(network.arrays, state, 1)
+        table.repair(network.arrays, state, 1)
         if move:
             call, channel = move
             for other in search_twins.in_the_way(network, before, cells[call], channel):

@@ -14,7 +14,7 @@ from support import PATIENT, optimum, span, width
 
 import cap_toolkit as cap
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
-from cap_toolkit.heuristics import head
+from cap_toolkit.heuristics.colouring import head
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.objectives.span import rounding

@@ -15,7 +15,7 @@ import numpy as np
 from ...model.network import Ints
 from . import cases
 from .pricing import Flags
-from .program import WORTH_ADDING, Program
+from .program import WORTH_ADDING, CoverProgram
 from .proof import MOST_STEPS, SetSearch, prove_limit
 
 _MOST_SETS_MET, _MOST_SETS = 20_000, 5000  # a tree over more sets would hardly end
@@ -24,14 +24,14 @@ _MOST_EXACT_ROUNDS = 50
 
 
 class Branching(NamedTuple):
-    """No set is worth more than `scale` at the `prices`. The `verdict` is on the cells that have a price."""
+    """No set is worth more than `scale` at the `prices`. The `decision` is on the cells that have a price."""
 
     prices: Ints
     scale: int
-    verdict: cases.Verdict
+    decision: cases.Decision
 
 
-def branch(program: Program, count: int) -> Generator[float, None, Branching | None]:
+def branch(program: CoverProgram, count: int) -> Generator[float, None, Branching | None]:
     """Try to decide whether so many sets cover the demand. That needs a program whose value rounds up to `count`."""
     if program.demand.sum() > cases.MOST_CALLS or not (yield from _optimise_exactly(program)):
         return None
@@ -47,7 +47,7 @@ def branch(program: Program, count: int) -> Generator[float, None, Branching | N
     return Branching(prices, scale, (yield from cases.decide(sets[:, is_wanted], program.demand[is_wanted], count)))
 
 
-def _optimise_exactly(program: Program) -> Generator[float, None, bool]:
+def _optimise_exactly(program: CoverProgram) -> Generator[float, None, bool]:
     """Add sets until the exact search shows that none is worth adding. Returns whether it did."""
     for _ in range(_MOST_EXACT_ROUNDS):
         if not (yield from program.optimise()) or not program.prices.any():

@@ -26,7 +26,7 @@ _SCALE = 100_000  # the price of one channel
 _SECONDS_PER_CASE, _SECONDS_PER_SET = 3e-3, 7e-6
 
 
-class Verdict(NamedTuple):
+class Decision(NamedTuple):
     """Either the `cases` that rule out a cover, as the certificate holds them, or the sets of a `cover`."""
 
     cases: list[dict[str, Any]] | None = None
@@ -62,8 +62,8 @@ class Case(NamedTuple):
         return Case(self.sets[kept], self.least[kept], self.most[kept], basis)
 
 
-def decide(sets: Flags, demand: Ints, count: int) -> Generator[float, None, Verdict]:
-    """Search depth first. The verdict is empty if HiGHS fails, or if the cases would be too many to recheck."""
+def decide(sets: Flags, demand: Ints, count: int) -> Generator[float, None, Decision]:
+    """Search depth first. The decision is empty if HiGHS fails, or if the cases would be too many to recheck."""
     written: list[dict[str, Any]] = []
     open_cases = [Case(sets, np.zeros(len(sets), dtype=np.int64), np.full(len(sets), count), Basis([], []))]
     steps = 0
@@ -74,7 +74,7 @@ def decide(sets: Flags, demand: Ints, count: int) -> Generator[float, None, Verd
         yield _SECONDS_PER_CASE + _SECONDS_PER_SET * len(case.sets)
         is_too_long = steps > _MOST_STEPS or len(written) * len(demand) > _MOST_PRICES
         if solved is None or is_too_long or len(open_cases) > _MOST_OPEN_CASES:
-            return Verdict()
+            return Decision()
 
         case, amounts, prices = solved
         worth, owed = case.sets @ prices, int(prices @ demand)
@@ -83,17 +83,17 @@ def decide(sets: Flags, demand: Ints, count: int) -> Generator[float, None, Verd
             continue
         whole = np.round(amounts).astype(np.int64)
         if whole.sum() <= count and (whole @ case.sets >= demand).all():
-            return Verdict(cover=np.repeat(case.sets, whole, axis=0))
+            return Decision(cover=np.repeat(case.sets, whole, axis=0))
 
         is_too_poor = worth + case.most_earned(worth, count - 1) < owed
         case = case._replace(most=np.where(is_too_poor, case.least, case.most))
         chosen = _set_to_split(case, amounts, prices / _SCALE, slack=count - amounts.sum())
         if chosen is None:
-            return Verdict()
+            return Decision()
         at_most = int(amounts[chosen])
         written[-1] |= {"set": np.flatnonzero(case.sets[chosen]).tolist(), "at_most": at_most}
         open_cases += [part.without_unused_sets() for part in case.split(chosen, at_most)]
-    return Verdict(cases=written)
+    return Decision(cases=written)
 
 
 def _solve(case: Case, demand: Ints, count: int) -> tuple[Case, Floats, Ints] | None:

@@ -14,7 +14,7 @@ from ...model.bound import Bound
 from ...model.network import Ints
 from ...runtime.run import Run
 from ...runtime.tasks import Task
-from .program import Program
+from .program import CoverProgram
 from .proof import MOST_STEPS, SECONDS_PER_STEP, prove_limit
 
 _MOST_LONG_PROOFS = 2  # give up after so many proofs that were too long to recheck
@@ -37,7 +37,7 @@ class ColumnGeneration(ABC):
     def bound(self, prices: Ints, limit: int, span: int) -> Bound:
         """The certificate, for prices at which no set is worth more than the limit."""
 
-    def generate_columns(self, program: Program) -> Generator[float, None, bool]:
+    def generate_columns(self, program: CoverProgram) -> Generator[float, None, bool]:
         """Go on until the program cannot beat the best bound. Returns False if it had to give up before that."""
         long_proofs, next_proof_at = 0, 0.0
         while long_proofs < _MOST_LONG_PROOFS:
@@ -60,7 +60,7 @@ class ColumnGeneration(ABC):
     def _beats_best(self, sets: int) -> bool:
         return self.span(sets) > self.run.checkable_bound.value
 
-    def _attempt_proof(self, program: Program, sets_needed: int) -> Task:
+    def _attempt_proof(self, program: CoverProgram, sets_needed: int) -> Task:
         """Post the bound that so many sets give; or else add the set that stands in its way, if one is found."""
         prices = program.prices // np.gcd.reduce(program.prices)
         total = int(prices @ program.demand)
@@ -74,7 +74,7 @@ class ColumnGeneration(ABC):
             program.add(answer.better_set[None, :])
 
 
-def _sets_needed_at_most(program: Program) -> int:
+def _sets_needed_at_most(program: CoverProgram) -> int:
     """The bound that the present prices would give, if no set were worth more than the best one met so far."""
     total, best_worth = int(program.prices @ program.demand), int((program.sets @ program.prices).max())
     return -(-total // max(1, best_worth))

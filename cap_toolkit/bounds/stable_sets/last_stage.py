@@ -1,7 +1,7 @@
-"""The last stage for a window of one channel, once its core has stopped growing.
+"""The last stage for a window of one channel, once its subset has stopped growing.
 
 It takes in the channels that are closed to some cells, and then branches. Branching either proves one more channel,
-or finds sets that meet the bound, which are a plan if the core is the whole network.
+or finds sets that meet the bound, which are a plan if the subset is the whole network.
 """
 
 from __future__ import annotations
@@ -16,8 +16,8 @@ from ...runtime.tasks import Task
 from .branching import branch
 from .generation import ColumnGeneration
 from .pricing import Flags
-from .program import Program
-from .stretches import MOST_PLAN_ENTRIES, Stretches, blocked_everywhere, open_channels, span_around
+from .program import CoverProgram
+from .stretches import MOST_PLAN_ENTRIES, Stretches, span_around, unblocked_channels
 
 NAME = "branching"
 
@@ -29,11 +29,11 @@ class LastStage(ColumnGeneration):
         super().__init__(run)
         self.cells, self.stretches, self._offers_plans = cells, stretches, offers_plans
         self.known_span = run.checkable_bound.value
-        self._blocked = blocked_everywhere(run)
+        self._blocked = run.network.blocked_everywhere
 
-    def task(self, unrestricted: Program) -> Task:
+    def task(self, unrestricted: CoverProgram) -> Task:
         """Start from the cells' program without stretches. A higher bound takes in more of them, and may rise again."""
-        program = Program(self.stretches.conflicts(unrestricted.conflict), self._demand(), unrestricted.random)
+        program = CoverProgram(self.stretches.conflicts(unrestricted.conflict), self._demand(), unrestricted.random)
         program.add(np.pad(unrestricted.used()[0], ((0, 0), (self.stretches.size, 0))))
         yield program.seconds
         while program.demand.any() and (yield from self.generate_columns(program)):
@@ -56,16 +56,16 @@ class LastStage(ColumnGeneration):
     def _demand(self) -> Ints:
         return np.concatenate((self.stretches.lengths(self.known_span), self.run.network.free_demand[self.cells]))
 
-    def _branch(self, program: Program) -> Task:
+    def _branch(self, program: CoverProgram) -> Task:
         """Decide whether the open channels within the best bound are enough."""
         count = self.known_span - sum(len(range(low, min(high, self.known_span))) for low, high in self._blocked)
         if program.channels != count or (found := (yield from branch(program, count))) is None:
             return
-        if found.verdict.cases is not None:
+        if found.decision.cases is not None:
             bound = self.bound(found.prices, found.scale, self.span(count + 1))
-            self.run.prove(Bound(bound.certificate | {"cases": found.verdict.cases}))
-        elif found.verdict.cover is not None and self._offers_plans:
-            self._offer(found.verdict.cover, is_wanted=program.demand > 0)
+            self.run.prove(Bound(bound.certificate | {"cases": found.decision.cases}))
+        elif found.decision.cover is not None and self._offers_plans:
+            self._offer(found.decision.cover, is_wanted=program.demand > 0)
 
     def _offer(self, cover: Flags, is_wanted: Flags) -> None:
         network, stretches = self.run.network, self.stretches.size
@@ -74,5 +74,5 @@ class LastStage(ColumnGeneration):
             return
         sets = np.zeros((len(cover), stretches + network.cells), dtype=bool)
         sets[:, np.concatenate((np.arange(stretches), stretches + self.cells))[is_wanted]] = cover
-        plan = self.stretches.plan(sets, open_channels(self._blocked, self.known_span), network.free_demand)
+        plan = self.stretches.plan(sets, unblocked_channels(network, self.known_span), network.free_demand)
         self.run.offer_checked(plan, NAME)  # the sets know nothing of separations above 1

@@ -35,7 +35,7 @@ _SECONDS_PER_PIVOT, _SECONDS_PER_BASIS_ENTRY = 1e-5, 1.6e-9  # the inverse of th
 _SECONDS_PER_VISIT = 3e-9  # a move of the tabu search visits every cell
 
 
-class Program:
+class CoverProgram:
     """`sets` has a row of flags for each column. `value`, `amounts` and `prices` are those of the last `solve`.
 
     `mirror` pairs each cell with one that plays the same part, or with itself. A pair loses nothing by having one

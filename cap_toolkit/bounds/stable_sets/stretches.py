@@ -9,13 +9,13 @@ Channels that are blocked everywhere are in no stretch. They hold no set, and ar
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.channels import Range, channel_set
-from ...model.network import Ints
-from ...runtime.run import Run
+from ...model.channels import Range
+from ...model.network import Ints, Network
 from .pricing import Flags
 
 MOST_PLAN_ENTRIES = 10_000_000  # cells × channels, for `Stretches.plan`
@@ -60,10 +60,10 @@ class Stretches(NamedTuple):
         return channel_of_set[rising][position]
 
 
-def find_stretches(run: Run, cells: Ints, span: int, most: int) -> Stretches | None:
+def find_stretches(network: Network, cells: Ints, span: int, most: int) -> Stretches | None:
     """The stretches within a span that are closed to any of the cells, or None if there are more than `most`."""
-    everywhere = _ends(blocked_everywhere(run))
-    barred = [_ends(run.network.barred(cell)) for cell in cells.tolist()]
+    everywhere = _ends(network.blocked_everywhere)
+    barred = [_ends(network.barred(cell)) for cell in cells.tolist()]
     ends = np.unique(np.concatenate(([0, span], everywhere, *barred)).clip(max=span))
     low, high = ends[:-1], ends[1:]
     is_closed_to_some = np.zeros(len(low), dtype=bool)
@@ -75,17 +75,12 @@ def find_stretches(run: Run, cells: Ints, span: int, most: int) -> Stretches | N
     return Stretches(low[kept], high[kept], np.column_stack([_is_inside(own, low[kept]) for own in barred]))
 
 
-def blocked_everywhere(run: Run) -> list[Range]:
-    """The channels that no cell may use, counted from 0."""
-    first, blocked = run.network.first_channel, channel_set(run.graph.graph.get("blocked"))
-    return [(max(0, low - first), high - first) for low, high in blocked.ranges if high > first]
+def unblocked_channels(network: Network, span: int) -> Ints:
+    """Those below the span that are not blocked everywhere."""
+    return np.flatnonzero(~_is_inside(_ends(network.blocked_everywhere), np.arange(span)))
 
 
-def open_channels(blocked: list[Range], span: int) -> Ints:
-    return np.flatnonzero(~_is_inside(_ends(blocked), np.arange(span)))
-
-
-def span_around(blocked: list[Range], channels: int) -> int:
+def span_around(blocked: Sequence[Range], channels: int) -> int:
     """The least span with so many channels that are not blocked.
 
     >>> span_around([(1, 3), (8, 9)], 4)  # the channels 0, 3, 4 and 5
@@ -98,7 +93,7 @@ def span_around(blocked: list[Range], channels: int) -> int:
     return span
 
 
-def _ends(ranges: list[Range]) -> Ints:
+def _ends(ranges: Sequence[Range]) -> Ints:
     return np.array(ranges, dtype=np.int64).ravel()
 
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...checking.certificates.budget import Budget
 from ...checking.certificates.shortfalls import Shortfall, shortfall_of
-from ...model.network import Ints, Network
 from ...runtime.run import Run
 from ...runtime.tasks import Task
 from ..cliques import cliques_around
+from ..relaxations import full_separations
 from .shortfalls import Cut, Shortfalls
 
 _LARGEST_CLIQUE = 100
@@ -52,7 +52,7 @@ class Cliques:
     def _evenly_apart(self, clique: Sequence[int]) -> Iterator[tuple[int, tuple[int, ...]]]:
         """For each separation g, some heavy cells of a clique whose calls are all g apart."""
         cells = sorted(clique, key=lambda cell: -self.network.free_demand[cell])
-        gaps = separations_among(self.network, cells)
+        gaps = full_separations(self.network, cells, self.network.free_demand)
         for gap in np.unique(gaps)[:_SEPARATIONS_PER_CLIQUE].tolist():
             chosen: list[int] = []
             for k in range(len(cells)):
@@ -70,12 +70,3 @@ class Cliques:
         steps_before, subset = budget.steps_left, {"members": list(cells), "separation": gap}
         _, prices, least = shortfall_of(self.run.graph, network.labels, network.width, subset, budget)
         self.shortfalls.add(Cut(Shortfall(cells, prices, least), {"separation": gap}, steps_before - budget.steps_left))
-
-
-def separations_among(network: Network, cells: Sequence[int]) -> Ints:
-    """A cell with one call never meets its own co-site separation. A large one keeps a pass from using it twice."""
-    gaps = network.matrix(cells)
-    for k, cell in enumerate(cells):
-        if network.free_demand[cell] == 1:
-            gaps[k, k] = gaps[k].max()
-    return gaps

@@ -15,8 +15,9 @@ import numpy as np
 
 from ...checking.certificates.shortfalls import Shortfall
 from ...model.network import Ints, Network
-from ..channel_pass import ChannelGraph, ChannelPass, open_channels
+from ..channels.channel_pass import ChannelGraph, ChannelPass
 from ..highs import LinearProgram
+from ..relaxations import separations_evidence
 from .shortfalls import Cut, Shortfalls
 
 LARGEST_PRICE = 5040  # a multiple of 1 to 10, so that most ratios of prices are exact
@@ -40,7 +41,7 @@ class Subset:
         self.prices = np.zeros(len(cells), dtype=np.int64)
         self.plans: list[Calls] = []
         self._pass = ChannelPass(graph, network.width)
-        self._is_open = open_channels(network, cells, network.width)
+        self._is_open = network.open_channels(cells, network.width)
         self._program = LinearProgram(np.zeros(len(cells)), most=1.0)
         self._earned: list[float] = []
         """What each plan earned at the last prices."""
@@ -87,10 +88,8 @@ class Subset:
         priced = np.flatnonzero(self.prices)
         cells, prices = [self.cells[k] for k in priced], self.prices[priced].tolist()
         least = sum(map(mul, prices, self.network.free_demand[cells].tolist())) - most
-        evidence = {"prices": prices}
-        separation = self.separation[np.ix_(priced, priced)]
-        if (separation != self.network.matrix(cells)).any():
-            evidence["separations"] = separation.tolist()
+        separations = separations_evidence(self.network, cells, self.separation[np.ix_(priced, priced)])
+        evidence = {"prices": prices, **separations}
         return Cut(Shortfall(cells, prices, least), evidence, self._steps_to_recheck(len(cells)))
 
     def _steps_to_recheck(self, cells: int) -> int:

@@ -17,8 +17,9 @@ from ...model.homes import waiting_calls
 from ...model.network import Ints
 from ...runtime.run import Run
 from ...runtime.tasks import Task
-from ..channel_pass import MOST_EARNED, build
-from .cliques import Cliques, separations_among
+from ..channels.channel_pass import MOST_EARNED, build
+from ..relaxations import full_separations
+from .cliques import Cliques
 from .overload import LARGEST_PRICE, Calls, Subset
 from .shortfalls import Shortfalls
 
@@ -117,7 +118,7 @@ class UnservedBounds:
         """The subset, and the widest separation that its chain may use. That is lowered until the states are few."""
         if subset := (yield from self._subset(cells, self.network.width)):
             return subset, self.network.width
-        widest_gap = min(self.network.width, int(separations_among(self.network, cells).max()))
+        widest_gap = min(self.network.width, int(full_separations(self.network, cells, self.network.free_demand).max()))
         while widest_gap := widest_gap * 2 // 3:
             if subset := (yield from self._subset(cells, widest_gap)):
                 break
@@ -141,7 +142,7 @@ class UnservedBounds:
 
     def _subset(self, cells: list[int], widest_gap: int) -> Generator[float, None, Subset | None]:
         """The subset with no separation above `widest_gap`, or None if it has too many states."""
-        separation = np.minimum(separations_among(self.network, cells), widest_gap)
+        separation = np.minimum(full_separations(self.network, cells, self.network.free_demand), widest_gap)
         graph = yield from build(separation, self._most_states)
         return None if graph is None else Subset(self.network, cells, separation, graph)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.network import Ints, Network
 from ...runtime.tasks import Share, Task
-from ..costs import START_WEIGHT
+from ..inner.costs import START_WEIGHT
 from ..searcher import LEADING_SHARE, Searcher
 from .moves import advance
 from .state import BEST_SPAN, FEWEST_UNPLACED, MOVES, SPAN, State, Style, make_state
@@ -81,6 +81,6 @@ def attempt(
 
 
 def seconds_per_move(network: Network, state: State) -> float:
-    if len(state.windows.matrix):
+    if len(state.leeways.matrix):
         return _SECONDS_PER_MOVE + _SECONDS_PER_CALL_BY_MATRIX * network.free_calls
     return _SECONDS_PER_MOVE + _SECONDS_PER_EDGE_VISIT * float(network.free_demand @ np.diff(network.arrays.first_edge))

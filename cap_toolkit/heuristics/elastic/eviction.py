@@ -1,6 +1,6 @@
 """The move that places a waiting call, and evicts the calls that cannot slide out of its way.
 
-A placed call with the window [earliest, latest] and the separation c can keep clear of a new call on channel f,
+A placed call with the leeway [earliest, latest] and the separation c can keep clear of a new call on channel f,
 by sliding down or up, unless latest − c < f < earliest + c. That range of f is the call's *shadow*.
 """
 
@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from ...model.network import Arrays, Ints
 from ...runtime.jit.kernels import helper, inline, random_below, random_fraction
-from ..costs import TABU, charge, cheapest_channel
-from ..unsigned import unsigned
+from ..inner.costs import TABU, charge, cheapest_channel
+from ..inner.unsigned import unsigned
+from .leeway import cell_at, sweep
 from .state import MOVES, PLACED, SPAN, State, Style, forget_separations, note_separations, separation_at
-from .windows import cell_at, sweep
 
 EVICTED = -1  # stands for the earliest channel of a call that is about to leave the order
 _BARRED = 1 << 60
@@ -21,7 +21,7 @@ _BARRED = 1 << 60
 def place_by_eviction(arrays: Arrays, state: State, style: Style) -> None:
     """Give a waiting call of the heaviest cell the channel where the shadows weigh least."""
     waiting = _heaviest_waiting(state)
-    call = state.windows.order[waiting]
+    call = state.leeways.order[waiting]
     cell = arrays.cell_of[call]
     note_separations(arrays, state, cell)
     shadows = _list_shadows(state)
@@ -33,7 +33,7 @@ def place_by_eviction(arrays: Arrays, state: State, style: Style) -> None:
         evicted = _mark_evicted(state, shadows, channel)
         _reorder(state, waiting, channel, evicted)
         state.tabu_until[call] = state.status[MOVES] + style.tenure + random_below(state.random, 2)
-        sweep(arrays, state.windows, state.status[PLACED], state.status[SPAN])
+        sweep(arrays, state.leeways, state.status[PLACED], state.status[SPAN])
     forget_separations(arrays, state, cell)
 
 
@@ -42,9 +42,9 @@ def _heaviest_waiting(state: State) -> int:
     """The position of a waiting call of the heaviest cell. A random start breaks ties."""
     placed, calls = state.status[PLACED], len(state.best)
     chosen = placed + random_below(state.random, calls - placed)
-    heaviest = state.weight[cell_at(state.windows, chosen)]
+    heaviest = state.weight[cell_at(state.leeways, chosen)]
     for position in range(placed, calls):
-        weight = state.weight[cell_at(state.windows, position)]
+        weight = state.weight[cell_at(state.leeways, position)]
         if weight > heaviest:
             chosen, heaviest = position, weight
     return chosen
@@ -53,9 +53,9 @@ def _heaviest_waiting(state: State) -> int:
 @inline
 def _list_shadows(state: State) -> int:
     """Fill `near` with the positions of the calls whose shadows are not empty, and return their number."""
-    windows, count = state.windows, 0
+    leeways, count = state.leeways, 0
     for position in range(state.status[PLACED]):
-        slack = windows.latest[unsigned(position)] - windows.earliest[unsigned(position)]
+        slack = leeways.latest[unsigned(position)] - leeways.earliest[unsigned(position)]
         state.near[unsigned(count)] = position
         count += slack < 2 * separation_at(state, position) - 1
     return count
@@ -65,14 +65,14 @@ def _list_shadows(state: State) -> int:
 def _shadow(state: State, position: int) -> tuple[int, int]:
     """The first channel of a call's shadow, and the one after its last."""
     separation = separation_at(state, position)
-    low, high = state.windows.latest[position] - separation + 1, state.windows.earliest[position] + separation
+    low, high = state.leeways.latest[position] - separation + 1, state.leeways.earliest[position] + separation
     return max(0, low), min(state.status[SPAN], high)
 
 
 @inline
 def _cost_of_evicting(state: State, position: int) -> int:
-    call = state.windows.order[position]
-    return state.weight[state.windows.cell_of[call]] + TABU * (state.tabu_until[call] >= state.status[MOVES])
+    call = state.leeways.order[position]
+    return state.weight[state.leeways.cell_of[call]] + TABU * (state.tabu_until[call] >= state.status[MOVES])
 
 
 @inline
@@ -130,17 +130,17 @@ def _mark_evicted(state: State, shadows: int, channel: int) -> int:
         position = state.near[k]
         low, high = _shadow(state, position)
         if (low <= channel) & (channel < high):
-            state.weight[cell_at(state.windows, position)] += 1
-            state.windows.earliest[position] = EVICTED
-            state.near[evicted] = state.windows.order[position]
+            state.weight[cell_at(state.leeways, position)] += 1
+            state.leeways.earliest[position] = EVICTED
+            state.near[evicted] = state.leeways.order[position]
             evicted += 1
     return evicted
 
 
 @inline
 def _reorder(state: State, waiting: int, channel: int, evicted: int) -> None:
-    """The calls whose windows centre below the channel go before the new call, and the others after it."""
-    order, earliest, latest = state.windows.order, state.windows.earliest, state.windows.latest
+    """The calls whose leeways centre below the channel go before the new call, and the others after it."""
+    order, earliest, latest = state.leeways.order, state.leeways.earliest, state.leeways.latest
     placed, call = state.status[PLACED], order[waiting]
     before = after = 0
     for position in range(unsigned(placed)):

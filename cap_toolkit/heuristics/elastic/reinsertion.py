@@ -9,10 +9,10 @@ import math
 
 from ...model.network import Arrays
 from ...runtime.jit.kernels import helper, inline, random_below, random_fraction
-from ..bars import allowed_from, allowed_up_to
-from ..unsigned import unsigned
+from ..inner.bars import allowed_from, allowed_up_to
+from ..inner.unsigned import unsigned
+from .leeway import sweep
 from .state import PLACED, SPAN, State, forget_separations, note_separations, separation_at
-from .windows import sweep
 
 _TEMPERATURE = 0.05  # in channels of slack: so cold that chance does little but break ties
 _LARGEST_LIKELY_NOISE = 12  # Gumbel noise passes this about once in 160,000 draws
@@ -22,17 +22,17 @@ _BLEND_STEPS = 64
 
 @inline
 def _chance(state: State, position: int, least_slack: int) -> int:
-    slack = state.windows.latest[unsigned(position)] - state.windows.earliest[unsigned(position)]
+    slack = state.leeways.latest[unsigned(position)] - state.leeways.earliest[unsigned(position)]
     return (1 << _CHANCE_BITS) >> min(_CHANCE_BITS + 1, slack - least_slack)
 
 
 @inline
 def _critical_position(state: State) -> int:
     """A placed call, with a chance that halves for each channel of slack above the least."""
-    windows, placed = state.windows, state.status[PLACED]
+    leeways, placed = state.leeways, state.status[PLACED]
     least_slack, total = state.status[SPAN], 0
     for position in range(unsigned(placed)):
-        least_slack = min(least_slack, windows.latest[position] - windows.earliest[position])
+        least_slack = min(least_slack, leeways.latest[position] - leeways.earliest[position])
     for position in range(placed):
         total += _chance(state, position, least_slack)
     draw = random_below(state.random, total)
@@ -50,14 +50,14 @@ def _roomiest_position(arrays: Arrays, state: State, cell: int, placed: int) -> 
     Only its place among the calls that interfere with it matters. Just before the k-th of those, the later ones
     hold it at or below ``ceiling[k]``, and the earlier ones at or above `floor`.
     """
-    windows, near, ceiling = state.windows, state.near, state.spare
+    leeways, near, ceiling = state.leeways, state.near, state.spare
     count = 0
     for position in range(placed):
         near[unsigned(count)] = position
         count += separation_at(state, position) > 0
     near[count], ceiling[count] = placed, state.status[SPAN] - 1
     for k in range(count - 1, -1, -1):
-        ceiling[k] = min(ceiling[k + 1], windows.latest[near[k]] - separation_at(state, near[k]))
+        ceiling[k] = min(ceiling[k + 1], leeways.latest[near[k]] - separation_at(state, near[k]))
 
     chosen, best_score, floor = -1, -math.inf, 0
     for k in range(count + 1):
@@ -68,19 +68,19 @@ def _roomiest_position(arrays: Arrays, state: State, cell: int, placed: int) -> 
             if score > best_score:
                 chosen, best_score = near[k], score
         if k < count:
-            floor = max(floor, windows.earliest[near[k]] + separation_at(state, near[k]))
+            floor = max(floor, leeways.earliest[near[k]] + separation_at(state, near[k]))
     return chosen
 
 
 @helper
 def reinsert_critical(arrays: Arrays, state: State) -> None:
     """Take a nearly critical call out of the order, and put it back where it has most slack. Its old place fits."""
-    order, placed, span = state.windows.order, state.status[PLACED], state.status[SPAN]
+    order, placed, span = state.leeways.order, state.status[PLACED], state.status[SPAN]
     source = _critical_position(state)
     call = order[source]
     for position in range(source, placed - 1):
         order[unsigned(position)] = order[unsigned(position + 1)]
-    sweep(arrays, state.windows, placed - 1, span)
+    sweep(arrays, state.leeways, placed - 1, span)
 
     cell = arrays.cell_of[call]
     note_separations(arrays, state, cell)
@@ -89,24 +89,24 @@ def reinsert_critical(arrays: Arrays, state: State) -> None:
     for position in range(placed - 1, target, -1):
         order[unsigned(position)] = order[unsigned(position - 1)]
     order[target] = call
-    sweep(arrays, state.windows, placed, span)
+    sweep(arrays, state.leeways, placed, span)
 
 
 @helper
 def shuffle(arrays: Arrays, state: State) -> None:
     """Sort the order by a random blend of earliest and latest channels.
 
-    That swaps no two calls that interfere, so the windows stay, but it opens other positions to a reinsertion.
+    That swaps no two calls that interfere, so the leeways stay, but it opens other positions to a reinsertion.
     """
-    windows, key = state.windows, state.spare
+    leeways, key = state.leeways, state.spare
     blend = random_below(state.random, _BLEND_STEPS + 1)
     for position in range(state.status[PLACED]):
-        call = windows.order[position]
-        own_key = blend * windows.earliest[position] + (_BLEND_STEPS - blend) * windows.latest[position]
+        call = leeways.order[position]
+        own_key = blend * leeways.earliest[position] + (_BLEND_STEPS - blend) * leeways.latest[position]
         hole = position
         while hole and key[unsigned(hole - 1)] > own_key:
-            windows.order[unsigned(hole)] = windows.order[unsigned(hole - 1)]
+            leeways.order[unsigned(hole)] = leeways.order[unsigned(hole - 1)]
             key[unsigned(hole)] = key[unsigned(hole - 1)]
             hole -= 1
-        windows.order[hole], key[hole] = call, own_key
-    sweep(arrays, windows, state.status[PLACED], state.status[SPAN])
+        leeways.order[hole], key[hole] = call, own_key
+    sweep(arrays, leeways, state.status[PLACED], state.status[SPAN])

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...model.network import Arrays, Ints, Network
 from ...runtime.jit.kernels import Words, inline
-from ..unsigned import Indices, unsigned
-from .windows import Windows, cell_at, make_windows
+from ..inner.unsigned import Indices, unsigned
+from .leeway import Leeways, cell_at, make_leeways
 
 PLACED, SPAN, MOVES, BEST_SPAN, FEWEST_UNPLACED = range(5)
 MOVES_PER_CYCLE = 1300
@@ -35,7 +35,7 @@ class Style(NamedTuple):
 
 
 class State(NamedTuple):
-    """``windows.order[: status[PLACED]]`` are the placed calls, and the rest of the order is the pool.
+    """``leeways.order[: status[PLACED]]`` are the placed calls, and the rest of the order is the pool.
 
     `best` is the shortest plan so far. `weight` goes by cell and `tabu_until` by call.
 
@@ -43,7 +43,7 @@ class State(NamedTuple):
     The costs of an eviction are added up in `steps`; or, where that is empty, in `step_channel` and `step_cost`.
     """
 
-    windows: Windows
+    leeways: Leeways
     status: Ints
     weight: Ints
     tabu_until: Ints
@@ -60,15 +60,15 @@ class State(NamedTuple):
 def make_state(network: Network, channels: Ints, span: int, weight: Ints, random: Words) -> State:
     """The order of a plan. Its calls that lie outside the span wait."""
     arrays, calls = network.arrays, network.free_calls
-    windows = make_windows(network, span, weight)
-    windows.order[:] = np.argsort(channels, kind="stable")
+    leeways = make_leeways(network, span, weight)
+    leeways.order[:] = np.argsort(channels, kind="stable")
     most_steps = 2 * (calls + int((arrays.end_bar - arrays.first_bar).max()) + 1)
 
     def zeros(size: int) -> Ints:
         return np.zeros(size, dtype=np.int64)
 
     return State(
-        windows=windows,
+        leeways=leeways,
         status=np.array([(channels < span).sum(), span, 0, span + 1, calls], dtype=np.int64),
         weight=weight,
         tabu_until=zeros(calls),
@@ -98,4 +98,4 @@ def forget_separations(arrays: Arrays, state: State, cell: int) -> None:
 @inline
 def separation_at(state: State, position: int) -> int:
     """The separation between the moving call and the call at a position."""
-    return state.separation_to[cell_at(state.windows, position)]
+    return state.separation_to[cell_at(state.leeways, position)]

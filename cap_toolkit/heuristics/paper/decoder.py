@@ -14,8 +14,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...model.network import Arrays, Ints, Network
 from ...runtime.jit.kernels import Words, helper, inline, kernel
-from ..bars import allowed_from
-from ..unsigned import signed, unsigned
+from ..inner.bars import allowed_from
+from ..inner.unsigned import signed, unsigned
 
 _WORD_BITS = 64
 _WORD_SHIFT = 6  # a shift by 6 divides by 64
@@ -90,14 +90,8 @@ def _words_per_cell(network: Network, reach: int) -> int:
     """Enough words for any first fit, or 0 where bit sets do not suit."""
     if not network.cells or reach >= _MOST_BIT_SET_SEPARATION:
         return 0
-    arrays = network.arrays
-    barred_before = np.concatenate(([0], np.cumsum(arrays.barred_high - arrays.barred_low)))
-    barred = barred_before[arrays.end_bar] - barred_before[arrays.first_bar]
-    too_near = (2 * arrays.separation - 1) * network.free_demand[arrays.neighbour]
-    # Each channel that first fit passes is barred, or too near another call.
-    highest_channel = int((barred + np.add.reduceat(too_near, arrays.first_edge[:-1])).max())
-    words = (highest_channel + 2 * reach) // _WORD_BITS + 3
-    if barred.max() > _MOST_BARRED_IN_BIT_SETS or words * network.cells > _MOST_BIT_SET_WORDS:
+    words = (network.most_closed + 2 * reach) // _WORD_BITS + 3  # first fit passes only channels that are closed
+    if network.barred_counts().max() > _MOST_BARRED_IN_BIT_SETS or words * network.cells > _MOST_BIT_SET_WORDS:
         return 0
     return words
 

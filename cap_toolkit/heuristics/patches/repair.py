@@ -17,7 +17,7 @@ import numpy as np
 from ...model.homes import NO_CHANNEL, NO_HOME, Homes
 from ...model.network import Arrays
 from ...runtime.jit.kernels import helper, inline, kernel, random_below, random_fraction
-from ..unsigned import signed, unsigned
+from ..inner.unsigned import signed, unsigned
 from .table import BEST_KEPT, BEST_WAITING, CALLS, CLOSED, KEPT, MOVES, WAITING, Patch, draw_channel, move
 
 _MOST_LOSS = CLOSED // 2  # an entry above this is closed, whatever weights have been added to it or taken from it

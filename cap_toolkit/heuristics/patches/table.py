@@ -19,8 +19,8 @@ import numpy as np
 from ...model.homes import NO_CHANNEL, NO_HOME, Homes
 from ...model.network import Arrays, Ints, Network
 from ...runtime.jit.kernels import Int32s, Words, helper, inline, kernel, random_below
+from ..inner.unsigned import signed, unsigned
 from ..keeping import find_home
-from ..unsigned import signed, unsigned
 
 CELLS, CALLS, WAITING, KEPT, BEST_WAITING, BEST_KEPT, SAVED_AT, MOVES = range(8)
 """The entries of `Patch.status`. The first six count the patch's cells and calls: KEPT is for those on a home."""

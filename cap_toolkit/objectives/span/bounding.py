@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...bounds.channel_subsets import ChannelSubsets
+from ...bounds.channels.search import ChannelSearch
 from ...bounds.cycles import cycle_bounds
 from ...bounds.stable_sets import last_stage
 from ...bounds.stable_sets.search import stable_set_bounds
-from ...bounds.subsets import Subsets
+from ...bounds.walks.search import WalkSearch
 from ...model.bound import Bound
 from ...model.network import Network
 from ...model.prices import BestPrices
@@ -41,13 +41,13 @@ class BoundSearch(NamedTuple):
 BOUNDS = {
     "cycle": BoundSearch(lambda job: cycle_bounds(job.run), honours=SEPARATIONS_AND_BARS),
     "walk": BoundSearch(
-        lambda job: Subsets(job.run, job.best_prices).task(),
+        lambda job: WalkSearch(job.run, job.best_prices).task(),
         honours=SEPARATIONS_AND_BARS,
         is_first_choice=lambda network: not _goes_by_channel(network),
         waits=False,
     ),
     "channels": BoundSearch(
-        lambda job: ChannelSubsets(job.run, job.best_prices).task(),
+        lambda job: ChannelSearch(job.run, job.best_prices).task(),
         honours=SEPARATIONS_AND_BARS,
         is_first_choice=lambda network: _goes_by_channel(network),
     ),
@@ -113,7 +113,7 @@ def _goes_by_channel(network: Network) -> bool:
 
 def _walk_bounds(run: Run) -> Task:
     """For a network of its own, whose prices cannot guide the searches."""
-    return (ChannelSubsets if run.network.restricted else Subsets)(run, BestPrices()).task()
+    return (ChannelSearch if run.network.restricted else WalkSearch)(run, BestPrices()).task()
 
 
 class Bounding:

@@ -7,14 +7,14 @@ from operator import mul
 
 import numpy as np
 
-from ...bounds import channel_pass
-from ...heuristics import cores
-from ...heuristics.beam import Guide
+from ...bounds.channels import channel_pass
+from ...heuristics.beams import bottleneck
+from ...heuristics.beams.beam import Guide
 from ...heuristics.searcher import Searcher
 from ...model.prices import BestPrices, Prices
 from ...runtime.tasks import Share, Task, interleave
 
-NAME = cores.NAME
+NAME = bottleneck.NAME
 _FIRST_SHARE = 1.0
 _SECONDS_TO_HALVE_SHARE = 1.0
 _SECONDS_PER_TRY = 0.02
@@ -22,7 +22,7 @@ _FIRST_SECONDS = 0.5  # most networks are proved by then
 _WIDEST_GAP = 0.02  # the prices of a looser bound say little about the plan
 _WIDEST_RESTRICTED_GAP = 0.1  # the other searches do less well there, and one closed stretch can make a wide gap
 _WORTH_A_NEW_START = 0.25  # channels by which new prices beat those in use
-_MOST_CALLS = 2000  # each plan for the core is completed from nothing
+_MOST_CALLS = 2000  # each plan for the bottleneck is completed from nothing
 _MOST_SEPARATION = 64
 _MOST_TABLE_ENTRIES = 20_000_000
 _MOST_STATES = 200_000
@@ -83,7 +83,7 @@ class GuidedSearch:
             guided = yield from self._guide(prices, span)
             if guided is None:
                 self._best_prices.discard(prices)
-            for seconds in cores.task(self.searcher, *guided, span) if guided else ():
+            for seconds in bottleneck.task(self.searcher, *guided, span) if guided else ():
                 yield seconds
                 if self._prices and self._prices.value > prices.value + _WORTH_A_NEW_START:
                     break
@@ -107,7 +107,7 @@ class GuidedSearch:
         if graph is None:
             return None
         table = channel_pass.ChannelPass(graph, span)
-        most = table.most_earned(channel_pass.open_channels(network, priced, span) * prices)
+        most = table.most_earned(network.open_channels(priced, span) * prices)
         yield table.seconds(span)
         placed = np.zeros((graph.states, len(priced)), dtype=np.int32)
         placed[graph.source, np.repeat(np.arange(len(priced)), np.diff(graph.first_arc))] = graph.target

@@ -16,13 +16,12 @@ from collections.abc import Generator
 import numpy as np
 
 from ...bounds.stable_sets.pricing import Flags
-from ...bounds.stable_sets.program import TOLERANCE, Program
+from ...bounds.stable_sets.program import TOLERANCE, CoverProgram
 from ...bounds.stable_sets.stretches import (
     MOST_PLAN_ENTRIES,
     Stretches,
-    blocked_everywhere,
     find_stretches,
-    open_channels,
+    unblocked_channels,
 )
 from ...bounds.stable_sets.windows import slot_conflicts
 from ...heuristics.searcher import Searcher
@@ -54,7 +53,7 @@ def start(searcher: Searcher) -> Share | None:
 def task(searcher: Searcher) -> Task:
     """Dive again and again, until the program leaves no hope of a better plan."""
     network, span = searcher.network, searcher.target
-    stretches = find_stretches(searcher.run, np.arange(network.cells), span, most=_MOST_ROWS - network.cells)
+    stretches = find_stretches(network, np.arange(network.cells), span, most=_MOST_ROWS - network.cells)
     if stretches is not None:
         yield from _Diver(searcher, stretches, span).dive_repeatedly()
 
@@ -66,15 +65,15 @@ class _Diver:
         self.searcher, self.network, self.stretches = searcher, searcher.network, stretches
         self.chance = np.random.default_rng(searcher.random)
         between_cells = slot_conflicts(self.network.matrix(range(self.network.cells)), window=1)
-        self.program = Program(stretches.conflicts(between_cells), self._demand(span), searcher.random)
+        self.program = CoverProgram(stretches.conflicts(between_cells), self._demand(span), searcher.random)
 
     def dive_repeatedly(self) -> Task:
-        program, searcher, blocked = self.program, self.searcher, blocked_everywhere(self.searcher.run)
+        program, searcher = self.program, self.searcher
         yield program.seconds
         hopeless = 0  # the widest span that the program has ruled out
         while searcher.moves_left > 0 and (least := max(hopeless + 1, searcher.goal)) <= searcher.target:
             span = self._aim(least)
-            channels = open_channels(blocked, span)
+            channels = unblocked_channels(self.network, span)
             program.set_demand(self._demand(span))
             if not (yield from program.optimise()):
                 return

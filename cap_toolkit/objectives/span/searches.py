@@ -11,8 +11,11 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from ...heuristics import head, pieces, repair_drivers, rings
+from ...heuristics.colouring import head
 from ...heuristics.elastic import driver as elastic
+from ...heuristics.elastic import pieces
+from ...heuristics.repairs import driver as repairs
+from ...heuristics.repairs import rings
 from ...heuristics.searcher import Searcher
 from ...model.errors import InputError, shown, suggestion
 from ...model.network import Network
@@ -46,9 +49,9 @@ class Search(NamedTuple):
 SEARCHES = {
     rings.NAME: Search(rings.start, honours=(SEPARATIONS,)),
     elastic.NAME: Search(elastic.start, honours=SEPARATIONS_AND_BARS),
-    repair_drivers.TABLE_NAME: Search(repair_drivers.start_table, honours=SEPARATIONS_AND_BARS),
+    repairs.TABLE_NAME: Search(repairs.start_table, honours=SEPARATIONS_AND_BARS),
     pieces.NAME: Search(pieces.start, honours=SEPARATIONS_AND_BARS),
-    repair_drivers.PLAIN_NAME: Search(repair_drivers.start_plain, honours=SEPARATIONS_AND_BARS),
+    repairs.PLAIN_NAME: Search(repairs.start_plain, honours=SEPARATIONS_AND_BARS),
     head.NAME: Search(head.start, honours=(BLOCKED_EVERYWHERE,)),
     guided_search.NAME: Search(guided_search.start, honours=SEPARATIONS_AND_BARS, is_guided=True),
     rounding.NAME: Search(rounding.start, honours=(BLOCKED_EVERYWHERE, BARRED_IN_CELLS), is_guided=True),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..model.network import Arrays
-from ..runtime.jit.kernels import inline
+from ...model.network import Arrays
+from ...runtime.jit.kernels import inline
 
 
 @inline

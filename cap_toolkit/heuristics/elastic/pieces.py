@@ -12,12 +12,12 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..model.channels import merged
-from ..model.network import Arrays, Ints, Network, freeze
-from ..runtime.tasks import Share, Task
-from .costs import START_WEIGHT
-from .elastic import driver as elastic
-from .searcher import LEADING_SHARE, Searcher
+from ...model.channels import merged
+from ...model.network import Arrays, Ints, Network, freeze
+from ...runtime.tasks import Share, Task
+from ..inner.costs import START_WEIGHT
+from ..searcher import LEADING_SHARE, Searcher
+from . import driver as elastic
 
 NAME = "elastic repair on pieces"
 _CALLS_IN_PIECE = (250, 375, 500)

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.network import Ints
-from ..runtime.jit.kernels import inline, kernel
+from ...model.network import Ints
+from ...runtime.jit.kernels import inline, kernel
 from .states import HASH_FACTOR, StateGraph, lightest_walks
 
 FITS, REFUTED, GAVE_UP = range(3)
@@ -127,12 +127,12 @@ def _is_cramped(graph: StateGraph, limits: Limits, left: Ints, placed: int, stat
 def _is_cheapest_yet(seen: Ints, code: int, cost: int) -> bool:
     """Whether a node has not been met at this cost or less. If so, the table takes note of it."""
     key, mask = code + 1, len(seen) // 2 - 1
-    slot = ((key * HASH_FACTOR) >> 36) & mask
-    while seen[2 * slot] and seen[2 * slot] != key:
-        slot = (slot + 1) & mask
-    if seen[2 * slot] and seen[2 * slot + 1] <= cost:
+    bucket = ((key * HASH_FACTOR) >> 36) & mask
+    while seen[2 * bucket] and seen[2 * bucket] != key:
+        bucket = (bucket + 1) & mask
+    if seen[2 * bucket] and seen[2 * bucket + 1] <= cost:
         return False
-    seen[2 * slot], seen[2 * slot + 1] = key, cost
+    seen[2 * bucket], seen[2 * bucket + 1] = key, cost
     return True
 
 

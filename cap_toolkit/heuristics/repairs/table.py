@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..model.network import Arrays, Ints, Network
-from ..runtime.jit.kernels import Shorts, Words, helper, inline, kernel, random_below
-from .bars import bar_holding
-from .unsigned import signed, unsigned
-from .vectors import BLOCK, HALF_BLOCK, add_to_first, aligned_zeros, random_least_column, whole_blocks
+from ...model.network import Arrays, Ints, Network
+from ...runtime.jit.kernels import Shorts, Words, helper, inline, kernel, random_below
+from ..inner.bars import bar_holding
+from ..inner.unsigned import signed, unsigned
+from ..inner.vectors import BLOCK, HALF_BLOCK, add_to_first, aligned_zeros, random_least_column, whole_blocks
 
 MOST_SEPARATION = HALF_BLOCK
 _MOST_TABLE_ENTRIES = 60_000_000
@@ -222,8 +222,8 @@ def repair(arrays: Arrays, state: TableRepair, moves: int) -> None:
         if not status[WAITING]:
             return
         status[MOVES] += 1
-        slot = random_below(state.random, status[WAITING])
-        call = state.pool[slot]
+        place = random_below(state.random, status[WAITING])
+        call = state.pool[place]
         cell = arrays.cell_of[call]
         last_entry = _entry(state, cell, ~state.channel[call])
         state.cost[last_entry] += _COST_OF_RETURNING
@@ -231,7 +231,7 @@ def repair(arrays: Arrays, state: TableRepair, moves: int) -> None:
         state.cost[last_entry] -= _COST_OF_RETURNING
         if channel < status[SPAN] and bar_holding(arrays, cell, channel) < 0:
             status[WAITING] -= 1
-            state.pool[slot] = state.pool[status[WAITING]]
+            state.pool[place] = state.pool[status[WAITING]]
             _evict_around(arrays, state, cell, channel)
             _place(arrays, state, call, channel)
             status[FEWEST_UNPLACED] = min(status[FEWEST_UNPLACED], status[WAITING])

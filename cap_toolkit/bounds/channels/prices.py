@@ -20,14 +20,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.bound import make_bound
-from ..model.network import Ints
-from ..model.restricted_bounds import restricted_bound
-from ..runtime.jit.kernels import Floats
-from ..runtime.run import Run
-from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags, open_channels
-from .highs import LinearProgram
-from .relaxations import separations_evidence
+from ...model.bound import make_bound
+from ...model.network import Ints
+from ...model.restricted_bounds import restricted_bound
+from ...runtime.jit.kernels import Floats
+from ...runtime.run import Run
+from ..highs import LinearProgram
+from ..relaxations import separations_evidence
+from .channel_pass import MOST_EARNED, ChannelGraph, ChannelPass, Flags
 
 _HIGHEST_PRICE = 1 << 20
 _TIDY_PRICES = (10, 100, 1000)  # a certificate is easier to read if its highest price is one of these
@@ -108,7 +108,7 @@ class ChannelPricing:
         self.run, self.cells, self.gaps, self.channels = run, list(cells), gaps, channels
         self.demand = run.network.free_demand[self.cells]
         self._pass = ChannelPass(graph, channels)
-        self._is_open = open_channels(run.network, cells, channels)
+        self._is_open = run.network.open_channels(cells, channels)
         self._highest_price = min(_HIGHEST_PRICE, MOST_EARNED // self._is_open.size)
 
     def task(self, plans: list[Flags], weights: Floats, to_beat: float) -> Generator[float, None, Mixture | None]:

@@ -12,11 +12,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..model.network import Arrays, Ints, Network
-from ..runtime.jit.kernels import Words, kernel, random_below
-from ..runtime.tasks import Share, Task
+from ...model.network import Arrays, Ints, Network
+from ...runtime.jit.kernels import Words, kernel, random_below
+from ...runtime.tasks import Share, Task
+from ..searcher import LEADING_SHARE, Searcher
 from . import tabu
-from .searcher import LEADING_SHARE, Searcher
 from .tabu import NOBODY
 
 NAME = "tabu search"

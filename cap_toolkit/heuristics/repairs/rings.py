@@ -11,11 +11,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..model.network import Arrays, Ints, Network, freeze
-from ..runtime.tasks import Share, Task
-from . import repair
-from .repair_drivers import MOST_PLAIN_SPAN, plain_slice
-from .searcher import Searcher
+from ...model.network import Arrays, Ints, Network, freeze
+from ...runtime.tasks import Share, Task
+from ..searcher import Searcher
+from . import plain
+from .driver import MOST_PLAIN_SPAN, plain_slice
 
 NAME = "rings"
 _SHARE = 1.0
@@ -77,9 +77,9 @@ def task(searcher: Searcher) -> Task:
 
 def _fill_ring(searcher: Searcher, ring: Arrays, period: int, patience: int) -> Generator[float, None, Ints | None]:
     calls = len(ring.cell_of)
-    state = repair.make_repair(np.full(calls, period), period, searcher.random)
-    while state.status[repair.WAITING]:
-        moves_left = patience * calls - int(state.status[repair.MOVES])
+    state = plain.make_repair(np.full(calls, period), period, searcher.random)
+    while state.status[plain.WAITING]:
+        moves_left = patience * calls - int(state.status[plain.MOVES])
         if moves_left <= 0:
             return None
         yield plain_slice(searcher, ring, state, period, ring=True, most=moves_left)

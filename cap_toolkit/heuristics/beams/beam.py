@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.network import Arrays, Ints, Network
-from ..runtime.jit.kernels import Floats, Int32s, Shorts, Words, inline, kernel, random_fraction
-from .bars import allowed_up_to
-from .unsigned import signed, unsigned
+from ...model.network import Arrays, Ints, Network
+from ...runtime.jit.kernels import Floats, Int32s, Shorts, Words, inline, kernel, random_fraction
+from ..inner.bars import allowed_up_to
+from ..inner.unsigned import signed, unsigned
 
 _NOISE = 0.01  # in channels of slack; it breaks ties, so that no two searches are the same
 _CANDIDATES_PER_PLACE = 6  # children are sorted only this far, since a few will turn out to be copies
@@ -119,11 +119,11 @@ def list_children(
 @inline
 def _is_new(seen: Ints, code: int) -> bool:
     """Enter a hash code in an open table. Two plans that share a code count as one, which can only lose a plan."""
-    slot = (code >> 32) & (len(seen) - 1)
-    while seen[slot] and seen[slot] != code:
-        slot = (slot + 1) & (len(seen) - 1)
-    is_new = seen[slot] == 0
-    seen[slot] = code
+    bucket = (code >> 32) & (len(seen) - 1)
+    while seen[bucket] and seen[bucket] != code:
+        bucket = (bucket + 1) & (len(seen) - 1)
+    is_new = seen[bucket] == 0
+    seen[bucket] = code
     return is_new
 
 
@@ -170,25 +170,25 @@ def keep_best(
 
 
 def search(
-    core: Network, guide: Guide, span: int, width: int, evenness: float, most_plans: int, random: Words
+    network: Network, guide: Guide, span: int, width: int, evenness: float, most_plans: int, random: Words
 ) -> Generator[float, None, list[Ints]]:
     """Some plans for a small network within a span, or none if the beam dies out. Every cell must have a free call."""
-    cells, calls = core.cells, core.free_calls
-    matrix = core.matrix(range(cells)).ravel()
+    cells, calls = network.cells, network.free_calls
+    matrix = network.matrix(range(cells)).ravel()
     layer, spare = _empty_layer(width, cells), _empty_layer(width, cells)
     step, channel, state = np.zeros((3, width * cells), dtype=np.int32)
     children = Children(step, channel, state, score=np.zeros(width * cells))
-    layer.channel[0], layer.left[:cells] = span - 1, core.free_demand
-    layer.owed[0] = guide.prices @ core.free_demand[: len(guide.prices)]
+    layer.channel[0], layer.left[:cells] = span - 1, network.free_demand
+    layer.owed[0] = guide.prices @ network.free_demand[: len(guide.prices)]
     size = 1
     history: list[tuple[Int32s, Int32s]] = []
     for placed in range(1, calls + 1):
-        count = list_children(core.arrays, guide, layer, size, 1 - placed / calls, evenness, children, random)
+        count = list_children(network.arrays, guide, layer, size, 1 - placed / calls, evenness, children, random)
         ranked = _lowest(children.score[:count], _CANDIDATES_PER_PLACE * width)
         steps, seen = np.zeros(width, dtype=np.int32), np.zeros(2 << min(count, width).bit_length(), dtype=np.int64)
         if placed == calls:  # whole plans all look the same to the hash table, and are all wanted
             last = ranked[:most_plans].tolist()
-            return [_traced(core, history, int(children.step[k]), int(children.channel[k])) for k in last]
+            return [_traced(network, history, int(children.step[k]), int(children.channel[k])) for k in last]
         yield _SECONDS_PER_LAYER + size * cells * _SECONDS_PER_CELL_OF_PARENT
         size = keep_best(matrix, guide, layer, children, ranked, spare, steps, seen)
         if not size:
@@ -210,11 +210,11 @@ def _lowest(scores: Floats, count: int) -> Ints:
     return chosen[np.argsort(scores[chosen])]
 
 
-def _traced(core: Network, history: list[tuple[Int32s, Int32s]], step: int, channel: int) -> Ints:
+def _traced(network: Network, history: list[tuple[Int32s, Int32s]], step: int, channel: int) -> Ints:
     """The plan that ends in a step, as a channel for each call."""
-    calls = [(step % core.cells, channel)]
+    calls = [(step % network.cells, channel)]
     for steps, channels in reversed(history):
-        parent = step // core.cells
+        parent = step // network.cells
         step = int(steps[parent])
-        calls.append((step % core.cells, int(channels[parent])))
+        calls.append((step % network.cells, int(channels[parent])))
     return np.array([channel for _, channel in sorted(calls)], dtype=np.int64)

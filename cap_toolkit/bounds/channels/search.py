@@ -12,17 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.network import Ints
-from ..model.prices import BestPrices, Prices
-from ..runtime.jit.kernels import Floats, kernel
-from ..runtime.run import Run
-from ..runtime.tasks import Task
+from ...model.network import Ints
+from ...model.prices import BestPrices, Prices
+from ...runtime.jit.kernels import Floats, kernel
+from ...runtime.run import Run
+from ...runtime.tasks import Task
+from ..cliques import cliques_around, most_loaded_first, quick_span
+from ..frontier import Frontier, closest_neighbours
+from ..relaxations import full_separations, with_lower_cosites
 from . import channel_pass
-from .channel_pass import ChannelGraph, Flags, open_channels
-from .channel_prices import ChannelPricing, Mixture
-from .cliques import cliques_around, most_loaded_first, quick_span
-from .frontier import Frontier, closest_neighbours
-from .relaxations import full_separations, with_lower_cosites
+from .channel_pass import ChannelGraph, Flags
+from .prices import ChannelPricing, Mixture
 
 # These limits keep the table under 160 MB, and every certificate within the checker's budget.
 _MOST_CELLS = 48
@@ -52,7 +52,7 @@ class Solved(NamedTuple):
     idle: int
 
 
-class ChannelSubsets:
+class ChannelSearch:
     """`task` posts ever better bounds, and ends when no subset is left to try."""
 
     def __init__(self, run: Run, best_prices: BestPrices) -> None:
@@ -87,7 +87,7 @@ class ChannelSubsets:
             del waiting[:_CLIQUES_PER_BATCH]
 
     def _quick_span(self, cells: Sequence[int]) -> int:
-        is_open = open_channels(self.network, cells, self._channels) if self.network.restricted else None
+        is_open = self.network.open_channels(cells, self._channels) if self.network.restricted else None
         return quick_span(self.network.matrix(cells), self.network.free_demand[list(cells)], is_open)
 
     def _try_clique(self, cells: list[int]) -> Task:
@@ -137,8 +137,8 @@ class ChannelSubsets:
     ) -> Generator[float, None, tuple[Ints, ChannelGraph] | None]:
         """The highest separations whose states are few enough, and their graph."""
         demand = self.network.free_demand[cells]
-        full = full_separations(self.network, cells, demand)
-        room = open_channels(self.network, cells, self.run.checkable_bound.value).sum(axis=0)
+        full = full_separations(self.network, cells, self.network.free_demand)
+        room = self.network.open_channels(cells, self.run.checkable_bound.value).sum(axis=0)
         most_states = min(most_states, _MOST_TABLE_ENTRIES // channels, _MOST_WAITS // len(cells))
         for gaps in with_lower_cosites(full, full.diagonal() * demand / np.maximum(1, room), _LOAD_LIMITS):
             graph = yield from channel_pass.build(gaps, most_states)
@@ -168,7 +168,7 @@ class ChannelSubsets:
         """For each of a subset's plans, as many calls as each of some other cells could have, were it the only one."""
         gaps = self.network.matrix([*others, *solved.cells])
         to_subset, cosite = gaps[: len(others), len(others) :].flatten(), gaps.diagonal()[: len(others)].copy()
-        is_open = open_channels(self.network, others, solved.mixture.span)
+        is_open = self.network.open_channels(others, solved.mixture.span)
         fitted = []
         for plan in solved.mixture.plans:
             calls = is_open.copy()

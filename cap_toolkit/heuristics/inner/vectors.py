@@ -13,8 +13,8 @@ from numba.core import cgutils, types
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from ..model.network import Ints
-from ..runtime.jit.kernels import Shorts, Words, inline, random_below
+from ...model.network import Ints
+from ...runtime.jit.kernels import Shorts, Words, inline, random_below
 
 BLOCK = 32
 HALF_BLOCK = BLOCK // 2

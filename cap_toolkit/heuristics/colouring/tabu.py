@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.network import Arrays, Ints, Network
-from ..runtime.jit.kernels import Int32s, Shorts, Words, inline, kernel, random_below
-from .unsigned import unsigned
-from .vectors import aligned_zeros, least_in_row, random_least_column, whole_blocks
+from ...model.network import Arrays, Ints, Network
+from ...runtime.jit.kernels import Int32s, Shorts, Words, inline, kernel, random_below
+from ..inner.unsigned import unsigned
+from ..inner.vectors import aligned_zeros, least_in_row, random_least_column, whole_blocks
 
 CLOSED = 1 << 14
 """Added to the table where a cell cannot take a colour. No cell may have this many neighbours."""

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.bound import make_bound
-from ..model.network import Ints
-from ..model.prices import BestPrices, Prices
-from ..runtime.run import Run
-from ..runtime.tasks import Task
+from ...model.bound import make_bound
+from ...model.network import Ints
+from ...model.prices import BestPrices, Prices
+from ...runtime.run import Run
+from ...runtime.tasks import Task
+from ..cliques import cliques_around, most_loaded_first, quick_span
+from ..frontier import Frontier, closest_neighbours
+from ..quick import prove_packing
+from ..relaxations import full_separations, rounded_down, separations_evidence, with_lower_cosites
 from . import orders, states
-from .cliques import cliques_around, most_loaded_first, quick_span
-from .frontier import Frontier, closest_neighbours
-from .quick import prove_packing
-from .relaxations import full_separations, rounded_down, separations_evidence, with_lower_cosites
-from .walk import SCALE, Cut, Master, price
+from .prices import SCALE, Cut, Master, price
 
 # These limits keep every certificate within the checker's budget.
 _MOST_CELLS = 32
@@ -75,7 +75,7 @@ class Walks(NamedTuple):
     rounded_off: float = 0.0
 
 
-class Subsets:
+class WalkSearch:
     """`task` posts ever better bounds, and ends when no subset is left to try."""
 
     def __init__(self, run: Run, best_prices: BestPrices) -> None:
@@ -108,7 +108,7 @@ class Subsets:
         for seed in seeds:
             for clique in filter(self._frontier.is_new, cliques_around(network, seed, network.demand, _LARGEST_CLIQUE)):
                 demand = network.demand[list(clique)]
-                gaps = full_separations(network, clique, demand)
+                gaps = full_separations(network, clique, network.demand)
                 if network.restricted or gaps.min() * demand.sum() > self._best:
                     prove_packing(self.run, clique)
                 if gaps.min() < gaps.max():  # else the clique bound says it all
@@ -152,7 +152,7 @@ class Subsets:
         """
         least_roundings = parent.roundings if cells != parent.cells else 0
         demand = self.network.demand[list(cells)]
-        full = unrounded = full_separations(self.network, cells, demand)
+        full = unrounded = full_separations(self.network, cells, self.network.demand)
         loads = full.diagonal() * demand / max(parent.by_prices, 1e-9)
         for unrounded in with_lower_cosites(full, loads, _LOAD_LIMITS):
             if not least_roundings and (graph := (yield from states.build(unrounded, most_states))):

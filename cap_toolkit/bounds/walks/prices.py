@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.network import Ints
+from ...model.network import Ints
+from ..highs import LinearProgram, Solution
 from . import states
-from .highs import LinearProgram, Solution
 
 SCALE = 720_720  # a multiple of 1 to 16, so that most prices are exact
 _CYCLES_PER_ROUND = 8

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.network import Arrays, Ints
-from ..runtime.jit.kernels import Words, helper, inline, kernel, random_below
-from .costs import START_WEIGHT, TABU, charge, cheapest_channel, halve
-from .unsigned import unsigned
+from ...model.network import Arrays, Ints
+from ...runtime.jit.kernels import Words, helper, inline, kernel, random_below
+from ..inner.costs import START_WEIGHT, TABU, charge, cheapest_channel, halve
+from ..inner.unsigned import unsigned
 
 WAITING, MOVES, FEWEST_UNPLACED = range(3)
 """The entries of `Repair.status`."""
@@ -30,7 +30,7 @@ _UNPLACED = -(1 << 40)  # too far from every channel to clash
 class Repair(NamedTuple):
     """The calls ``pool[: status[WAITING]]`` have no channel. The channels of the others never clash.
 
-    A call is evicted only as a last resort up to move `tabu_until`. `steps` is the scratch space of costs.py.
+    A call is evicted only as a last resort up to move `tabu_until`. `steps` is the scratch space of inner/costs.py.
     """
 
     channel: Ints
@@ -112,14 +112,14 @@ def repair(arrays: Arrays, state: Repair, span: int, ring: bool, moves: int, hal
         if not status[WAITING]:
             return
         status[MOVES] += 1
-        slot = random_below(state.random, status[WAITING])
-        call = state.pool[slot]
+        place = random_below(state.random, status[WAITING])
+        call = state.pool[place]
         cell = arrays.cell_of[call]
         _charge_neighbours(arrays, state, cell, span, ring)
         channel = cheapest_channel(arrays, cell, state.steps, span, False, state.random)
         if channel >= 0:
             status[WAITING] -= 1
-            state.pool[slot] = state.pool[status[WAITING]]
+            state.pool[place] = state.pool[status[WAITING]]
             _evict(arrays, state, cell, channel, span if ring else 0)
             state.channel[call] = channel
             state.tabu_until[call] = status[MOVES] + random_below(state.random, _LONGEST_TENURE + 1)

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.network import Ints
-from ..runtime.jit.kernels import Int32s, helper, inline, kernel
+from ...model.network import Ints
+from ...runtime.jit.kernels import Int32s, helper, inline, kernel
 
 _ARCS_PER_SLICE = 200_000
 _SECONDS_PER_ARC = 4e-8
@@ -36,31 +36,31 @@ class StateGraph(NamedTuple):
 
 
 @inline
-def slot_of(graph: StateGraph, slots: Int32s, state: int) -> int:
-    """Where the open hash table holds a state equal to this one, or else the empty slot for it."""
+def bucket_of(graph: StateGraph, buckets: Int32s, state: int) -> int:
+    """Where the open hash table holds a state equal to this one, or else the empty bucket for it."""
     cells, code = graph.cells, 0
     own = graph.wait[state * cells :]
     for j in range(cells):
         code = code * 1_000_003 + own[j]
-    slot = ((code * HASH_FACTOR) >> 32) & (len(slots) - 1)
-    while slots[slot] >= 0:
-        other, differences = graph.wait[slots[slot] * cells :], 0
+    bucket = ((code * HASH_FACTOR) >> 32) & (len(buckets) - 1)
+    while buckets[bucket] >= 0:
+        other, differences = graph.wait[buckets[bucket] * cells :], 0
         for j in range(cells):
             differences |= own[j] ^ other[j]
         if not differences:
             break
-        slot = (slot + 1) & (len(slots) - 1)
-    return slot
+        bucket = (bucket + 1) & (len(buckets) - 1)
+    return bucket
 
 
 @kernel
-def expand(graph: StateGraph, separation: Ints, slots: Int32s, first: int, last: int, known: int) -> int:
+def expand(graph: StateGraph, separation: Ints, buckets: Int32s, first: int, last: int, known: int) -> int:
     """Add the arcs of the states `first` to `last` − 1. Returns the number of states known, or −1 if they overflow.
 
     Each new state is written into the first free row, and stays there only if the hash table does not hold it yet.
     """
     cells = graph.cells
-    slots[slot_of(graph, slots, 0)] = 0
+    buckets[bucket_of(graph, buckets, 0)] = 0
     for state in range(first, last):
         if state == known:
             break
@@ -71,11 +71,11 @@ def expand(graph: StateGraph, separation: Ints, slots: Int32s, first: int, last:
             there, gaps, cost = graph.wait[known * cells :], separation[i * cells :], here[i]
             for j in range(cells):
                 there[j] = max(here[j] - cost, gaps[j])
-            slot = slot_of(graph, slots, known)
-            if slots[slot] < 0:
-                slots[slot] = known
+            bucket = bucket_of(graph, buckets, known)
+            if buckets[bucket] < 0:
+                buckets[bucket] = known
                 known += 1
-            graph.target[state * cells + i] = slots[slot]
+            graph.target[state * cells + i] = buckets[bucket]
     return known
 
 
@@ -84,11 +84,11 @@ def build(separation: Ints, most_states: int) -> Generator[float, None, StateGra
     cells = len(separation)
     size = (most_states + 1) * cells
     graph = StateGraph(cells, np.zeros(size, dtype=np.int32), np.empty(size, dtype=np.int32))
-    slots = np.full(2 << most_states.bit_length(), -1, dtype=np.int32)
+    buckets = np.full(2 << most_states.bit_length(), -1, dtype=np.int32)
     done, known = 0, 1
     while done < known:
         last = done + _ARCS_PER_SLICE // cells
-        known = expand(graph, separation.ravel(), slots, done, last, known)
+        known = expand(graph, separation.ravel(), buckets, done, last, known)
         if known < 0:
             yield (min(last, most_states) - done) * cells * _SECONDS_PER_ARC
             return None

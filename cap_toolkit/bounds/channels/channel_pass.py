@@ -1,8 +1,8 @@
 """One pass over the channels: the most that a few cells can earn within a span, and a plan that earns it.
 
-A state says how many channels each cell must still wait, as in states.py. Here there are two kinds of arc. A cell i
-with s_i = 0 may take the present channel, which leads to s'_j = max(s_j, c_ij); and going on to the next channel lowers
-every wait by one. What a call earns may depend on its cell and on its channel. Demands play no part.
+A state says how many channels each cell must still wait, as in walks/states.py. Here there are two kinds of arc. A
+cell i with s_i = 0 may take the present channel, which leads to s'_j = max(s_j, c_ij); and going on to the next channel
+lowers every wait by one. What a call earns may depend on its cell and on its channel. Demands play no part.
 
 Take two cells that are 2 apart, with co-site separations of 3, whose calls earn 5 and 4. If channel 2 is closed to the
 first, spans of 1, 2 and 3 earn at most 5, 5 and 9: the first cell takes channel 0, and the second takes channel 2.
@@ -10,15 +10,15 @@ first, spans of 1, 2 and 3 earn at most 5, 5 and 9: the first cell takes channel
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.network import Ints, Network
-from ..runtime.jit.kernels import Int32s, inline, kernel
-from .states import StateGraph, slot_of
+from ...model.network import Ints
+from ...runtime.jit.kernels import Int32s, inline, kernel
+from ..walks.states import StateGraph, bucket_of
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.uint32]  # unsigned, which spares a kernel the test for a negative index
@@ -58,11 +58,11 @@ def build(separation: Ints, most_states: int) -> Generator[float, None, ChannelG
     room = most_states + cells + 2  # one state's arcs may lead to this many more before the count is looked at
     found = StateGraph(cells, np.zeros(room * cells, dtype=np.int32), np.empty(room * cells, dtype=np.int32))
     moved_on = np.empty(room, dtype=np.uint32)
-    slots = np.full(2 << room.bit_length(), -1, dtype=np.int32)
+    buckets = np.full(2 << room.bit_length(), -1, dtype=np.int32)
     done, known = 0, 1
     while done < known:
         last = done + _STATES_PER_SLICE
-        known = _explore(found, moved_on, separation.ravel(), slots, done, last, known, most_states)
+        known = _explore(found, moved_on, separation.ravel(), buckets, done, last, known, most_states)
         yield (min(last, known) - done) * cells * _SECONDS_PER_WAIT
         if known > most_states:
             return None
@@ -78,14 +78,21 @@ def build(separation: Ints, most_states: int) -> Generator[float, None, ChannelG
 
 @kernel
 def _explore(
-    found: StateGraph, moved_on: Indices, separation: Ints, slots: Int32s, first: int, last: int, known: int, most: int
+    found: StateGraph,
+    moved_on: Indices,
+    separation: Ints,
+    buckets: Int32s,
+    first: int,
+    last: int,
+    known: int,
+    most: int,
 ) -> int:
     """Add the arcs of the states `first` to `last` − 1, and return how many states are known. Stops past `most`.
 
     Each new state is written into the first free row, and stays there only if the hash table does not hold it yet.
     """
     cells = found.cells
-    slots[slot_of(found, slots, first)] = first
+    buckets[bucket_of(found, buckets, first)] = first
     for state in range(first, last):
         if state == known or known > most:
             break
@@ -101,14 +108,14 @@ def _explore(
                     there[j] = max(here[j], gaps[j])
             else:
                 continue
-            slot = slot_of(found, slots, known)
-            if slots[slot] < 0:
-                slots[slot] = known
+            bucket = bucket_of(found, buckets, known)
+            if buckets[bucket] < 0:
+                buckets[bucket] = known
                 known += 1
             if arc == cells:
-                moved_on[state] = slots[slot]
+                moved_on[state] = buckets[bucket]
             else:
-                found.target[state * cells + arc] = slots[slot]
+                found.target[state * cells + arc] = buckets[bucket]
     return known
 
 
@@ -195,14 +202,3 @@ def _trace_back(graph: ChannelGraph, earnings: Int32s, span: int, table: Int32s,
                     taken[channel * cells + cell] = True
                     state = after
         state = graph.moved_on[state] + 0
-
-
-def open_channels(network: Network, cells: Sequence[int], channels: int) -> Flags:
-    """Whether a free call of the i-th of some cells may use channel t, at [t, i]."""
-    is_open = np.ones((channels, len(cells)), dtype=np.bool_)
-    for column, cell in enumerate(cells):
-        for low, high in network.barred(cell):
-            if low >= channels:
-                break
-            is_open[low:high, column] = False
-    return is_open

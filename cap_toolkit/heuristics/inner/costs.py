@@ -5,8 +5,8 @@ So a cost of 5 on channels 1 and 2 is the steps [0, 5, 0, −5], and charging a 
 
 from __future__ import annotations
 
-from ..model.network import Arrays, Ints
-from ..runtime.jit.kernels import Words, helper, inline, random_below
+from ...model.network import Arrays, Ints
+from ...runtime.jit.kernels import Words, helper, inline, random_below
 from .unsigned import unsigned
 
 START_WEIGHT = 10

@@ -1,7 +1,7 @@
 """Choose the cells to work on. A bound for some of a network's cells holds for all of it.
 
-The *region* is the most crowded thousand cells or so. A *core* is a part of the region that is small enough for the
-linear program. The first core is the region's most crowded part, and it grows by the cells that fit in least well.
+The *region* is the most crowded thousand cells or so. A *subset* is a part of the region that is small enough for the
+linear program. The first subset is the region's most crowded part, and it grows by the cells that fit in least well.
 """
 
 from __future__ import annotations
@@ -57,7 +57,7 @@ def crowded_region(network: Network, widest_window: int) -> Generator[float, Non
     return Region(cells, demand[cells], separations)
 
 
-def first_core(region: Region, window: int, size: int) -> Ints:
+def first_subset(region: Region, window: int, size: int) -> Ints:
     """Drop the cell with the least traffic around it until `size` are left. Returns their places in the region."""
     gaps = np.minimum(region.separations, window)
     load = (gaps @ region.demand).astype(float)
@@ -68,12 +68,12 @@ def first_core(region: Region, window: int, size: int) -> Ints:
     return np.flatnonzero(load < np.inf)
 
 
-def newcomers(region: Region, window: int, core: Ints, sets: Flags, amounts: Floats, count: int) -> Ints:
-    """The `count` cells outside the core that find least room for their calls in the core's fractional plan."""
-    outside = np.setdiff1d(np.arange(len(region.cells)), core)
-    load = region.demand[core] @ np.minimum(region.separations[np.ix_(core, outside)], window)
+def newcomers(region: Region, window: int, subset: Ints, sets: Flags, amounts: Floats, count: int) -> Ints:
+    """The `count` cells outside the subset that find least room for their calls in the subset's fractional plan."""
+    outside = np.setdiff1d(np.arange(len(region.cells)), subset)
+    load = region.demand[subset] @ np.minimum(region.separations[np.ix_(subset, outside)], window)
     candidates = outside[np.argsort(-load, kind="stable")[: _CANDIDATES_PER_NEWCOMER * count]]
-    conflict = offset_conflicts(region.separations[np.ix_(core, candidates)], window)
+    conflict = offset_conflicts(region.separations[np.ix_(subset, candidates)], window)
     clashes = sets[:, end_slots(window) :].astype(np.float32) @ conflict.astype(np.float32)
     room = (amounts @ (clashes == 0)).reshape(len(candidates), window).mean(axis=1)
     return candidates[np.argsort(np.round(room, 6) - region.demand[candidates], kind="stable")[:count]]
