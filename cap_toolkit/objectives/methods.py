@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import pkgutil
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..model.errors import InputError, shown, suggestion
 from ..model.objectives import OBJECTIVES, SPAN
+from ..model.rules import Rules, require_honoured
 from . import part_of
+
+if TYPE_CHECKING:
+    from ..model.network import Network
 
 
 class Method(NamedTuple):
@@ -22,6 +26,8 @@ class Method(NamedTuple):
     one_pass: bool = False
     needs: str | None = None
     """An optional package without which the method cannot run."""
+    honours: Rules = ()
+    """The rules that it keeps. It is refused a network with any other."""
 
     def load(self) -> Callable[..., None]:
         """It is imported only now, so that the table itself costs nothing to read."""
@@ -46,3 +52,8 @@ def require_method(method: object, options: Iterable[str] = (), objective: str =
             remedy = f"It belongs to {' and '.join(owners)}." if owners else suggestion(option, known)
             raise InputError(f"The method {method} has no option {option!r}. {remedy}")
     return methods[method]
+
+
+def require_rules(network: Network, method: str, objective: str = SPAN.name) -> None:
+    """Refuse a network that has a rule which the method does not honour, and name the methods that do."""
+    require_honoured(network, "method", method, {name: row.honours for name, row in methods_of(objective).items()})

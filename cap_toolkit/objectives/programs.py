@@ -9,6 +9,7 @@ import networkx as nx
 from ..model.errors import InputError, suggestion
 from ..model.objectives import SPAN, objective_named
 from . import part_of
+from .methods import require_rules
 from .questions import question
 
 
@@ -35,4 +36,5 @@ def integer_program(
     checker, program = question(graph, objective, **arguments), part_of(objective, "program")
     if formulation not in program.FORMULATIONS:
         raise InputError(f"There is no formulation {formulation!r}. {suggestion(formulation, program.FORMULATIONS)}")
+    require_rules(checker.network, formulation, objective)  # each formulation is a method too
     return program.build(checker, formulation, max_span).problem

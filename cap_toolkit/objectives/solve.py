@@ -22,7 +22,7 @@ from ..runtime.run import Run
 from ..runtime.supervision import new_run, supervise
 from . import part_of
 from .first_run import usual_kernels
-from .methods import require_method
+from .methods import require_method, require_rules
 from .outcome import checked_result
 from .questions import question, split_arguments
 from .runs import ObjectiveRun
@@ -68,6 +68,7 @@ def solve(
     with live_line(progress) as show:
         work = row.load()
         run = start_run(graph, objective, time_limit, seed, iterations, workers, **arguments)
+        require_rules(run.network, method, objective)
         if start is not None:
             from .start import begin_from  # with the readers and the checkers of certificates, which most runs spare
 
@@ -115,6 +116,7 @@ def bound_run(graph: nx.Graph, time_limit: float, workers: int | None) -> Run:
     from .span.auto import seek_bound
 
     run: Run = new_run(graph, time_limit, seed=0, iterations=None, workers=workers)
+    require_rules(run.network, "auto")
     with compiling_ahead(usual_kernels("span.auto:solve") if run.workers > 1 else ()):
         supervise(run, work=lambda: seek_bound(run), tick=lambda: None)
     return run
@@ -132,6 +134,7 @@ def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
     from ..heuristics.paper.fea import first_fit, starting_order
 
     network = compile_graph(graph)
+    require_rules(network, "fea")
     cells = starting_order(network) if order is None else _order_of_free_calls(graph, network, list(order))
     channels = first_fit(network, cells)
     if network.span(channels) > network.width:

@@ -1,8 +1,9 @@
 """The fewest retunes from today's plan, and then the least span."""
 
+from ...model.rules import SEPARATIONS_AND_BARS
 from ..methods import Method
 
 METHODS = {
-    "auto": Method("retunes.auto:solve", ("solver",)),
-    "ip": Method("retunes.auto:solve_by_program", ("solver",)),
+    "auto": Method("retunes.auto:solve", ("solver",), honours=SEPARATIONS_AND_BARS),
+    "ip": Method("retunes.auto:solve_by_program", ("solver",), honours=SEPARATIONS_AND_BARS),
 }

@@ -1,5 +1,6 @@
 """The least span."""
 
+from ...model.rules import SEPARATIONS_AND_BARS
 from ..methods import Method
 
 _ANNEALING_OPTIONS = (
@@ -13,11 +14,11 @@ _ANNEALING_OPTIONS = (
     "fit_cooling",
 )
 METHODS = {
-    "auto": Method("span.auto:solve", ("searches",)),
-    "search": Method("span.search:solve", ("searches",)),
-    "fea": Method("span.fea:solve", one_pass=True),
-    "sa": Method("span.sa:solve", _ANNEALING_OPTIONS),
-    "koster": Method("span.koster:solve", ("solver",)),
-    "ip": Method("span.ip:solve", ("solver", "warm_start")),
-    "sat": Method("span.sat:solve", ("warm_start",)),
+    "auto": Method("span.auto:solve", ("searches",), honours=SEPARATIONS_AND_BARS),
+    "search": Method("span.search:solve", ("searches",), honours=SEPARATIONS_AND_BARS),
+    "fea": Method("span.fea:solve", one_pass=True, honours=SEPARATIONS_AND_BARS),
+    "sa": Method("span.sa:solve", _ANNEALING_OPTIONS, honours=SEPARATIONS_AND_BARS),
+    "koster": Method("span.koster:solve", ("solver",), honours=SEPARATIONS_AND_BARS),
+    "ip": Method("span.ip:solve", ("solver", "warm_start"), honours=SEPARATIONS_AND_BARS),
+    "sat": Method("span.sat:solve", ("warm_start",), honours=SEPARATIONS_AND_BARS),
 }

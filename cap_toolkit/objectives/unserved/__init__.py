@@ -1,8 +1,9 @@
 """The fewest calls left out of a band that may be too small for all of them."""
 
+from ...model.rules import SEPARATIONS_AND_BARS
 from ..methods import Method
 
 METHODS = {
-    "auto": Method("unserved.auto:solve", ("solver",)),
-    "ip": Method("unserved.auto:solve_by_program", ("solver",)),
+    "auto": Method("unserved.auto:solve", ("solver",), honours=SEPARATIONS_AND_BARS),
+    "ip": Method("unserved.auto:solve_by_program", ("solver",), honours=SEPARATIONS_AND_BARS),
 }
