@@ -85,6 +85,14 @@ def multicolouring(seed):
     return graph
 
 
+def crowded(seed):
+    """A very dense graph with few calls in each cell, so that its stable sets are few."""
+    chance = random.Random(seed)
+    graph = nx.gnp_random_graph(chance.choice([75, 100, 125]), chance.choice([0.7, 0.9]), seed=seed)
+    nx.set_node_attributes(graph, {cell: chance.randint(1, chance.choice([3, 5])) for cell in graph}, "demand")
+    return graph
+
+
 def dense_shadowed(seed):
     """Such a graph in which each cell has lost about 30% of the blocks of eight channels."""
     graph, chance = multicolouring(seed), random.Random(seed)
@@ -143,5 +151,5 @@ def large_wide(seed):
 
 KINDS = (
     *(fragmented, listed, shadowed, pinned, transmitters, near_twins, multicolouring, dense_shadowed, dense_blocks),
-    *(wide, large_wide, uniform, sparse),
+    *(crowded, wide, large_wide, uniform, sparse),
 )

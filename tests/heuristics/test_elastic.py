@@ -12,7 +12,7 @@ import cap_toolkit as cap
 from cap_toolkit.heuristics.elastic import pieces
 from cap_toolkit.heuristics.elastic.driver import STYLES
 from cap_toolkit.heuristics.elastic.moves import advance
-from cap_toolkit.heuristics.elastic.state import BEST_SPAN, PLACED, SPAN, make_state
+from cap_toolkit.heuristics.elastic.state import BEST_SPAN, MOVES, MOVES_PER_CYCLE, PLACED, SPAN, make_state
 from cap_toolkit.heuristics.paper.fea import first_fit, starting_order
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.runtime.jit.kernels import random_state
@@ -53,6 +53,7 @@ def test_the_leeways_equal_their_definition(by_matrix, by_channel, graph, style,
         return
     span = int(state.status[SPAN])
     advance(network.arrays, state, style, moves, span, 1)
+    assert state.status[MOVES] == moves or state.status[BEST_SPAN] == 1
     placed, first, leeways = state.status[PLACED], network.first_channel, state.leeways
     cells = network.arrays.cell_of[leeways.order[:placed]].tolist()
     assert sorted(leeways.order) == list(range(network.free_calls))
@@ -76,11 +77,13 @@ def test_each_eviction_costs_the_least_weight(by_channel, graph):
     for _ in range(15):
         placed, weight = leeways.order[: state.status[PLACED]].tolist(), state.weight.copy()
         ranges = list(zip(placed, leeways.earliest.tolist(), leeways.latest.tolist(), strict=False))
+        can_move = all(network.allowed(cell, span) for cell in cell_of[leeways.order[len(placed) :]].tolist())
         state.tabu_until[:] = 0
         advance(network.arrays, state, style, 1, span, 1)
         if state.status[SPAN] < span:
             break
         now = set(leeways.order[: state.status[PLACED]].tolist())
+        assert len(now.difference(placed)) == 1 or not can_move
         for cell in cell_of[list(now.difference(placed))].tolist():
             costs = [
                 sum(
@@ -91,6 +94,22 @@ def test_each_eviction_costs_the_least_weight(by_channel, graph):
                 for channel in network.allowed(cell, span)
             ]
             assert sum(weight[cell_of[call]] for call in placed if call not in now) == min(costs)
+
+
+def test_reinsertions_alone_make_room():
+    """They evict nothing, and leave the tightest call more slack than first fit's order does."""
+    network = compile_graph(cap.load("dias-11"))
+    channels = first_fit(network, starting_order(network))
+    span = network.span(channels)
+    channels[0] = span  # one call waits, so that the plan is never complete
+    state = make_state(network, channels, span, np.full(network.cells, 10), random_state(0, 0))
+    style = STYLES[0]._replace(reinsertions=MOVES_PER_CYCLE, shedding_period=10**6)
+    least_slack = []
+    for moves in (0, 2000):
+        advance(network.arrays, state, style, moves, span, 1)
+        assert state.status[PLACED] == network.free_calls - 1
+        least_slack.append((state.leeways.latest - state.leeways.earliest)[:-1].min())
+    assert least_slack[1] > least_slack[0] + 20
 
 
 @given(networks(cells=9, demand=3, narrow=False), st.integers(1, 9))

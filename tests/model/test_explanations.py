@@ -45,7 +45,7 @@ def test_a_cost_is_what_more_calls_add_to_the_bound(graph):
             busier.nodes[cell]["demand"] = graph.nodes[cell].get("demand", 1) + 60
             assert certified_bound(busier, bound.certificate) > bound.value + 60 * cost - 1.001
         assert set(bound.costs) <= set(bound.prices) <= set(bound.cells)
-        assert bound.costs or "One more call" not in str(bound) + str(bound.table()).capitalize()
+        assert ("one more call" in str(bound.table()).lower()) == bool(bound.costs)
 
 
 def best_of(graph, *searches):

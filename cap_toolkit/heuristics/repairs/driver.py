@@ -14,7 +14,6 @@ from . import plain, table
 
 TABLE_NAME, PLAIN_NAME = "table repair", "plain repair"
 _SHARE = 2.0
-_MOST_CALLS_FOR_BOTH = 1000  # plain repair weighs each call by itself, which some small networks need
 MOST_PLAIN_SPAN = 1 << 22  # plain repair keeps a cost for each channel
 _PLAIN_HALVING_PERIOD = 200
 
@@ -36,8 +35,9 @@ def start_table(searcher: Searcher) -> Share | None:
 
 
 def start_plain(searcher: Searcher) -> Share | None:
-    is_spare = TABLE_NAME in searcher.started and searcher.network.free_calls > _MOST_CALLS_FOR_BOTH
-    return None if is_spare or searcher.target > MOST_PLAIN_SPAN else Share(plain_task(searcher), _SHARE)
+    """Table repair makes five times the moves, so this runs only where that cannot."""
+    is_wanted = TABLE_NAME not in searcher.started and searcher.target <= MOST_PLAIN_SPAN
+    return Share(plain_task(searcher), _SHARE) if is_wanted else None
 
 
 def table_task(searcher: Searcher) -> Task:
