@@ -4,27 +4,33 @@ import importlib
 import itertools
 import os
 import pkgutil
+import re
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+from pathlib import Path
 from typing import NamedTuple
 
+import compile_kernels
 import numba
 import numpy as np
 import pytest
+import small_runs
 from processes import descendants
-from support import PATIENT, wait_for
+from support import PATIENT, ROOT, wait_for
 
 import cap_toolkit as cap
 from cap_toolkit.model.network import Ints
 from cap_toolkit.objectives.first_run import usual_kernels
 from cap_toolkit.runtime import clock
-from cap_toolkit.runtime.jit import fingerprint, kernel_cache, second_core
-from cap_toolkit.runtime.jit.helper_pipeline import helper_pipeline
+from cap_toolkit.runtime.jit import fingerprint, kernel_cache, kernels, second_core, shortcuts
+from cap_toolkit.runtime.jit.instructions import leading_zeros, trailing_zeros
 from cap_toolkit.runtime.jit.kernels import (
     Floats,
+    Int32s,
     Kernel,
     Words,
     kernel,
@@ -36,7 +42,6 @@ from cap_toolkit.runtime.jit.kernels import (
 
 PARTS = """
 from typing import NamedTuple
-from cap_toolkit.runtime.jit.helper_pipeline import helper_pipeline
 from cap_toolkit.runtime.jit.kernels import helper
 OFFSET = 100
 SCALE = 1
@@ -48,7 +53,6 @@ def twice(number):
     return 2 * number + OFFSET
 """
 KERNELS = """
-from cap_toolkit.runtime.jit.helper_pipeline import helper_pipeline
 from cap_toolkit.runtime.jit.kernels import kernel
 import tiny_parts
 from tiny_parts import Pair, twice
@@ -172,7 +176,81 @@ def test_the_cache_works_where_a_private_part_of_numba_has_moved(project, monkey
 
 def test_helpers_take_the_usual_way_where_a_private_part_of_numba_has_moved(monkeypatch):
     monkeypatch.delattr("numba.core.codegen.CPUCodeLibrary._get_module_for_linking")
-    assert helper_pipeline() == {}
+    assert "pipeline_class" not in shortcuts.helper_options()
+    monkeypatch.delattr("numba.core.cpu.CPUTargetOptions")
+    assert shortcuts.helper_options() == shortcuts.kernel_options() == {}
+
+
+def test_a_kernel_needs_no_shortcut(project, monkeypatch):
+    for options in ("_KERNEL_OPTIONS", "_HELPER_OPTIONS"):
+        monkeypatch.setattr(kernels, options, kernels._OPTIONS)
+    assert [project.run(), project.run()] == [(106, "compiler"), (106, "cache")]
+
+
+def test_this_numba_allows_every_shortcut():
+    """Or else a first run has become slower, with no other sign."""
+    assert shortcuts.helper_options().keys() == {"_nrt", "no_cfunc_wrapper", "no_cpython_wrapper", "pipeline_class"}
+
+
+def test_only_the_shortcuts_import_private_parts_of_numba():
+    public = r"numba import|numba\.extending |numba\.core import (event|cgutils)$"
+    for path in (ROOT / "cap_toolkit").rglob("*.py"):
+        imports = re.findall(r"^\s*from (numba.*)", path.read_text("utf-8"), re.MULTILINE)
+        assert path.name == "shortcuts.py" or all(re.match(public, line) for line in imports), path
+
+
+def test_without_the_compiler_every_run_gives_the_same_plan(tmp_path):
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT)}
+    plain = subprocess.run([sys.executable, small_runs.__file__], env=environment, capture_output=True, text=True)
+    assert (plain.stderr, plain.stdout.strip()) == ("", small_runs.outcomes())
+    assert list(tmp_path.iterdir()) == []
+
+
+class Sums(NamedTuple):
+    terms: Ints
+    totals: Ints
+
+
+@kernel
+def add_up(sums: Sums, same_totals: Ints, halves: Int32s) -> int:
+    for k in range(len(sums.terms)):
+        sums.totals[0] += sums.terms[k]
+        halves[k] = sums.terms[k] // 2
+    return same_totals[0]
+
+
+def test_a_kernel_takes_the_32_bit_default_integer_of_numpy_1_on_windows(monkeypatch):
+    monkeypatch.setattr(kernels, "DEFAULT_INTEGER_IS_NARROW", True)
+    terms, totals, halves = np.array([2**29, 2**30], np.int32), np.zeros(1, np.int32), np.zeros(2, np.int32)
+    assert add_up(Sums(terms, totals), totals, halves=halves) == totals[0] == 2**29 + 2**30
+    assert halves.tolist() == [2**28, 2**29]
+    with pytest.raises(OverflowError, match="Install NumPy 2"):
+        add_up(Sums(terms, totals), totals, halves)
+
+
+def test_no_path_in_the_cache_is_too_long_for_windows(project, monkeypatch):
+    monkeypatch.setattr(kernel_cache, "_LONGEST_ROOT", kernel_cache._LONGEST_ROOT_ON_WINDOWS)
+    with tempfile.TemporaryDirectory() as short:
+        monkeypatch.setattr(kernel_cache, "_roots", lambda _: iter([project.folder / ("deep" * 25), Path(short)]))
+        assert [project.run(), project.run()] == [(106, "compiler"), (106, "cache")]
+        [file] = Path(short).rglob("*.nbc")
+    own_names = len(f"{project.folder.name}tiny_kernels.answer")
+    longest_names = max(len("".join(name.rsplit(".", 2)[1:])) for name in compile_kernels.all_kernels())
+    while_written = len(".tmp.") + 16
+    added = len(str(file)) - len(short) - own_names + longest_names + len("-999") + while_written
+    assert kernel_cache._LONGEST_ROOT + added < 260
+
+
+@kernel
+def count_zeros(words: Words, trailing: Ints, leading: Ints) -> None:
+    for k in range(len(words)):
+        trailing[k], leading[k] = trailing_zeros(words[k]), leading_zeros(words[k])
+
+
+def test_zeros_are_counted_at_both_ends_of_a_word():
+    trailing, leading = np.zeros(4, np.int64), np.zeros(4, np.int64)
+    count_zeros(np.array([0, 1, 0b101000, 2**63], np.uint64), trailing, leading)
+    assert (trailing.tolist(), leading.tolist()) == ([64, 0, 3, 63], [64, 63, 58, 0])
 
 
 def test_a_kernel_runs_with_no_cache_at_all(project, monkeypatch):
@@ -249,7 +327,7 @@ cap_toolkit.cli.main()
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        assert "Compiling kernels" in process.stderr.readline()
+        assert any("Compiling kernels" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate()
     assert process.returncode == 130

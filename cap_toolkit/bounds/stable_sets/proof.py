@@ -15,9 +15,9 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from ...model.network import Ints
+from ...runtime.jit.instructions import leading_zeros, trailing_zeros
 from ...runtime.jit.kernels import Words, helper, inline, kernel
 from .pricing import Flags
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
+from numba import types
+from numba.core import cgutils
 
 from ...model.network import Ints
+from ...runtime.jit.instructions import instruction, trailing_zeros
 from ...runtime.jit.kernels import Shorts, Words, inline, random_below
 
 BLOCK = 32
@@ -44,7 +44,12 @@ def _repeated(builder: Any, number: Any, vector: Any = _VECTOR) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
 
-@intrinsic
+def _raise_block(row: Shorts, start: int, table: Shorts, offset: int, amount: int) -> None:
+    block = row[start:][:BLOCK]
+    np.maximum(block, table[offset:][:BLOCK] + np.int16(amount), out=block)
+
+
+@instruction(_raise_block)
 def raise_block(_: Any, row: Any, start: Any, table: Any, offset: Any, amount: Any) -> Any:
     """``row[start + k] = max(row[start + k], table[offset + k] + amount)`` for each k below `BLOCK`."""
 
@@ -58,7 +63,11 @@ def raise_block(_: Any, row: Any, start: Any, table: Any, offset: Any, amount: A
     return types.void(row, types.int64, table, types.int64, types.int64), generate
 
 
-@intrinsic
+def _add_to_first(row: Shorts, start: int, count: int, amount: int) -> None:
+    row[start:][: max(0, min(count, HALF_BLOCK))] += np.int16(amount)
+
+
+@instruction(_add_to_first)
 def add_to_first(_: Any, row: Any, start: Any, count: Any, amount: Any) -> Any:
     """``row[start : start + count] += amount``, for a count up to `HALF_BLOCK`. It reads and writes that many."""
 
@@ -72,7 +81,7 @@ def add_to_first(_: Any, row: Any, start: Any, count: Any, amount: Any) -> Any:
     return types.void(row, types.int64, types.int64, types.int64), generate
 
 
-@intrinsic
+@instruction(lambda row, start: int(row[start:][:BLOCK].view(np.uint16).min()))
 def least_in_block(_: Any, row: Any, start: Any) -> Any:
     """``min(row[start : start + BLOCK])``, with the entries read as unsigned."""
 
@@ -86,7 +95,7 @@ def least_in_block(_: Any, row: Any, start: Any) -> Any:
     return types.int64(row, types.int64), generate
 
 
-@intrinsic
+@instruction(lambda row, start, value: sum(1 << k for k in range(BLOCK) if row[start + k] == value))
 def matches_in_block(_: Any, row: Any, start: Any, value: Any) -> Any:
     """A number whose bit k is set where ``row[start + k] == value``, for each k below `BLOCK`."""
 

@@ -10,9 +10,9 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...model.network import Arrays, Ints, Network
+from ...runtime.jit.instructions import trailing_zeros
 from ...runtime.jit.kernels import Words, helper, inline, kernel
 from ..inner.bars import allowed_from
 from ..inner.unsigned import signed, unsigned

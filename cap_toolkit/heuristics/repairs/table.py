@@ -13,9 +13,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...model.network import Arrays, Ints, Network
+from ...runtime.jit.instructions import trailing_zeros
 from ...runtime.jit.kernels import Shorts, Words, helper, inline, kernel, random_below
 from ..inner.bars import bar_holding
 from ..inner.unsigned import signed, unsigned

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import inspect
+import math
 import os
 import shutil
 import sys
@@ -20,8 +21,12 @@ from typing import Any
 import numba
 
 from ..process.child import lasting_temporary_folder
+from .shortcuts import skip_loading_the_compiler
 
 _CHECKSUM_FILE = "checksum"
+# A path on Windows has at most 259 characters, and the names that we and Numba put under a root take up to 160.
+_LONGEST_ROOT_ON_WINDOWS = 99
+_LONGEST_ROOT = _LONGEST_ROOT_ON_WINDOWS if os.name == "nt" else math.inf
 
 
 class KernelCache:
@@ -29,8 +34,9 @@ class KernelCache:
 
     def __init__(self, function: Callable[..., Any], fingerprint: str) -> None:
         source = Path(inspect.getfile(function))
-        name = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
-        self.folder = _first_writable(root / name for root in _roots(source.parent)) / fingerprint
+        name = _short_hash(f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}")
+        roots = (root for root in _roots(source.parent) if len(str(root)) <= _LONGEST_ROOT)
+        self.folder = _first_writable(root / name for root in roots) / fingerprint
 
     def attach(self, dispatcher: Any) -> None:
         """Make a Numba function read from this folder and write to it. Damaged files are removed first."""
@@ -44,7 +50,7 @@ class KernelCache:
             numba.config.CACHE_DIR = usual_folder
         if not Path(dispatcher.stats.cache_path).is_relative_to(self.folder):
             raise OSError("Numba keeps its cache elsewhere, where it could go stale.")
-        _skip_loading_the_compiler(dispatcher)
+        skip_loading_the_compiler(dispatcher)
 
     def seal(self) -> None:
         """Record the checksum of a kernel that was just compiled, and remove its older versions."""
@@ -70,13 +76,19 @@ class KernelCache:
         return checksum.hexdigest().encode()
 
 
+def _short_hash(name: str) -> str:
+    return hashlib.sha256(os.fsencode(name)).hexdigest()[:8]
+
+
 def _roots(source_folder: Path) -> Iterator[Path]:
     """Places for the cache, best first: the user's choice, beside the source, the home folder, a temporary one."""
-    installation = hashlib.sha256(os.fsencode(source_folder)).hexdigest()[:8]  # several may share a place
+    installation = _short_hash(str(source_folder))  # several may share a place
     if numba.config.CACHE_DIR:
         yield Path(numba.config.CACHE_DIR, "cap-toolkit", installation).absolute()
     yield source_folder.absolute() / "__pycache__"
-    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    user_cache = Path(
+        os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    )
     if user_cache.is_absolute():
         yield user_cache / "cap-toolkit" / installation
     if os.name == "posix":
@@ -100,26 +112,3 @@ def _private_temporary_folder() -> Path:
     if status.st_uid != os.getuid() or status.st_mode & 0o077:
         raise PermissionError(folder)
     return folder
-
-
-def _skip_loading_the_compiler(dispatcher: Any) -> None:
-    """Numba imports its whole compiler before it reads its cache, though a cached kernel needs only the runtime.
-
-    This shortcut uses private parts of Numba. Where they have moved, the usual way is taken, which is only slower.
-    """
-    try:
-        from numba.core.runtime import rtsys
-
-        store = dispatcher._cache
-        load_as_usual = store.load_overload
-    except (ImportError, AttributeError):
-        return
-
-    def load(signature: Any, context: Any) -> Any:
-        try:
-            rtsys.initialize(context)
-            return store._load_overload(signature, context)
-        except Exception:
-            return load_as_usual(signature, context)
-
-    store.load_overload = load

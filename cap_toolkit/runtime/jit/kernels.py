@@ -10,6 +10,7 @@ from __future__ import annotations
 import atexit
 import contextlib
 import functools
+import inspect
 import logging
 import threading
 import typing
@@ -18,16 +19,14 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba import types
 from numba.core import event
 from numba.extending import typeof_impl
 from numpy.typing import NDArray
 
-from ...model.network import Arrays
 from .. import clock
-from . import second_core
-from .fingerprint import field_types, fingerprint
-from .helper_pipeline import helper_pipeline
+from . import second_core, shortcuts
+from .arguments import DEFAULT_INTEGER_IS_NARROW, call_as_plain_python, call_widened, numba_type
+from .fingerprint import fingerprint
 from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,20 +35,9 @@ Floats = NDArray[np.float64]
 Shorts = NDArray[np.int16]
 Int32s = NDArray[np.int32]
 
-_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
-
-
-def _if_supported(**options: bool) -> dict[str, bool]:
-    """Those of some undocumented options that this Numba knows. They save time, and change no result."""
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return {}
-    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
-
-
-_KERNEL_OPTIONS = {"nogil": True, "error_model": "numpy", **_if_supported(_nrt=False, no_cfunc_wrapper=True)}
-_HELPER_OPTIONS = {**_KERNEL_OPTIONS, **_if_supported(no_cpython_wrapper=True), **helper_pipeline()}
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_KERNEL_OPTIONS = _OPTIONS | shortcuts.kernel_options()
+_HELPER_OPTIONS = _OPTIONS | shortcuts.helper_options()
 
 
 def helper(function: Function) -> Function:
@@ -75,23 +63,12 @@ class _Helper:
 
     @functools.cached_property
     def dispatcher(self) -> Any:
-        return _ignoring_literals(numba.njit(**self.targetoptions)(self.py_func))
+        return numba.njit(**self.targetoptions)(self.py_func)
 
 
 @typeof_impl.register(_Helper)
 def _type_of_helper(called: _Helper, _: Any) -> Any:
     return numba.typeof(called.dispatcher)
-
-
-def _ignoring_literals(dispatcher: Any) -> Any:
-    """Compile a helper once for all integers. Numba would compile it, and all that it calls, anew for each constant.
-
-    This only saves time, so it is left out if Numba's hook has moved.
-    """
-    type_call = getattr(dispatcher, "get_call_template", None)
-    if type_call is not None:
-        dispatcher.get_call_template = lambda arguments, *rest: type_call(tuple(map(types.unliteral, arguments)), *rest)
-    return dispatcher
 
 
 def kernel(function: Function) -> Function:
@@ -109,9 +86,14 @@ class Kernel:
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        if self._dispatcher is None:
-            self.compiled()
-        return self._dispatcher(*arguments, **keywords)
+        if keywords:
+            arguments = inspect.signature(self.py_func).bind(*arguments, **keywords).args
+        if numba.config.DISABLE_JIT:
+            return call_as_plain_python(self.py_func, arguments)
+        dispatcher = self._dispatcher or self.compiled()
+        if DEFAULT_INTEGER_IS_NARROW:
+            return call_widened(dispatcher, arguments)
+        return dispatcher(*arguments)
 
     def compiled(self) -> Any:
         """Numba's function, from the cache or else compiled now."""
@@ -134,7 +116,7 @@ def _load_or_compile(function: Callable[..., Any]) -> Any:
     if numba.config.DISABLE_JIT:
         return function
     hints = [hint for name, hint in typing.get_type_hints(function).items() if name != "return"]
-    signature = tuple(map(_numba_type, hints))
+    signature = tuple(map(numba_type, hints))
     version = fingerprint(function, hints, _KERNEL_OPTIONS)
     cache = None
     dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
@@ -157,18 +139,6 @@ def _load_or_compile(function: Callable[..., Any]) -> Any:
             dispatcher.compile(signature)  # a fault in the kernel itself is raised here
     dispatcher.disable_compile()
     return dispatcher
-
-
-def _numba_type(hint: Any, readonly: bool = False) -> Any:
-    """The Numba type of an annotation: a scalar, a flat array, or a named tuple of those."""
-    if hint in _SCALARS:
-        return _SCALARS[hint]
-    if isinstance(hint, type) and issubclass(hint, tuple):
-        fields = [_numba_type(field, readonly=hint is Arrays) for field in field_types(hint).values()]
-        return types.BaseTuple.from_types(fields, hint)
-    while typing.get_args(hint):  # the scalar type is innermost, however NumPy spells NDArray
-        hint = typing.get_args(hint)[-1]
-    return types.Array(numba.from_dtype(np.dtype(hint)), 1, "C", readonly=readonly)
 
 
 class _OnStart(event.Listener):
