@@ -25,6 +25,7 @@ from support import PATIENT, ROOT, wait_for
 import cap_toolkit as cap
 from cap_toolkit.model.network import Ints
 from cap_toolkit.objectives.first_run import usual_kernels
+from cap_toolkit.objectives.span import METHODS
 from cap_toolkit.runtime import clock
 from cap_toolkit.runtime.jit import fingerprint, kernel_cache, kernels, second_core, shortcuts
 from cap_toolkit.runtime.jit.instructions import leading_zeros, trailing_zeros
@@ -298,7 +299,7 @@ def test_a_child_compiles_ahead_and_is_gone_afterwards(project):
 
 def test_the_usual_kernels_go_by_their_own_names(method):
     """Under another name, such as that of an import, both processes would compile the kernel."""
-    for name in usual_kernels(method):
+    for name in usual_kernels(METHODS[method].function):
         assert pkgutil.resolve_name(name).name == name
 
 
@@ -308,7 +309,7 @@ def test_an_easy_network_needs_only_the_usual_kernels(method, its_own, monkeypat
     called, call = set(), Kernel.__call__
     monkeypatch.setattr(Kernel, "__call__", lambda self, *arguments: called.add(self.name) or call(self, *arguments))
     cap.solve(cap.load("dias-11"), method, iterations=10**7 if method == "auto" else 100, time_limit=PATIENT)
-    others = {name.partition(":")[2] for name in called.difference(usual_kernels(method))}
+    others = {name.partition(":")[2] for name in called.difference(usual_kernels(METHODS[method].function))}
     assert its_own <= others <= its_own | {"decode", "greedy_clique", "clique_loads"}
 
 
