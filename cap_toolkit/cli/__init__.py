@@ -12,13 +12,13 @@ import typer
 
 from ..model.errors import CapError, InputError
 from ..model.version import __version__
-from . import networks, pictures, replanning, solving, studies
+from . import networks, pictures, publishing, replanning, solving, studies
 from .options import BAD_INPUT, FAILED, INTERRUPTED, say
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports make many objects and little garbage
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
-for subject in (solving, replanning, studies, networks, pictures):
+for subject in (solving, replanning, studies, publishing, networks, pictures):
     for command in subject.COMMANDS:
         app.command()(command)
 

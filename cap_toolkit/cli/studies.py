@@ -35,7 +35,6 @@ from .options import (
     value_lists,
     watching,
 )
-from .pictures import draw_without_a_screen
 
 _METHODS_HELP = f"{METHOD_NAMES} Or a function of yours, as FILE.py:FUNCTION."
 _PROGRAM_HELP = 'A heuristic in any language, such as "./ga {network} {plan} --seed {seed}".'
@@ -196,7 +195,16 @@ def compare(
     if as_json:
         rows = [row._asdict() for row in outcome.rows]
         bounds = {name: bound_document(bound) for name, bound in outcome.bounds.items()}
-        say_json({"format": FORMAT, "objective": objective, "ok": outcome.ok, "rows": rows, "bounds": bounds})
+        say_json(
+            {
+                "format": FORMAT,
+                "objective": objective,
+                **given(max_span=max_span),
+                "ok": outcome.ok,
+                "rows": rows,
+                "bounds": bounds,
+            }
+        )
     else:
         say(outcome)
     passed = outcome.all_optimal if require_optimal else outcome.ok
@@ -258,83 +266,18 @@ def experiment(
             **arguments,
         )
     if as_json:
-        say_json({"format": FORMAT, "objective": objective, "summary": outcome.table().to_dicts()})
+        say_json(
+            {
+                "format": FORMAT,
+                "objective": objective,
+                **given(max_span=max_span),
+                "summary": outcome.table().to_dicts(),
+            }
+        )
     else:
         say(outcome)
     passed = not any(run["status"] in FAULTS for run in outcome.runs)
     raise Exit(_exit_code(passed=passed, interrupted=outcome.interrupted))
-
-
-def statistics(
-    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of an experiment.")],
-    alpha: Annotated[float, Option(metavar="P", help="The level of the rank tests.")] = 0.05,
-    confidence: Annotated[float, Option(metavar="P", help="The level of the intervals.")] = 0.95,
-    within: Annotated[
-        float, Option(metavar="X", help="For time to target: accept a value this share above the best, such as 0.02.")
-    ] = 0.0,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Save the tables, performance profiles and time-to-target plot here.")
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Give an experiment's confidence intervals and rank tests, and draw its plots."""
-    from ..formats.text import FORMAT, write_table
-    from ..studies.experiments.store import load_experiment
-
-    study = load_experiment(folder)
-    if not study.runs:
-        raise InputError(f"{folder} has no finished runs. Resume the experiment first.")
-    tables = {"confidence_intervals": study.confidence_intervals(confidence=confidence)}
-    if len({row["method"] for row in study.performance_ratios().to_dicts()}) > 1:
-        tables["rank_tests"] = study.rank_tests(alpha=alpha)
-    if as_json:
-        say_json(
-            {
-                "format": FORMAT,
-                "objective": study.objective,
-                **{name: table.to_dicts() for name, table in tables.items()},
-            }
-        )
-    else:
-        say("\n\n".join(map(str, tables.values())))
-    if out:
-        _make_folder(out)
-        draw_without_a_screen()
-        from ..display.study_charts import plot_performance_profile, plot_time_to_target
-
-        for name, table in tables.items():
-            write_table(table, out / name.replace("_", "-"))
-        _save_for_screen_and_print(plot_time_to_target(study, within=within), out / "time-to-target")
-        for measure in (study.objective, "seconds"):
-            _save_for_screen_and_print(plot_performance_profile(study, measure), out / f"profile-{measure}")
-
-
-def reproduce(
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Save the table (CSV, Markdown, LaTeX) and Figure 6 here.")
-    ] = None,
-    runs: Annotated[int, Option(metavar="N", help="Runs of the annealer on each network.")] = 10,
-    seed: Seed = 0,
-    as_json: AsJson = False,
-) -> None:
-    """Reproduce the paper's Table 4 and Figure 6, beside the proved optima."""
-    from ..formats.text import FORMAT, write_table
-    from ..studies import reproduction
-
-    if out:
-        _make_folder(out)
-    with watching() as progress:
-        table = reproduction.reproduce(runs=runs, seed=seed, progress=progress)
-    if as_json:
-        say_json({"format": FORMAT, "rows": table.to_dicts()})
-    else:
-        say(table if out else f"{table}\nAdd --out DIR to save this table and Figure 6.")
-    if out:
-        draw_without_a_screen()
-        from ..display.charts import plot_comparison
-
-        write_table(table, out / "table-4")
-        _save_for_screen_and_print(plot_comparison(table), out / "figure-6")
 
 
 def _questions(
@@ -390,18 +333,4 @@ def _exit_code(*, passed: bool, interrupted: bool) -> int:
     return 0 if passed else FAILED
 
 
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder} cannot be made: {error.strerror}. Choose another folder.") from None
-
-
-def _save_for_screen_and_print(ax: Any, stem: Path) -> None:
-    from ..display.style import save_picture
-
-    for suffix in (".png", ".pdf"):
-        save_picture(ax, stem.with_suffix(suffix))
-
-
-COMMANDS = (validate, compare, experiment, statistics, reproduce)
+COMMANDS = (validate, compare, experiment)

@@ -69,6 +69,7 @@ class Comparison(Tabular):
     results: dict[tuple[str, str], Result] = field(default_factory=dict)
     interrupted: bool = False
     objective: str = SPAN.name
+    _explanations: dict[str, str] = field(default_factory=dict)
 
     @property
     def ok(self) -> bool:
@@ -90,7 +91,7 @@ class Comparison(Tabular):
         notes = []
         if len(self.bounds) <= _MOST_EXPLAINED_BOUNDS:
             details = {detail for row in self.rows for detail in row.details}
-            notes += [f"{name}: {bound}" for name, bound in self.bounds.items() if str(bound) not in details]
+            notes += [f"{name}: {why}" for name, why in self._explanations.items() if why and why not in details]
         notes += [f"{row.network}, {row.method}: {detail}" for row in self.rows for detail in row.details]
         if self.interrupted:
             notes.append("Interrupted.")
@@ -148,7 +149,7 @@ def compare(
         if len(questions) != 1:
             raise InputError("A claim is about one network. Compare one at a time.")
         [question] = questions.values()
-        claim = real(claim, "claim") if question.checker().decimals else whole(claim, "claim", most=2**63)
+        claim = real(claim, "claim") if question.checker().decimals else whole(claim, "claim", most=10**15)
     entrants = {name: with_plans_read(contenders, question.graph) for name, question in questions.items()}
     limits = {"time_limit": time_limit, "seed": seed, "iterations": iterations, "workers": workers}
     comparison = Comparison(objective=objective)
@@ -225,29 +226,30 @@ class _Contest:
             [self.reference, *results.values()],
             key=lambda each: (each.status == "infeasible", each.lower_bound, each.bound.kind != "solver"),
         )
-        known, bound = known_from(strongest).with_value(self.reference.value), strongest.bound
+        known = known_from(strongest).with_value(self.reference.value)
         for made in self.attempts.values():
             known = known.with_value(made.value)
-        comparison.bounds[self.name] = bound
+        comparison.bounds[self.name] = strongest.bound
+        comparison._explanations[self.name] = strongest.explanation  # which, unlike the bound, names any limit
         comparison.results.update(results)
-        comparison.rows.extend(self._row(name, made, known, bound) for name, made in self.attempts.items())
+        comparison.rows.extend(self._row(name, made, known, strongest) for name, made in self.attempts.items())
         if claim is not None:  # a claim is no evidence, so it is not part of what is known
             claimed = Attempt("claim", value=claim)
-            comparison.rows.append(self._row(f"claimed {self.question.objective.noun}", claimed, known, bound))
+            comparison.rows.append(self._row(f"claimed {self.question.objective.noun}", claimed, known, strongest))
 
-    def _row(self, method: str, made: Attempt, known: BestKnown, bound: Bound) -> Row:
+    def _row(self, method: str, made: Attempt, known: BestKnown, strongest: Result) -> Row:
         verdict, message = verdict_on(made, known)
         gap = relative_gap(made.value, known.bound)
         details = (*made.problems, made.evidence) if made.evidence else made.problems
         if made.value is not None and verdict == "contradiction":
-            gap, details = None, (*details, bound.explanation)
+            gap, details = None, (*details, strongest.explanation)
         return Row(
             network=self.name,
             method=method,
             value=made.value,
             span={self.question.objective.noun: made.value}.get("span", made.span),  # a claim has no plan to measure
             lower_bound=known.bound,
-            source=bound.source,
+            source=strongest.bound_source,
             gap=gap,
             seconds=made.seconds,
             verdict=verdict,

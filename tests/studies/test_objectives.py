@@ -141,6 +141,11 @@ def test_each_network_may_have_its_own_plan_of_today():
     assert [(row.value, row.verdict) for row in comparison.rows] == [(0, "optimal"), (1, "optimal")]
 
 
+def test_a_bound_that_holds_only_within_a_limit_is_said_to():
+    comparison = cap.compare(nx.empty_graph(1), [], objective="retunes", today={0: [9]}, max_span=3, claim=0)
+    assert "within a span of 3 needs at least 1 retune" in str(comparison)
+
+
 def test_a_heuristic_that_ignores_today_is_shown_a_single_call():
     found = cap.validate(planted.first_fit, count=10, timeout=None, objective="retunes")
     assert (found.ok, len(found.counterexample), found.counterexample_arguments) == (True, 1, {"today": {1: [2]}})

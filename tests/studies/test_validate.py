@@ -168,9 +168,13 @@ def test_the_same_seed_gives_the_same_report_even_with_global_randomness():
 @pytest.mark.parametrize("page", ["README.md", "docs/studies.md"])
 def test_the_manual_shows_what_validate_prints(page, capsys):
     blocks = re.findall(r"^```\w+\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
-    code, shown = next(pair for pair in pairwise(blocks) if "cap.validate(" in pair[0])
-    exec(code, {"cap": cap})
-    assert capsys.readouterr().out == shown
+    examples = [
+        pair for pair in pairwise(blocks) if "cap.validate(" in pair[0] and " networks" in pair[1].split("\n")[0]
+    ]
+    assert examples
+    for code, shown in examples:
+        exec(code, {"cap": cap})
+        assert capsys.readouterr().out == shown
 
 
 def test_the_report_runs_the_case_again():

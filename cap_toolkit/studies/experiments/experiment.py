@@ -7,7 +7,7 @@ import json
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -58,10 +58,9 @@ def experiment(
 ) -> Experiment:
     """Run each method on each network, for each seed and each point of a grid of settings.
 
-    Networks, methods, the `objective` and its `arguments` are given as to `compare`.
-    `seeds` is a count or a list. `grid` maps a setting to its
-    values, as in ``{"cooling": [0.5, 1]}``, and each setting goes to the methods that have it. `time_limit` is what a
-    method is told; after `timeout` seconds, a function or program of yours is killed and recorded.
+    Networks, methods, the `objective` and its `arguments` are given as to `compare`. `seeds` is a count or a list.
+    `grid` maps a setting to its values, as in ``{"cooling": [0.5, 1]}``, and each setting goes to the methods that have
+    it. `time_limit` is what a method is told; after `timeout` seconds, a function or program of yours is killed.
 
     With `out`, runs are saved in that folder as they finish, and the same call resumes. An interrupt returns the
     finished runs. Each run has one core: `jobs` at a time here, or on a Dask cluster, for which `client` is a client
@@ -86,12 +85,13 @@ def experiment(
     with contextlib.ExitStack() as stack:
         show = stack.enter_context(live_line(progress))
         processes = [stack.enter_context(Child()) for _ in range(_jobs(jobs, settings))]
-        if out is None:
-            ledger = _Ledger(settings, objective)
-        else:
-            folder = Path(out)
-            ledger = _SavedLedger(settings, objective, folder, stack.enter_context(folders.appending(folder)), parcels)
-        ledger.admit(questions, contenders, processes[0], show)
+        ledger = _Ledger(manifest.new_manifest(settings, objective))
+        if out is not None:
+            ledger.open(Path(out), stack, questions, contenders, parcels, processes[0])
+        manifest.add_methods(ledger.manifest, contenders, ledger.fingerprints)
+        manifest.add_networks(ledger.manifest, questions, show)
+        if ledger.folder:
+            folders.write_manifest(ledger.folder, ledger.manifest)
         done = {folders.identity(run) for run in ledger.runs}
         waiting = [trial for identity, trial in trials.items() if identity not in done]
         if client is None:
@@ -110,78 +110,44 @@ def experiment(
         except KeyboardInterrupt:
             interrupted = True
         finally:
-            outcome = ledger.summed_up(interrupted)
+            outcome = in_order(ledger.runs, ledger.manifest, interrupted)
+            if ledger.folder:
+                folders.write_summary(ledger.folder, outcome.table())
     return outcome
 
 
 class _Ledger:
-    """The manifest and the runs of an experiment that lives in memory alone."""
+    """An experiment's manifest and runs. Once it has a folder, it sees to it that no method changes under its name."""
 
-    def __init__(self, settings: dict[str, Any], objective: str) -> None:
-        self.asked = self.manifest = manifest.new_manifest(settings, objective)
+    def __init__(self, asked: manifest.Manifest) -> None:
+        self.manifest = asked
         self.runs: list[Record] = []
+        self.folder: Path | None = None
+        self.fingerprints: dict[str, Fingerprint] = {}
 
-    def admit(
+    def open(
         self,
-        questions: Mapping[str, Question],
-        methods: Mapping[str, Any],
-        process: Child,
-        show: Callable[[str], None],
-    ) -> None:
-        """Enter the networks and the methods in the manifest."""
-        manifest.add_methods(self.manifest, methods, {})
-        manifest.add_networks(self.manifest, questions, show)
-
-    def add(self, record: Record) -> None:
-        self.runs.append(json.loads(documents.one_line(record)))  # as it would read back from a folder
-
-    def summed_up(self, interrupted: bool) -> Experiment:
-        return in_order(self.runs, self.manifest, interrupted)
-
-
-class _SavedLedger(_Ledger):
-    """A ledger that a folder keeps. It sees to it that the folder never holds two methods under one name."""
-
-    def __init__(
-        self,
-        settings: dict[str, Any],
-        objective: str,
         folder: Path,
-        append: Callable[[Record], None],
-        parcels: Mapping[str, Parcel],
-    ) -> None:
-        super().__init__(settings, objective)
-        self.manifest = folders.read_manifest(folder) or self.manifest
-        self.runs = folders.read_runs(folder, self.manifest)
-        self._folder, self._append, self._parcels = folder, append, parcels
-        self._fingerprints: dict[str, Fingerprint] = {}
-
-    def admit(
-        self,
+        stack: contextlib.ExitStack,
         questions: Mapping[str, Question],
         methods: Mapping[str, Any],
+        parcels: Mapping[str, Parcel],
         process: Child,
-        show: Callable[[str], None],
     ) -> None:
-        self._fingerprints = manifest.take_fingerprints(self._parcels, process)
-        manifest.require_same_experiment(
-            self._folder, self.manifest, self.asked, questions, methods, self._fingerprints
-        )
-        manifest.add_methods(self.manifest, methods, self._fingerprints)
-        manifest.add_networks(self.manifest, questions, show)
-        folders.write_manifest(self._folder, self.manifest)
+        """Lock the folder until the stack closes, and take over what it holds, if that is the same experiment."""
+        self._append, self._parcels = stack.enter_context(folders.appending(folder)), parcels
+        saved = folders.read_manifest(folder) or self.manifest
+        self.runs = folders.read_runs(folder, saved)
+        self.fingerprints = manifest.take_fingerprints(parcels, process)
+        manifest.require_same_experiment(folder, saved, self.manifest, questions, methods, self.fingerprints)
+        self.folder, self.manifest = folder, saved
 
     def add(self, record: Record) -> None:
-        name = record["method"]
-        if name in self._parcels:
-            self._fingerprints[name] = manifest.require_no_edit(name, self._parcels[name], self._fingerprints[name])
-        self._append(record)
-        super().add(record)
-
-    def summed_up(self, interrupted: bool) -> Experiment:
-        outcome = super().summed_up(interrupted)
-        folders.write_summary(self._folder, outcome.table())
-        return outcome
+        if (name := record["method"]) in self.fingerprints:
+            self.fingerprints[name] = manifest.require_no_edit(name, self._parcels[name], self.fingerprints[name])
+        if self.folder:
+            self._append(record)
+        self.runs.append(json.loads(documents.one_line(record)))  # as it would read back from a folder
 
 
 def _seeds(seeds: int | Iterable[int]) -> Sequence[int]:

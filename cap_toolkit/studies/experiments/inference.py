@@ -24,7 +24,7 @@ from .samples import Sample, table_of_samples, value_of
 Score = Fraction | float  # exact, so that equal differences tie; or infinite, for no valid plan
 _RANK_COLUMNS = ("method", "against", "pairs", "wins", "ties", "losses", "W", "p", "adjusted p", "better")
 _INTERVAL_COLUMNS = ("runs", "plans", "mean", "mean low", "mean high", "success", "success low", "success high")
-_MOST_EXACT_PAIRS = 1000  # the count takes about a second here, and grows with the cube
+_MOST_EXACT_PAIRS = 1000  # the count takes half a second here, and grows with the cube
 _SHORTEST_SECONDS = 1e-4  # a trace is saved to this precision, so shorter times cannot be told apart
 
 
@@ -43,7 +43,7 @@ def rank_tests(samples: list[Sample], alpha: float) -> Table:
     """Wilcoxon's signed-rank test for each pair of methods, with Holm's correction. See `Experiment.rank_tests`."""
     alpha = _probability(alpha, "alpha")
     one_network = len({sample.network for sample in samples}) == 1
-    scores = _scores_by_seed(samples) if one_network else _scores_by_network(samples)
+    scores = _scores(samples, by_seed=one_network)
     if len(scores) < 2:
         raise InputError("A rank test needs runs of two methods, or of two points of a grid. Add one, and run again.")
     pairs = list(combinations(scores, 2))
@@ -68,17 +68,14 @@ def rank_tests(samples: list[Sample], alpha: float) -> Table:
     return Table(_RANK_COLUMNS, rows, "\n".join(notes))
 
 
-def _scores_by_network(samples: list[Sample]) -> dict[str, dict[Any, Score]]:
-    """One score for each network, since runs on the same network are no independent evidence about other networks."""
+def _scores(samples: list[Sample], by_seed: bool) -> dict[str, dict[Any, Score]]:
+    """With several networks, one score for each: runs on the same one are no independent evidence about others."""
     scores: dict[str, dict[Any, Score]] = defaultdict(dict)
     for sample in samples:
-        total = sum(_score(value_of(run)) for run in sample.runs)
-        scores[sample.label][sample.network] = total / len(sample.runs) / _score(sample.best_known.value or 1)
+        own = {run["seed"]: _score(value_of(run)) for run in sample.runs}
+        relative_mean = sum(own.values()) / len(own) / _score(sample.best_known.value or 1)
+        scores[sample.label] |= own if by_seed else {sample.network: relative_mean}
     return scores
-
-
-def _scores_by_seed(samples: list[Sample]) -> dict[str, dict[Any, Score]]:
-    return {sample.label: {run["seed"]: _score(value_of(run)) for run in sample.runs} for sample in samples}
 
 
 def _score(value: float | None) -> Score:
@@ -91,21 +88,11 @@ def _signed_rank_test(first: Mapping[Any, Score], second: Mapping[Any, Score]) -
 
     shared = [key for key in first if key in second]
     differences = [float(first[key] - second[key]) for key in shared if first[key] != second[key]]
-    ties = len(shared) - len(differences)
-    if not differences:
-        return _Pairing(wins=0, ties=ties, losses=0, statistic=0.0, p=1.0, first_is_better=False)
-    ranks = stats.rankdata([abs(difference) for difference in differences])
-    won = np.array(differences) < 0
+    ranks, won = stats.rankdata(np.abs(differences)), np.array(differences) < 0
     wins, ranks_won, ranks_lost = int(won.sum()), float(ranks[won].sum()), float(ranks[~won].sum())
     statistic = min(ranks_won, ranks_lost)
-    return _Pairing(
-        wins=wins,
-        ties=ties,
-        losses=len(differences) - wins,
-        statistic=statistic,
-        p=min(1.0, 2 * _share_of_sign_patterns(ranks.tolist(), statistic)),
-        first_is_better=ranks_won > ranks_lost,
-    )
+    p = min(1.0, 2 * _share_of_sign_patterns(ranks.tolist(), statistic))
+    return _Pairing(wins, len(shared) - len(ranks), len(ranks) - wins, statistic, p, ranks_won > ranks_lost)
 
 
 def _share_of_sign_patterns(ranks: Sequence[float], most: float) -> float:

@@ -140,10 +140,10 @@ def require_no_edit(name: str, parcel: Parcel, before: Fingerprint) -> Fingerpri
 
 
 def _digests(question: Question) -> dict[str, str]:
-    """Of each argument, of the rules, and of all else that the objective reads. Older folders have only the rules'."""
+    """What identifies each argument, the rules, and all else that the objective reads. A folder may have only some."""
     checker = question.checker()
     digests = {
-        name: _digest(repr([value.get(cell, []) for cell in question.graph] if isinstance(value, Mapping) else value))
+        name: _digest(repr([value.get(cell, []) for cell in question.graph])) if isinstance(value, Mapping) else value
         for name, value in question.arguments.items()
     }
     return digests | {"fingerprint": _network_fingerprint(checker.network), "question": checker.fingerprint()}
