@@ -88,21 +88,24 @@ def read_today(source: Any, graph: nx.Graph) -> Plan:
     plan, _ = as_result(source, graph)
     if plan is None:
         raise InputError("What was given as today's plan holds no plan. Give a result that has one, or a plan.")
-    _refuse_another_network(plan, graph)
+    if mismatch := for_another_network(plan, graph):
+        raise InputError(f"Today's plan {mismatch}. If those cells really have gone, take them out of the plan.")
     return {cell: sorted(_channel(cell, channel) for channel in channels) for cell, channels in plan.items()}
 
 
-def _refuse_another_network(today: UncheckedPlan, graph: nx.Graph) -> None:
-    """Cells come and go. But a plan is not for this network if all of its cells have gone, or most and many."""
-    gone = [cell for cell in today if cell not in graph]
-    if not gone or not len(graph):
-        return
-    if len(gone) == len(today) or (2 * len(gone) > len(today) and len(gone) >= _MANY_CELLS):
-        raise InputError(
-            f"Today's plan is for another network: this one lacks {len(gone):,} of its {counted(len(today), 'cell')}, "
-            f"such as {shown(gone[0])}, and has names such as {shown(next(iter(graph)))}. "
-            "Check the two. If those cells really have gone, take them out of the plan."
-        )
+def for_another_network(plan: Mapping[Any, Any], graph: nx.Graph) -> str:
+    """Cells come and go. But a plan is not for this network if all of its cells have gone, or most and many.
+
+    If so, these are the words to follow "The plan". If not, there are none.
+    """
+    gone = [cell for cell in plan if cell not in graph]
+    is_most = len(gone) == len(plan) or (2 * len(gone) > len(plan) and len(gone) >= _MANY_CELLS)
+    if not (gone and len(graph) and is_most):
+        return ""
+    return (
+        f"is for another network: this one lacks {len(gone):,} of its {counted(len(plan), 'cell')}, "
+        f"such as {shown(gone[0])}, and has names such as {shown(next(iter(graph)))}"
+    )
 
 
 def _channel(cell: Any, value: Any) -> int:

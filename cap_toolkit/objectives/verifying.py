@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 
 from ..checking.objectives import Checker
 from ..checking.verification import Verification, checker_of, recheck
-from ..formats.results import as_result, network_differences, read_today
+from ..formats.results import Claims, UncheckedPlan, as_result, network_differences, read_today
 from ..model.attributes import require_simple_graph
 from ..model.errors import InputError, shown
 from ..model.objectives import objective_named
@@ -36,6 +36,21 @@ def verify(
     The certificate proves that no plan has a span below 12.
     So the plan is optimal.
     """
+    return examine(graph, result, today=today, objective=objective, strict=strict).found
+
+
+class Examined(NamedTuple):
+    """What `verify` found, with the question, the plan and the claims that it judged."""
+
+    found: Verification
+    checker: Checker
+    plan: UncheckedPlan | None
+    claims: Claims
+
+
+def examine(
+    graph: nx.Graph, result: Any, *, today: Any = None, objective: str | None = None, strict: bool = False
+) -> Examined:
     require_simple_graph(graph)
     expected = None if objective is None else objective_named(objective)
     plan, claims = as_result(result, graph)
@@ -49,7 +64,8 @@ def verify(
     if expected and expected is not checker.objective:
         problems.append(f"It is a result for {checker.objective.goal}, and not for {expected.goal}.")
     found = recheck(checker, plan, claims, strict=strict)
-    return replace(found, problems=problems + found.problems, notes=network_differences(graph, checker, claims))
+    found = replace(found, problems=problems + found.problems, notes=network_differences(graph, checker, claims))
+    return Examined(found, checker, plan, claims)
 
 
 def _false_today(checker: Checker, today: Mapping[Any, list[int]]) -> list[str]:

@@ -57,6 +57,10 @@ class Checker:
         """What each cell adds to the value, for those that add anything. It is empty if the value is no sum."""
         return {}
 
+    def pair_shares(self, plan: Plan) -> dict[tuple[Hashable, Hashable], float]:
+        """What each pair of cells adds to the value, for all that could add something: 0 for those that do not."""
+        return {}
+
     def figures(self, plan: Plan | None) -> dict[str, Any]:
         """What else a result says of its plan, under the keys that it is saved with."""
         return {}
