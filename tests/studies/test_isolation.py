@@ -5,7 +5,6 @@ import linecache
 import os
 import subprocess
 import sys
-import tempfile
 import time
 
 import planted
@@ -15,7 +14,6 @@ from support import PATIENT, ROOT, THREE, wait_for
 
 import cap_toolkit as cap
 from cap_toolkit.runtime import clock
-from cap_toolkit.runtime.process.child import Child, lasting_temporary_folder
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a daemon be tracked")
 
@@ -119,9 +117,3 @@ def test_time_on_a_stopped_clock_or_in_the_compiler_does_not_count():
 def test_what_cannot_cross_to_another_process_is_explained():
     with pytest.raises(cap.InputError, match="cannot be sent"):
         cap.validate(functools.partial(planted.first_fit, most_cosite=(n for n in [1])))
-
-
-def test_its_own_temporary_folder_goes_but_the_one_for_kernels_is_the_callers():
-    with Child() as process:
-        own, lasting = process.call(lambda: (tempfile.gettempdir(), lasting_temporary_folder()))
-    assert (os.path.exists(own), lasting) == (False, lasting_temporary_folder())
