@@ -1,6 +1,6 @@
 """Where Windows differs. There these tests meet the real thing, and elsewhere a stand-in for it.
 
-tests/runtime/test_child.py has the tests of processes, and test_kernels.py those of integers and long paths.
+tests/runtime/test_child.py has the tests of processes, and test_kernels.py that of long paths.
 """
 
 import _thread
@@ -14,10 +14,12 @@ import threading
 import time
 from unittest import mock
 
+import numpy as np
 import pytest
 from support import PATIENT, THREE, wait_for
 
 import cap_toolkit as cap
+from cap_toolkit.model import network
 from cap_toolkit.runtime.process import windows_job
 from cap_toolkit.studies.contenders import programs
 
@@ -31,6 +33,13 @@ def windows_files(monkeypatch, tmp_path):
     monkeypatch.setattr(os, "access", lambda path, *_, **__: os.path.exists(path))
     monkeypatch.setenv("PATHEXT", ".COM;.EXE;.BAT")
     monkeypatch.chdir(tmp_path)
+
+
+def test_a_numpy_that_counts_in_32_bits_solves_and_checks_nothing(monkeypatch):
+    monkeypatch.setattr(network, "np", mock.Mock(dtype=lambda _: np.dtype(np.int32), __version__="1.26.4"))
+    for call in (lambda: cap.solve(THREE), lambda: cap.verify(THREE, PLAN)):
+        with pytest.raises(cap.SolverError, match="pip install -U numpy"):
+            call()
 
 
 def test_a_program_is_found_without_its_ending(windows_files, write):

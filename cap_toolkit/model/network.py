@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from . import attributes
 from .attributes import channel_list, refuse_misspelt, whole
 from .channels import ChannelSet, Range, channel_set, closed_channels
-from .errors import InputError, shown
+from .errors import InputError, SolverError, shown
 from .limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
 from .restrictions import Edges, barred_ranges, counted_from, refuse_bad_fixed, refuse_clashing_fixed
 
@@ -205,6 +205,12 @@ class _Cell(NamedTuple):
     fixed: list[int]
 
 
+def _require_64_bit_integers() -> None:
+    """NumPy 1 on Windows counts in 32 bits by default. A sum that wrapped round could pass for a proof."""
+    if np.dtype(int).itemsize < 8:
+        raise SolverError(f"NumPy {np.__version__} counts in 32 bits here. Upgrade it with: pip install -U numpy")
+
+
 def compile_graph(graph: nx.Graph, reach: int | None = None) -> Network:
     """Validate a graph and freeze it. `reach` is the highest channel that matters besides those that it names.
 
@@ -212,6 +218,7 @@ def compile_graph(graph: nx.Graph, reach: int | None = None) -> Network:
     >>> network.labels, network.neighbours(1)
     (('a', 'b', 'c'), {0: 1, 2: 1})
     """
+    _require_64_bit_integers()
     attributes.require_simple_graph(graph)
     require_within(len(graph), "cells", "The graph")
     labels = tuple(graph)

@@ -31,7 +31,6 @@ from cap_toolkit.runtime.jit import fingerprint, kernel_cache, kernels, second_c
 from cap_toolkit.runtime.jit.instructions import leading_zeros, trailing_zeros
 from cap_toolkit.runtime.jit.kernels import (
     Floats,
-    Int32s,
     Kernel,
     Words,
     kernel,
@@ -205,28 +204,6 @@ def test_without_the_compiler_every_run_gives_the_same_plan(tmp_path):
     plain = subprocess.run([sys.executable, small_runs.__file__], env=environment, capture_output=True, text=True)
     assert (plain.stderr, plain.stdout.strip()) == ("", small_runs.outcomes())
     assert list(tmp_path.iterdir()) == []
-
-
-class Sums(NamedTuple):
-    terms: Ints
-    totals: Ints
-
-
-@kernel
-def add_up(sums: Sums, same_totals: Ints, halves: Int32s) -> int:
-    for k in range(len(sums.terms)):
-        sums.totals[0] += sums.terms[k]
-        halves[k] = sums.terms[k] // 2
-    return same_totals[0]
-
-
-def test_a_kernel_takes_the_32_bit_default_integer_of_numpy_1_on_windows(monkeypatch):
-    monkeypatch.setattr(kernels, "DEFAULT_INTEGER_IS_NARROW", True)
-    terms, totals, halves = np.array([2**29, 2**30], np.int32), np.zeros(1, np.int32), np.zeros(2, np.int32)
-    assert add_up(Sums(terms, totals), totals, halves=halves) == totals[0] == 2**29 + 2**30
-    assert halves.tolist() == [2**28, 2**29]
-    with pytest.raises(OverflowError, match="Install NumPy 2"):
-        add_up(Sums(terms, totals), totals, halves)
 
 
 def test_no_path_in_the_cache_is_too_long_for_windows(project, monkeypatch):

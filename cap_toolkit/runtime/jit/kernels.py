@@ -10,7 +10,6 @@ from __future__ import annotations
 import atexit
 import contextlib
 import functools
-import inspect
 import logging
 import threading
 import typing
@@ -19,15 +18,17 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba import types
 from numba.core import event
 from numba.extending import typeof_impl
 from numpy.typing import NDArray
 
+from ...model.network import Arrays
 from .. import clock
 from . import second_core, shortcuts
-from .arguments import DEFAULT_INTEGER_IS_NARROW, call_as_plain_python, call_widened, numba_type
-from .fingerprint import fingerprint
+from .fingerprint import field_types, fingerprint
 from .kernel_cache import KernelCache
+from .uncompiled import call_uncompiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Words = NDArray[np.uint64]
@@ -35,6 +36,7 @@ Floats = NDArray[np.float64]
 Shorts = NDArray[np.int16]
 Int32s = NDArray[np.int32]
 
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _KERNEL_OPTIONS = _OPTIONS | shortcuts.kernel_options()
 _HELPER_OPTIONS = _OPTIONS | shortcuts.helper_options()
@@ -86,14 +88,9 @@ class Kernel:
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        if keywords:
-            arguments = inspect.signature(self.py_func).bind(*arguments, **keywords).args
         if numba.config.DISABLE_JIT:
-            return call_as_plain_python(self.py_func, arguments)
-        dispatcher = self._dispatcher or self.compiled()
-        if DEFAULT_INTEGER_IS_NARROW:
-            return call_widened(dispatcher, arguments)
-        return dispatcher(*arguments)
+            return call_uncompiled(self.py_func, arguments, keywords)
+        return (self._dispatcher or self.compiled())(*arguments, **keywords)
 
     def compiled(self) -> Any:
         """Numba's function, from the cache or else compiled now."""
@@ -116,7 +113,7 @@ def _load_or_compile(function: Callable[..., Any]) -> Any:
     if numba.config.DISABLE_JIT:
         return function
     hints = [hint for name, hint in typing.get_type_hints(function).items() if name != "return"]
-    signature = tuple(map(numba_type, hints))
+    signature = tuple(map(_numba_type, hints))
     version = fingerprint(function, hints, _KERNEL_OPTIONS)
     cache = None
     dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
@@ -139,6 +136,18 @@ def _load_or_compile(function: Callable[..., Any]) -> Any:
             dispatcher.compile(signature)  # a fault in the kernel itself is raised here
     dispatcher.disable_compile()
     return dispatcher
+
+
+def _numba_type(hint: Any, readonly: bool = False) -> Any:
+    """The Numba type of an annotation: a scalar, a flat array, or a named tuple of those."""
+    if hint in _SCALARS:
+        return _SCALARS[hint]
+    if isinstance(hint, type) and issubclass(hint, tuple):
+        fields = [_numba_type(field, readonly=hint is Arrays) for field in field_types(hint).values()]
+        return types.BaseTuple.from_types(fields, hint)
+    while typing.get_args(hint):  # the scalar type is innermost, however NumPy spells NDArray
+        hint = typing.get_args(hint)[-1]
+    return types.Array(numba.from_dtype(np.dtype(hint)), 1, "C", readonly=readonly)
 
 
 class _OnStart(event.Listener):
