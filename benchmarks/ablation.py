@@ -1,10 +1,11 @@
 """What each search and each bound adds to auto: turn it off, and see which networks miss it.
 
-1. Solve every network with all parts on. The span and bound that come out are that network's goal.
+1. Solve every network with all parts on, for --time-limit seconds. The span and bound that come out are its goal.
 2. Turn off each part on up to --tries networks to which it contributed. Elsewhere it can only have cost time.
-3. Repeat the --confirm networks that missed it most on --seeds seeds, with and without it.
+3. Repeat the --confirm networks that missed it most on --seeds further seeds, with and without it.
 
-A network needs a part if, on most seeds, the run without it takes three times as long to reach the goal, or does not.
+The runs of steps 2 and 3 stop at the goal, or after four times the limit. A network needs a part if, without it, the
+goal takes three times as long.
 --log FILE keeps each run, so that a benchmark that is stopped goes on from there. --only keeps the networks whose
 names match a regular expression, and --parts those parts that do.
 """
@@ -31,8 +32,9 @@ from cap_toolkit.objectives.span import auto, twins
 from cap_toolkit.objectives.span.bounding import BOUNDS, BRANCHING
 from cap_toolkit.objectives.span.searches import SEARCHES
 
-SLOWER, NOTABLE_SECONDS = 3, 0.3
-TELLING = 8  # a goal tells most if the time limit is this many times what it takes
+SLOWER, PATIENCE = 3, 4
+NOISE_SECONDS = 0.1  # added to both times before they are compared
+TELLING = 0.4  # a goal tells most if it takes this share of the time limit
 PLAN_SOURCES = [*SEARCHES, auto.SAT, BRANCHING]
 
 
@@ -87,7 +89,7 @@ def solve(network, seed, off, goal):
     with mock.patch.object(Searcher, "offer", noting), PATCHES.get(off, contextlib.nullcontext)():
         result = cap.solve(
             graph,
-            time_limit=options.time_limit,
+            time_limit=options.time_limit * (PATIENCE if goal else 1),
             seed=seed,
             searches=[name for name in PLAN_SOURCES if name != off],
             callback=goal and (lambda now: meets(now.span, now.lower_bound, goal)),
@@ -131,9 +133,9 @@ def seconds_to_goal(network, part, seed=0, off=None):
 
 
 def slowdown(network, seed, part):
-    """A run that misses the goal is charged twice the time limit."""
-    on, off = (min(seconds_to_goal(network, part, seed, each), 2 * options.time_limit) for each in (None, part))
-    return (off + NOTABLE_SECONDS / SLOWER) / (on + NOTABLE_SECONDS / SLOWER)
+    """A run that misses the goal is charged all its time."""
+    on, off = (min(seconds_to_goal(network, part, seed, each), PATIENCE * options.time_limit) for each in (None, part))
+    return (off + NOISE_SECONDS) / (on + NOISE_SECONDS)
 
 
 def candidates(part):
@@ -141,7 +143,7 @@ def candidates(part):
 
     def unsuitability(name):
         """An easy goal is reached with any parts, and one that is reached late may have been luck."""
-        return abs(math.log((seconds_to_goal(name, part) + 1e-3) / (options.time_limit / TELLING)))
+        return abs(math.log((seconds_to_goal(name, part) + 1e-3) / (TELLING * options.time_limit)))
 
     ranked = []
     for names in by_set.values():
@@ -183,8 +185,8 @@ options = arguments(
     sets=",".join(sets.NAMES),
     only="",
     parts="",
-    time_limit=3.0,
-    tries=5,
+    time_limit=1.0,
+    tries=4,
     confirm=2,
     seeds=3,
     log=None,

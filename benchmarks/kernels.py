@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import time
 from unittest import mock
 
 import networkx as nx
@@ -12,7 +13,6 @@ from cap_toolkit.heuristics.elastic import pieces
 from cap_toolkit.heuristics.paper.fea import solve_fea
 from cap_toolkit.heuristics.searcher import Searcher
 from cap_toolkit.objectives.span.searches import SEARCHES
-from cap_toolkit.runtime import clock
 from cap_toolkit.runtime.supervision import new_run
 
 AMPLE_MOVES = 10**12
@@ -32,21 +32,22 @@ SEARCHES_ON = {
 
 
 def measure(name, graph, seed):
-    """The run has no bound, so the search never ends by itself. Its clock stands still while a kernel loads."""
+    """The run has no bound, so the search never ends by itself. Only this process's own time counts."""
     run = new_run(graph, math.inf, seed=seed, iterations=AMPLE_MOVES, workers=1)
     solve_fea(run)
     searcher = Searcher(run, stream=0)
-    task, started = SEARCHES[name].start(searcher).task, clock.now()
+    task, started = SEARCHES[name].start(searcher).task, time.process_time()
     with mock.patch.object(pieces, "suits", return_value=False):  # else table repair spends its time on pieces
-        while clock.now() - started < options.time_limit:
+        while time.process_time() - started < options.time_limit:
             next(task)
-    return int(round((AMPLE_MOVES - searcher.moves_left) / (clock.now() - started), -4)), run.span
+    return int(round((AMPLE_MOVES - searcher.moves_left) / (time.process_time() - started), -4)), run.span
 
 
-options = arguments(__doc__, time_limit=1.0, seeds=3)
+options = arguments(__doc__, time_limit=0.5, seeds=3)
 rows = []
 for network, names in SEARCHES_ON.items():
     for name in names:
         runs = [measure(name, NETWORKS[network], seed) for seed in range(options.seeds)]
+        # The median leaves out the run that loads the kernels.
         rows.append((network, name, *map(statistics.median_low, zip(*runs, strict=True))))
 show(("network", "search", "moves a second", "span"), rows)

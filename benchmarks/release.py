@@ -21,7 +21,7 @@ class Release:
         self.solve(cap.load("dias-11"))  # loads its kernels
 
     def solve(self, graph, **options):
-        """The `status`, `span`, `lower_bound`, `gap` and `seconds` of its result."""
+        """The `status`, `span`, `lower_bound`, `gap` and `seconds` of its result, and whether it `has_certificate`."""
         pickle.dump((graph, options), self.process.stdin)
         self.process.stdin.flush()
         return pickle.load(self.process.stdout)
@@ -32,7 +32,7 @@ def answer_requests():
         graph, options = pickle.load(sys.stdin.buffer)
         result = cap.solve(graph, **options)
         figures = {name: getattr(result, name) for name in ("status", "span", "lower_bound", "gap", "seconds")}
-        pickle.dump(SimpleNamespace(**figures), sys.stdout.buffer)
+        pickle.dump(SimpleNamespace(**figures, has_certificate=result.bound.kind != "solver"), sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
 

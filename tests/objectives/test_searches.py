@@ -56,7 +56,8 @@ def test_with_no_search_the_plan_is_first_fits(method):
     ("searches", "message"),
     [
         (["elastic repiar"], "no search 'elastic repiar'. Did you mean 'elastic repair'"),
-        ("rings", "must be a list of names"),
+        (3, "must be a list of names"),
+        ("ring", "Did you mean 'rings'"),
         ([["rings"]], "There is no search"),
         (["tabu search"], "has separations above 1, which the search 'tabu search' does not honour. Use 'rings' or"),
     ],

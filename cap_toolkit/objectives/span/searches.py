@@ -74,9 +74,9 @@ def chosen_searches(network: Network, names: object, others: Iterable[str] = ())
     known = [*SEARCHES, *others]
     if names is None:
         return known
-    if isinstance(names, str) or not isinstance(names, Iterable):
+    if not isinstance(names, Iterable):
         raise InputError(f"searches must be a list of names, such as ['{elastic.NAME}'], not {shown(names)}.")
-    chosen = list(names)
+    chosen = [names] if isinstance(names, str) else list(names)
     for name in chosen:
         if not isinstance(name, str) or name not in known:
             raise InputError(f"There is no search {shown(name)}. {suggestion(name, known)}")
