@@ -15,6 +15,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..formats.catalogue import FORMAT_NAMES
 from ..model.errors import InputError
 from ..model.labels import printable
 from ..model.objectives import OBJECTIVES
@@ -46,10 +47,19 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON document and noth
 
 
 def _reading_options(
+    format: Annotated[
+        str | None, Option(metavar="NAME", help=f"The file's layout, if not to be guessed: {', '.join(FORMAT_NAMES)}.")
+    ] = None,
     demands: Annotated[
         str | None, Option(metavar="LIST|FILE", help="Demands: one number, a list such as 3,1,2, or a file.")
     ] = None,
     unit_demands: Annotated[bool, Option("--unit-demands", help="Set every demand to 1.")] = False,
+    unit_separations: Annotated[
+        bool, Option("--unit-separations", help="Read every entry that is not 0 as a separation of 1.")
+    ] = False,
+    site_separation: Annotated[
+        int | None, Option(metavar="N", help="The separation between cells that share a site.")
+    ] = None,
     cosite: Annotated[int | None, Option(metavar="N", help="Set every co-site separation.")] = None,
     pairs: Annotated[Path | None, Option(metavar="FILE", help="The table of pairs for a table of cells.")] = None,
     reuse_distances: Annotated[

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..model.errors import InputError, shown
 from ..model.limits import require_within
 from .numerals import is_number
-from .tables.rows import Row
+from .source import Row
 
 _COMMENT = re.compile(
     r"""(?P<string>"[^"\n]*")           # kept, since a mark inside it starts no comment

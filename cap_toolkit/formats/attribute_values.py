@@ -14,8 +14,9 @@ from ..model.channels import ChannelSet, channel_set
 from ..model.errors import InputError, shown
 from ..model.limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION
 from . import costs, numerals, positions
-from .builder import Builder, note_look_alikes
+from .builder import Builder
 from .source import Source, listed
+from .tables.headings import could_count, how_to_use, site_heading
 
 _WHOLE_NUMBER_LIMITS = {
     "demand": (0, LIMITS["calls"]),
@@ -26,7 +27,6 @@ _WHOLE_NUMBER_LIMITS = {
 }
 CHANNEL_LISTS = ("blocked", "allowed", "fixed")
 _IF_BLANK: dict[str, Any] = {"blocked": [], "fixed": [], "allowed": None}
-_IDENTIFIERS = ("id", "key", "index", "label", "name")
 
 
 def from_text(fields: Mapping[str, str], place: str, other_names: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -108,7 +108,6 @@ def finished(source: Source, builder: Builder) -> nx.Graph:
     """The graph of a format with free attributes. Coordinates become positions, and the user hears of the rest."""
     _note_unused_attributes(source, builder)
     positions.locate(source, builder.graph)
-    note_look_alikes(source, builder.graph)
     return builder.graph
 
 
@@ -121,6 +120,8 @@ def _note_unused_attributes(source: Source, builder: Builder) -> None:
     of_graph = {name: value for name, value in graph.graph.items() if value != {}}
 
     used_by_cells = (*CELL_ATTRIBUTES, *positions.coordinate_names(graph))
+    if source.options.site_separation is not None:
+        used_by_cells += (site_heading(of_cells) or "site",)
     for owner, names, used, likely_meaning in (
         ("pairs", of_pairs, (*PAIR_ATTRIBUTES, *costs.PAIR_COSTS), "separation"),
         ("cells", of_cells, used_by_cells, "demand"),
@@ -130,7 +131,7 @@ def _note_unused_attributes(source: Source, builder: Builder) -> None:
         if not unused:
             continue
         message = f"These attributes of the {owner} have no effect on a plan: {listed(unused)}."
-        numeric = [name for name in unused if numerals.is_number(str(names[name])) and name not in _IDENTIFIERS]
+        numeric = [name for name in unused if could_count(str(name), [str(names[name])])]
         is_replaced = likely_meaning == "demand" and source.options.demands_given
         if likely_meaning and likely_meaning not in names and numeric and not is_replaced:
             candidate = "weight" if "weight" in numeric else numeric[0]
@@ -144,14 +145,6 @@ def _examples(holders: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     for data in holders:
         examples.update(data)
     return examples
-
-
-def how_to_use(name: str, meaning: str) -> str:
-    """The remedy for a column or an attribute that goes by another name than ours."""
-    argument = f"{name}={meaning}"
-    if not argument.replace("=", "").isidentifier():
-        argument = shown(argument)
-    return f"To use {shown(name)} as the {meaning}, rename it {meaning!r}, or add --rename {argument}."
 
 
 def to_values(data: Mapping[str, Any], place: str) -> dict[str, Any]:

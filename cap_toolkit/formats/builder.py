@@ -91,25 +91,24 @@ class Builder:
         raise InputError(message)
 
 
-def note_similar_names(source: Source, graph: nx.Graph) -> None:
-    """Where cells are known only from their pairs, a slip of the pen makes a new cell. Point out the likely ones."""
-
-    def simplified(cell: Hashable) -> str:
-        letters = unicodedata.normalize("NFKC", str(cell)).casefold()
-        return "".join(letters.split()).lstrip("0").rstrip(".,;")
-
-    _note_same(source, graph, simplified)
+def simplified(label: Any) -> Any:
+    """What two names share if they differ only in case, in spaces, or in how their accents are encoded."""
+    return "".join(unicodedata.normalize("NFKC", label).casefold().split()) if isinstance(label, str) else label
 
 
 def note_look_alikes(source: Source, graph: nx.Graph) -> None:
-    """Point out two cells whose names differ only in how their accents are encoded."""
-    _note_same(source, graph, labels.normal_form)
+    _note_same(source, graph, simplified)
 
 
-def _note_same(source: Source, graph: nx.Graph, simplified: Callable[[Hashable], Hashable]) -> None:
+def note_similar_names(source: Source, graph: nx.Graph) -> None:
+    """Where cells are known only from their pairs, a slip of the pen makes a new cell. Point out the likely ones."""
+    _note_same(source, graph, lambda cell: simplified(str(cell)).lstrip("0").rstrip(".,;"))
+
+
+def _note_same(source: Source, graph: nx.Graph, key: Callable[[Hashable], Hashable]) -> None:
     first_with: dict[Hashable, Hashable] = {}
     for cell in graph:
-        earlier = first_with.setdefault(simplified(cell), cell)
+        earlier = first_with.setdefault(key(cell), cell)
         if earlier != cell:
             source.note(f"{listed([earlier, cell])} were read as two cells. If they are one, write it in one way.")
             return

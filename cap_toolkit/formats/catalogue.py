@@ -7,7 +7,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..model.errors import InputError, shown, suggestion
+from ..model.errors import InputError
 from .paths import DELIMITERS, EDGE_LISTS, WORKBOOKS
 
 if TYPE_CHECKING:
@@ -45,13 +45,13 @@ class Format(NamedTuple):
         return source.data.startswith(self.signature) if self.signature else self.module.recognises(source)
 
 
-_EDGES = ("edges",)
-_ROWS = ("tables", "matrix", *_EDGES)
+EDGE_FORMATS = ("edges", "counted-edges")
+_ROWS = ("tables", "matrix", *EDGE_FORMATS)
 _WRITTEN = ("tables", "matrix")
 # The first format that recognises a file reads it. So the binary ones come first, and the least distinctive last.
 FORMATS = (
     Format("an Excel workbook", "spreadsheet", _ROWS, WORKBOOKS, (".xlsx",), _WRITTEN, ("pairs", "sheet"), b"PK\3\4"),
-    Format("a NumPy array", "npy", ("matrix", *_EDGES), (".npy",), signature=b"\x93NUMPY"),
+    Format("a NumPy array", "npy", ("matrix", *EDGE_FORMATS), (".npy",), signature=b"\x93NUMPY"),
     Format("a network in JSON", "toolkit_json", ("json",), (".json",), written=(".json",)),
     Format("node-link JSON", "node_link", ("node-link",), (".json",)),
     Format("GraphML", "graphml", ("graphml",), (".graphml",), written=(".graphml",)),
@@ -60,9 +60,10 @@ FORMATS = (
     Format("a COST 259 scenario", "cost259", ("cost259",), (".scen",), options=("threshold",)),
     Format("GML", "gml", ("gml",), (".gml",)),
     Format("a Cardiff or CALMA constraint file", "cardiff", ("cardiff",), (".ctr",)),
+    Format("a METIS graph", "metis", ("metis",), (".metis",)),
     Format("an adjacency list", "adjacency_list", ("adjacency",), (".adjlist",)),
-    Format("a matrix pasted from a program", "pasted", ("matrix", *_EDGES), (".m", ".py"), options=("pairs",)),
-    Format("an edge list", "edge_list", _EDGES, EDGE_LISTS),
+    Format("a matrix pasted from a program", "pasted", ("matrix", *EDGE_FORMATS), (".m", ".py"), options=("pairs",)),
+    Format("an edge list", "edge_list", EDGE_FORMATS, EDGE_LISTS),
     Format("a table", "text_table", _ROWS, (*DELIMITERS, ".dat"), tuple(DELIMITERS), _WRITTEN, options=("pairs",)),
 )
 FORMAT_NAMES = tuple(dict.fromkeys(name for each in reversed(FORMATS) for name in each.reads))
@@ -94,8 +95,6 @@ _BYTES_TO_TELL_UNREAD_BY = 4096
 def format_of(source: Source) -> Format:
     """The format that recognises the content. Failing that, the one of the suffix, which can name the fault."""
     if (named := source.options.format) is not None:
-        if named not in FORMAT_NAMES:
-            raise InputError(f"There is no format {shown(named)}. {suggestion(named, FORMAT_NAMES)}")
         *containers, plain = (each for each in FORMATS if named in each.reads)
         return next((each for each in containers if each.recognises(source)), plain)._replace(name="")
     for start, name, remedy in _UNREAD:

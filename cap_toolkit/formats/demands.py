@@ -15,10 +15,11 @@ from ..model import labels
 from ..model.errors import InputError
 from . import numerals
 from .networks import npy, pasted
+from .passed_over import note_passed_over
 from .paths import FilePath, as_path, naming
-from .source import Options, Source, listed
+from .source import Options, Row, Source, listed
 from .tables import headings, reading, sections, workbook
-from .tables.rows import Row, note_passed_over, trimmed
+from .tables.rows import trimmed
 
 
 def apply_demands(graph: nx.Graph, demands: Any, options: Options, note: Callable[[str], None]) -> None:
@@ -59,7 +60,9 @@ def _under_the_graphs_labels(
 def _from_file(path: FilePath, graph: nx.Graph, options: Options, note: Callable[[str], None]) -> Any:
     path = as_path(path)
     with naming(path):
-        source = Source(path, replace(options, demands_given=False, pairs=None, reuse_distances=None, sheet=None))
+        source = Source(
+            path, replace(options, format=None, demands_given=False, pairs=None, reuse_distances=None, sheet=None)
+        )
         try:
             demands = _read(source, graph)
         except InputError as error:

@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 import gc
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -18,12 +19,14 @@ from ..model.attributes import CELL_ATTRIBUTES, real, whole
 from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
 from ..model.network import compile_graph
+from . import separations
 from .band import apply_band, as_band
-from .catalogue import FORMATS, format_of
+from .catalogue import FORMAT_NAMES
 from .numerals import ranges_as_text
 from .paths import FilePath, as_path, naming
 from .reading_record import READINGS, Reading, given_options
-from .source import Options, Source, listed
+from .readings import read_network, refuse_foreign_options
+from .source import Options, Source
 from .uncalculated import Formulas, read_if_unaffected
 
 Note = Callable[[str], None]
@@ -32,11 +35,14 @@ Note = Callable[[str], None]
 def load(
     source: FilePath,
     *,
+    format: str | None = None,
     demands: Any = None,
     pairs: FilePath | None = None,
     reuse_distances: Sequence[float] | None = None,
     cosite: int | None = None,
     unit_demands: bool = False,
+    unit_separations: bool = False,
+    site_separation: int | None = None,
     threshold: float | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -52,8 +58,10 @@ def load(
 
     A file is known by its content. Whatever the reader skips or guesses, it reports as a warning.
 
+    - `format` names the layout, such as "edges" or "matrix", so that nothing is guessed.
     - `demands` (a number, a list, a dict or a file) and `cosite` replace the file's. `unit_demands` sets each to 1.
     - A table of cells needs `pairs`, the file of its pairs, or else coordinates and `reuse_distances`.
+    - `unit_separations` makes each separation that is not 0 a 1. `site_separation` holds between cells on one `site`.
     - `band` is the channels that may be used. It replaces the file's spectrum; blocked channels stay blocked.
     - `rename` reads a column or an attribute under another name, as in ``{"weight": "separation"}``.
     - `threshold` is the interference that a COST 259 scenario tolerates.
@@ -63,8 +71,17 @@ def load(
     path = as_path(source)
     channels = None if band is None else as_band(band)
     given = given_options(arguments | {"band": channels and ranges_as_text(channels)})
+    listed_demands = re.findall("[0-9]+", demands) if isinstance(demands, str) else given.get("demands")
+    if format is not None and format not in FORMAT_NAMES:
+        raise InputError(f"There is no format {shown(format)}. Choose from: {', '.join(FORMAT_NAMES)}.")
     options = Options(
+        format=format,
         demands_given=demands is not None or unit_demands,
+        demands_listed=len(listed_demands) if isinstance(listed_demands, list | dict) else None,
+        unit_separations=unit_separations,
+        site_separation=None
+        if site_separation is None
+        else whole(site_separation, "site_separation", 0, MAX_SEPARATION),
         pairs=None if pairs is None else as_path(pairs),
         reuse_distances=reuse_distances,
         threshold=None if threshold is None else real(threshold, "threshold"),
@@ -78,22 +95,16 @@ def load(
         notes: list[str] = []
         own = dataclasses.replace(options, formulas=formulas)  # a reader may add to its options
         if built_in:
-            _refuse_foreign_options(own, allowed=())
-        graph, layout, defaults = (built_in(), "", set()) if built_in else _read_file(path, own, notes.append)
-        READINGS[graph] = Reading(path.name, layout, given, frozenset(defaults - given.keys()))
+            refuse_foreign_options(own, allowed=())
+            graph, reading = built_in(), Reading(path.name, "", given)
+        else:
+            file = _source(path, own)
+            graph, notes = read_network(file), file.notes
+            reading = Reading(path.name, file.layout, given, frozenset(file.defaults - given.keys()))
+        READINGS[graph] = reading
         if unit_demands and demands is not None:
             notes.append("The option demands has no effect, since unit_demands sets every demand to 1.")
-        if own.demands_given:
-            from .demands import apply_demands
-
-            apply_demands(graph, 1 if unit_demands else demands, own, notes.append)
-        if unmet := [name for name in own.rename if name not in own.renamed]:
-            raise InputError(f"There is no column or attribute {listed(unmet)} to rename. Check its spelling and case.")
-        if cosite is not None:
-            nx.set_node_attributes(graph, whole(cosite, "cosite", most=MAX_SEPARATION), "cosite")
-        compile_graph(graph)  # validates it
-        if own.reuse_distances is not None:
-            _apply_reuse_distances(graph, own.reuse_distances, notes.append)
+        _complete(graph, 1 if unit_demands else demands, cosite, own, notes.append)
         if channels is not None:
             apply_band(graph, channels, notes.append)
         return graph, notes
@@ -121,56 +132,39 @@ def _checked_renames(rename: Any) -> Mapping[str, str]:
     return rename
 
 
-def _read_file(path: Path, options: Options, note: Note) -> tuple[nx.Graph, str, set[str]]:
-    """The graph, the name of its format, and the attributes that the reader set by default."""
+def _source(path: Path, options: Options) -> Source:
     if not os.path.exists(path):
         hint = suggestion(path, BUILT_IN)
         if not hint.startswith("Did you mean"):
             hint = "Check the path; cap-toolkit instances lists the names."
         raise InputError(f"There is no such file or built-in network. {hint}")
-    source = Source(path, options)
-    try:
-        found = format_of(source)
-    except InputError as error:
-        raise source.explained(error, looks_like="") from None
-    try:
-        _refuse_foreign_options(options, allowed=found.options)
-        graph = found.module.read(source)
-    except InputError as error:
-        suffixes = dict.fromkeys(suffix for each in FORMATS for suffix in each.suffixes)
-        if not (found.name or source.looks_like or source.suffix in suffixes):
-            raise InputError(f"{source.explained(error, '')} The usual suffixes are {' '.join(suffixes)}") from None
-        raise source.explained(error, looks_like=found.name) from None
-    if not graph:
-        source.note("It has no cells.")
-    for message in source.notes:
-        note(message)
-    return graph, source.layout or found.reads[0], source.defaults
+    return Source(path, options)
 
 
-def _refuse_foreign_options(options: Options, allowed: tuple[str, ...]) -> None:
-    for name in dict.fromkeys(name for each in FORMATS for name in each.options):
-        if getattr(options, name) is not None and name not in allowed:
-            suffixes = [suffix for each in FORMATS if name in each.options for suffix in each.suffixes]
-            raise InputError(f"The option {name} is for {', '.join(suffixes)} files. Leave it out.")
+def _complete(graph: nx.Graph, demands: Any, cosite: Any, options: Options, note: Note) -> None:
+    """Apply the options for demands and separations, and validate the graph."""
+    if options.demands_given:
+        from .demands import apply_demands
 
-
-def _apply_reuse_distances(graph: nx.Graph, reuse_distances: Sequence[float], note: Note) -> None:
-    """Add the separations, and speak up if the outcome hints at distances in the wrong unit."""
-    from ..instances.reuse import add_reuse_separations
-
-    pairs_at = add_reuse_separations(graph, reuse_distances)
-    all_pairs = len(graph) * (len(graph) - 1) // 2
-    few_pairs = 45  # up to ten sites may well all interfere
-    if graph.graph.get("pos_unit") == "km":
-        note("The sites are given by latitude and longitude, so reuse distances were taken in kilometres.")
-    if all_pairs and not any(pairs_at):
-        note("No two sites are within a reuse distance. Are the distances in the unit of the coordinates?")
-    elif pairs_at[-1] == all_pairs > few_pairs:
-        note("All sites are within every reuse distance of each other. Are the distances in the right unit?")
-    # The new separations are valid in themselves, but fixed channels may clash under them.
-    if any(fixed is not None for _, fixed in graph.nodes(data="fixed")):
-        compile_graph(graph)
+        apply_demands(graph, demands, options, note)
+    for name in (name for name in options.rename if name not in options.renamed):
+        fault = f"There is no column or attribute {shown(name)} to rename."
+        if options.rename[name] not in ("cell", "channel"):  # those may be for a plan, which is read later
+            raise InputError(f"{fault} Check its spelling and case.")
+        if options.rename[name] == "cell":
+            note(f"{fault} It will be looked for in the plan, if there is one.")
+    if options.unit_separations:
+        separations.apply_unit_separations(graph)
+    if cosite is not None:
+        nx.set_node_attributes(graph, whole(cosite, "cosite", most=MAX_SEPARATION), "cosite")
+    compile_graph(graph)
+    if options.reuse_distances is not None:
+        separations.apply_reuse_distances(graph, options.reuse_distances, note)
+    if options.site_separation is not None:
+        separations.apply_site_separation(graph, options.site_separation)
+    has_new_pairs = options.reuse_distances is not None or options.site_separation is not None
+    if has_new_pairs and any(fixed is not None for _, fixed in graph.nodes(data="fixed")):
+        compile_graph(graph)  # the new separations are valid in themselves, but fixed channels may clash under them
 
 
 @contextlib.contextmanager

@@ -10,10 +10,11 @@ from ..model import labels
 from ..model.errors import InputError, shown
 from ..model.limits import MAX_PLAN_CHANNEL, require_within
 from . import numerals
-from .source import Source, listed
+from .passed_over import note_passed_over
+from .source import Row, Source, listed
 from .tables import headings, reading
 from .tables.headings import role
-from .tables.rows import Row, note_passed_over, trimmed
+from .tables.rows import trimmed
 from .tables.writing import label_field
 from .uncalculated import Formulas, read_if_unaffected
 
@@ -95,7 +96,7 @@ def _read(source: Source, rows: list[Row]) -> dict[Hashable, list[int]]:
 def _columns(source: Source, header: Row) -> tuple[int, set[int]]:
     """The column of the cell, and the columns that hold no channels."""
     names = header.fields
-    cell_column = names.index(headings.best_name_column(names))
+    cell_column = names.index(headings.name_columns(names)[0])
     with_channels = set(_channel_headings(header))
     if not with_channels:
         raise InputError(f"{header.place}: a plan needs the columns 'cell' and 'channel'. Rename its columns.")

@@ -8,21 +8,40 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
-
-import networkx as nx
+from typing import Any, NamedTuple
 
 from ..model.errors import InputError, shown
 from . import documents, text
+from .numerals import is_number
 from .uncalculated import Formulas
 
 _CHARACTERS_TO_RECOGNISE_BY = 1 << 20
 _MOST_NAMES_LISTED = 8
 NO_NETWORK = (
     "There is no matrix of numbers, no list of pairs, and no table with a header such as 'cell, demand'. "
-    "docs/formats.md has a tiny example of each format."
+    "docs/formats.md has a tiny example of each format, in text or in an .xlsx workbook."
 )
 _CODE_FENCE = re.compile(r"(?P<above>\s*)```\w*(?P<inside>\n.*\n)```\s*", re.DOTALL)  # as copied from a README
+
+
+class Doubt(InputError):
+    """The layout of a file is unclear, or it does not fit the one that was guessed. Other formats may fit."""
+
+
+class Row(NamedTuple):
+    """A row that is not blank, with no spaces around its fields."""
+
+    place: str
+    fields: list[str]
+    after_gap: bool = False
+    """Whether a blank row or a comment is just above it."""
+
+    def with_fields(self, fields: list[str]) -> Row:
+        return Row(self.place, fields, self.after_gap)
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.fields))
 
 
 @dataclass
@@ -31,6 +50,10 @@ class Options:
 
     format: str | None = None
     demands_given: bool = False
+    demands_listed: int | None = None
+    """How many demands the option lists, if it is a list."""
+    unit_separations: bool = False
+    site_separation: int | None = None
     pairs: Path | None = None
     reuse_distances: Any = None
     threshold: float | None = None
@@ -49,20 +72,29 @@ class Options:
         self.renamed.add(name)
         return self.rename[name]
 
+    def separation(self, text: str) -> str:
+        """An entry of a matrix or a table, after the option `unit_separations`."""
+        return "1" if self.unit_separations and is_number(text) and re.search("^[^eE]*[1-9]", text) else text
+
 
 class Source:
     """What a reader is handed. Whatever it skips or guesses, it reports with `note`."""
 
-    def __init__(self, path: Path, options: Options | None = None) -> None:
+    def __init__(self, path: Path, options: Options | None = None, data: bytes | None = None) -> None:
         self.path = path
         self.suffix = path.suffix.lower()
         self.options = options or Options()
-        self.data = text.read_bytes(path)
+        self.data = text.read_bytes(path) if data is None else data
         self.notes: list[str] = []
         self.looks_like = ""
         """A reader may say here what the file looks like, if it knows better than the name of its format."""
         self.layout = ""
         """The value of the option `format` for what was read, where one reader serves several."""
+        self.is_odd = False
+        """Whether the file can be read in the format that was named, but does not look meant for it."""
+        self.is_called_a_matrix = False
+        self.passed_over: list[Row] = []
+        self.demands_remedy = ""
         self.defaults: set[str] = set()
         """The attributes that the reader has set to 1 because the file says nothing of them."""
 
@@ -103,20 +135,19 @@ class Source:
         for message in self.notes:
             warnings.warn(f"{self.path}: {message}", stacklevel=3)
 
-    def require_demands(self, graph: nx.Graph, remedy: str) -> None:
+    def require_demands(self, remedy: str = "Give them as an option (--demands 1 for one each).") -> None:
         """For the formats in which a missing demand is more likely an oversight than a demand of 1."""
-        if not self.options.demands_given and any(demand is None for _, demand in graph.nodes(data="demand")):
-            raise InputError(f"It has no demands. {remedy}")
+        if not self.options.demands_given:
+            self.demands_remedy = remedy
 
-    def explained(self, error: InputError, looks_like: str) -> InputError:
+    def explained(self, error: InputError, looks_like: str, advice: str = "") -> InputError:
         """A reader's error, with what the file looks like, the line that the error names, and the notes so far."""
         message = str(error)
         looks_like = self.looks_like or looks_like
         if looks_like and NO_NETWORK not in message:
             message = f"It looks like {looks_like}. {message}"
         quote = self._quote(str(error))
-        if quote:
-            message = f"{message} {quote}"
+        message = " ".join(filter(None, (message, quote, advice)))
         return InputError("\n".join([message, *(f"Note: {note}" for note in self.notes)]))
 
     def _quote(self, message: str) -> str | None:

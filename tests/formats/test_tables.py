@@ -103,9 +103,8 @@ def test_a_table_of_cells_takes_a_bare_list_of_pairs(write):
     ("content", "demands", "note"),
     [
         ("North South\nnorth East\nEast West", 1, "'North' and 'north' were read as two cells"),
-        ("Mast Other\nA B\nB C", 1, "Line 1 was read as a pair"),
+        ("X Y\nA B\nB C", 1, "Line 1 was read as a pair"),
         ("from,to\n2,1\n1,3", [5, 6, 7], "in the order in which the file names them: 2, 1 and 3"),
-        ("1 2 3\n2 3 1\n3 1 2", 1, "read as a matrix of 3 cells"),
     ],
 )
 def test_a_guess_about_an_edge_list_is_reported(write, content, demands, note):
@@ -117,6 +116,11 @@ def test_a_guess_about_an_edge_list_is_reported(write, content, demands, note):
     [
         ("4 3\n1 2\n2 3\n1 4", "Line 1 may be a pair, or the count of 4 cells and 3 pairs.*'from to'"),
         ("1 2\n2 3\n1 3", "may be an edge list, or a matrix of 2 cells.*'from to'"),
+        ("1 2 3\n2 3 1\n3 1 2", "--format matrix .*--format edges .*--format adjacency"),
+        ("Left Right\nA B\nB C", "Line 1 may be a header or a pair"),
+        ("node1 node2\nnode2 node3", "Line 1 may be a header or a pair"),
+        ("cell1 cell2\ncell2 cell3", "Line 1 may be a header or a pair"),
+        ("3 5\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 6 1", "count 3 cells, but 5 follow, which name 6 cells"),
         ("9 8\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 6 1", "count 8 pairs, but 5 follow"),
         ("1 2\n2 3\n1 4\n3\n4 5\n1 5", "edge list. Line 4 is not like the other rows"),
         ("1 2\n2 3\n1 4\n3 4\n4 5\n1", "Line 6 is not like the other rows"),

@@ -64,7 +64,7 @@ def _read_with_attributes(source: Source) -> nx.Graph:
     for place, one, two, data in edges:
         builder.add_pair(place, one, two, attribute_values.of_pair(source, data, place))
     note_similar_names(source, builder.graph)
-    source.require_demands(builder.graph, "Give them as an option (--demands 1 for one each).")
+    source.require_demands()
     return attribute_values.finished(source, builder)
 
 

@@ -15,6 +15,10 @@ from ..builder import Builder
 from ..source import Source
 
 _GRAPH_OPENS = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
+# igraph and Gephi write NaN and Inf, which networkx reads only in capitals. A key may have such a name too.
+_NOT_FINITE = re.compile(
+    r'(?P<string>"[^"]*")|(?<=[\w][ \t])(?P<sign>[ \t]*[+-]?)(?P<word>NaN|nan|Inf(?:inity)?)(?=\s*[]A-Za-z_])'
+)
 _LONGEST_REASON = 120  # characters
 
 
@@ -41,6 +45,7 @@ def read(source: Source) -> nx.Graph:
 def _parse(text: str) -> nx.Graph:
     if not re.search(r"\bmultigraph\s+[0-9]", text):  # many files give each edge in both directions
         text = _GRAPH_OPENS.sub(r"\g<0> multigraph 1 ", text, count=1)
+    text = _NOT_FINITE.sub(lambda found: found["string"] or found["sign"] + found["word"][:3].upper(), text)
     try:
         return nx.parse_gml(text.split("\n"), label=None)
     except MemoryError:

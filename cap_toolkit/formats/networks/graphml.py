@@ -69,7 +69,7 @@ def read(source: Source) -> nx.Graph:
     directed_by_default = str(graph.get("edgedefault") == "directed")
     for number, edge in enumerate(graph.findall("{*}edge"), 1):
         place = f"Edge {number}"
-        if edge.get("directed", directed_by_default).lower() == "true":
+        if edge.get("directed", directed_by_default).strip().lower() in ("true", "1"):
             raise InputError(f'{place} is directed, but separations hold both ways. Set edgedefault="undirected".')
         data = _data(edge)
         if data not in attributes_for:

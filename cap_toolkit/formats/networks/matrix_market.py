@@ -14,7 +14,7 @@ from ...model.errors import InputError, shown
 from ...model.limits import MAX_SEPARATION, require_within
 from ..builder import Builder
 from ..numerals import integer
-from ..source import Source, counted
+from ..source import Options, Source, counted
 
 _BANNER = re.compile(
     r"\s*%+MatrixMarket\s+matrix\s+(?P<storage>coordinate|array)\s+"
@@ -43,18 +43,20 @@ def read(source: Source) -> nx.Graph:
     is_sparse, is_symmetric = banner["storage"] == "coordinate", banner["symmetry"] == "symmetric"
     size = _checked_size(lines, is_sparse, is_symmetric)
     if is_sparse:
-        entries = list(_sparse_entries(lines[1:], size, has_values=banner["field"] != "pattern"))
+        entries = list(_sparse_entries(source.options, lines[1:], size, has_values=banner["field"] != "pattern"))
     else:
-        entries = list(_dense_entries(lines[1:], size, is_symmetric))
+        entries = list(_dense_entries(source.options, lines[1:], size, is_symmetric))
     entries = [entry for entry in entries if entry[3]]
     if not is_symmetric:
         _check_both_triangles(source, entries)
 
+    if banner["field"] == "pattern":
+        source.defaults.add("separation")
     builder = Builder()
     builder.graph.add_nodes_from(range(1, size + 1))
     for place, row, column, separation in entries:
         builder.add_pair(place, row, column, {"separation": separation})
-    source.require_demands(builder.graph, "Give them as an option (--demands 1 for one each).")
+    source.require_demands()
     return builder.graph
 
 
@@ -78,27 +80,30 @@ def _checked_size(lines: list[Line], is_sparse: bool, is_symmetric: bool) -> int
     return rows
 
 
-def _sparse_entries(lines: list[Line], size: int, has_values: bool) -> Iterator[Entry]:
+def _sparse_entries(options: Options, lines: list[Line], size: int, has_values: bool) -> Iterator[Entry]:
     form = "row column value" if has_values else "row column"
     for place, words in lines:
         if len(words) != 2 + has_values:
             raise InputError(f"{place} is {shown(' '.join(words))}. Write it as '{form}'.")
         row, column = (integer(word, f"{place}: a row or column", 1, size) for word in words[:2])
-        yield place, row, column, _separation(place, words[2]) if has_values else 1
+        yield place, row, column, _separation(options, place, words[2]) if has_values else 1
 
 
-def _dense_entries(lines: list[Line], size: int, is_symmetric: bool) -> Iterator[Entry]:
+def _dense_entries(options: Options, lines: list[Line], size: int, is_symmetric: bool) -> Iterator[Entry]:
     """The values run down each column in turn. Of a symmetric matrix, only the lower triangle is there."""
     positions = (
         (row, column) for column in range(1, size + 1) for row in range(column if is_symmetric else 1, size + 1)
     )
     for (place, words), (row, column) in zip(lines, positions, strict=True):
-        yield place, row, column, _separation(place, " ".join(words))
+        yield place, row, column, _separation(options, place, " ".join(words))
 
 
-def _separation(place: str, text: str) -> int:
+def _separation(options: Options, place: str, text: str) -> int:
+    """Fortran writes an exponent with D."""
     without_zeros = re.sub(r"\.0*$", "", text)  # here a point is always a decimal one, even in 2.000
-    return integer(without_zeros, f"{place}: the separation", most=MAX_SEPARATION)
+    return integer(
+        options.separation(re.sub("[dD]", "e", without_zeros)), f"{place}: the separation", most=MAX_SEPARATION
+    )
 
 
 def _check_both_triangles(source: Source, entries: list[Entry]) -> None:

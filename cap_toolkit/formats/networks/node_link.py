@@ -16,7 +16,7 @@ from ...model.errors import InputError, shown
 from .. import attribute_values
 from ..builder import Builder
 from ..documents import expect
-from ..source import Source, listed
+from ..source import Row, Source, listed
 
 _EDGE_KEYS = ("links", "edges")  # networkx wrote the first until version 3.6
 _KEYS = ("directed", "multigraph", "graph", *_EDGE_KEYS)
@@ -45,6 +45,7 @@ def read(source: Source) -> nx.Graph:
         if key in attributes.GRAPH_ATTRIBUTES or attributes.meant(key, attributes.GRAPH_ATTRIBUTES):
             raise InputError(f'The key {shown(key)} would have no effect where it is. Move it into "graph".')
     if others:
+        source.passed_over += [Row(f"The key {shown(key)}", [f"{key}: {shown(document[key])}"]) for key in others]
         source.note(f"These keys are no part of node-link JSON, and were not read: {listed(others)}.")
 
     builder = Builder()

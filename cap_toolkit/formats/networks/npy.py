@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 
 from ...model.errors import InputError, shown
 from ...model.limits import require_within
-from ..source import Source
+from ..source import Row, Source
 from ..tables import reading
-from ..tables.rows import Row
 
 
 def recognises(source: Source) -> bool:
@@ -33,6 +32,7 @@ def read(source: Source) -> nx.Graph:
     values, indices = np.unique(array, return_inverse=True)
     texts = np.array([f"{value:.15g}" for value in values.tolist()], dtype=object)  # each value is made text once
     rows = [Row(f"Row {k}", texts[row].tolist()) for k, row in enumerate(indices.reshape(array.shape), 1)]
+    source.is_called_a_matrix = True
     return reading.read(source, [rows])
 
 

@@ -15,10 +15,10 @@ import networkx as nx
 
 from ...model.errors import InputError, shown
 from ..array_literals import Array, Statement, has_matrix, scan
-from ..source import Source, listed
+from ..passed_over import note_passed_over
+from ..source import Row, Source, listed
 from ..tables import delimited, demand_vector, reading
 from ..tables.headings import likely_role, role
-from ..tables.rows import Row, note_passed_over
 from . import text_table
 
 _CODE = re.compile(r'[=(){}\[\];"]|^import\b|^from [\w.]+ import\b')
@@ -59,6 +59,7 @@ def read(source: Source) -> nx.Graph:
     rows += [row for line, row in text_rows if line > matrix.line]
     if demands:
         rows.append(Row(demands.place, ["demand", *demands.values]))
+    source.is_called_a_matrix = bool(matrix.name) and not re.search(r"(?i)^e$|edge|pair|link|arc", matrix.name)
     return reading.read(source, [rows])
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -11,30 +10,18 @@ from ...model import attributes, labels
 from ...model.errors import InputError, shown
 from .. import attribute_values
 from ..builder import Builder
+from ..catalogue import EDGE_FORMATS
 from ..numerals import is_number
-from ..source import Source, counted, listed
-from . import headings
+from ..passed_over import note_passed_over
+from ..source import Row, Source, counted, listed
+from . import headings, neighbours
 from .headings import likely_role, role
-from .rows import Row, note_passed_over, trimmed
+from .rows import Table, trimmed
 
 CELL_COLUMNS = ("demand", "cosite", "blocked", "allowed", "fixed", "x", "y")
 _CELL_TABLE = ("cell", *CELL_COLUMNS)
 _PAIR_TABLE = ("from", "to", "separation")
 _COUNTED_IN_CHANNELS = ("demand", "cosite", "blocked", "allowed", "fixed", "separation")
-
-
-@dataclass
-class Table:
-    """The rows under one header."""
-
-    header: Row
-    rows: list[Row] = field(default_factory=list)
-    cells: list[Hashable] = field(default_factory=list)
-    """For a list of pairs that stands alone: its cells, if their order is known."""
-
-    def column(self, index: int) -> list[str]:
-        """The fields of a column that are not blank."""
-        return [row.fields[index] for row in self.rows if index < len(row.fields) and row.fields[index]]
 
 
 def add_cells(source: Source, builder: Builder, table: Table) -> None:
@@ -43,7 +30,9 @@ def add_cells(source: Source, builder: Builder, table: Table) -> None:
     coordinates = ("x", "y") if {"x", "y"} <= set(names) else headings.latitude_and_longitude(names) or ()
     if "cell" not in names:
         _choose_name_column(source, table, names, coordinates)
-    _note_unused_columns(source, table, names, used=(*_CELL_TABLE, *coordinates))
+    site = headings.site_heading(names) if source.options.site_separation is not None else None
+    lists = [names[k] for k in neighbours.columns_of(table)]
+    _note_unused_columns(source, table, names, used=(*_CELL_TABLE, *coordinates, *lists, site or ""))
     if coordinates == ("x", "y"):
         _check_unit_of_length(source, table, names)
 
@@ -93,7 +82,7 @@ def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: 
     if not {"from", "to"} <= set(names):
         _choose_end_columns(table, names)
     if "separation" not in names:
-        _refuse_unread_numbers(table, names)
+        _find_separations(source, table, names)
     _note_unused_columns(source, table, names, used=_PAIR_TABLE)
     if may_add_cells:
         for cell in table.cells:
@@ -108,6 +97,8 @@ def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: 
             builder.add_cell_if_new(place, two)
         values = tuple(record.values())
         if values not in attributes_for:
+            if "separation" in record:
+                record["separation"] = source.options.separation(record["separation"])
             attributes_for[values] = attribute_values.from_text(record, place, other_names=(*CELL_COLUMNS, "pos"))
         builder.add_pair(place, one, two, attributes_for[values].copy())
 
@@ -123,19 +114,24 @@ def _choose_end_columns(table: Table, names: list[str]) -> None:
     names[ends[0]], names[ends[1]] = "from", "to"
 
 
-def _refuse_unread_numbers(table: Table, names: list[str]) -> None:
-    """With no separation, a column of numbers such as 'weight' may be meant as one."""
+def _find_separations(source: Source, table: Table, names: list[str]) -> None:
+    """A column of numbers such as 'weight' may be meant as the separation. Only an option can say that it is."""
     numeric = [
         name
         for k, name in enumerate(names)
         if name not in ("", "from", "to") and role(name) != "cell" and not headings.is_remarks(name)
         if any(map(is_number, table.column(k)))
     ]
-    if numeric:
+    if len(numeric) == 1 and (source.options.unit_separations or source.options.format in EDGE_FORMATS):
+        names[names.index(numeric[0])] = "separation"
+        source.note(f"{table.header.place}: the column {shown(numeric[0])} was read as 'separation'.")
+    elif numeric:
         name = numeric[-1]
+        is_whole = headings.could_count("weight", table.column(names.index(name)))
+        use = headings.how_to_use(name, "separation") if is_whole else "They must be whole numbers."
         raise InputError(
             f"{table.header.place}: the column {shown(name)} may hold the separations, or each may be 1. "
-            f"{attribute_values.how_to_use(name, 'separation')} To leave it out, rename it 'remarks'."
+            f"{use} To leave it out, rename it 'remarks'."
         )
 
 
@@ -144,7 +140,9 @@ def _column_roles(source: Source, table: Table, known: tuple[str, ...]) -> list[
     place, given = table.header.place, table.header.fields
     names = [meaning if (meaning := role(name)) in known and meaning != "cell" else name for name in given]
     if "cell" in known and "cell" in map(role, given):
-        best = headings.best_name_column(given)
+        candidates = headings.name_columns(given)
+        distinct = (name for name in candidates if len(set(table.column(given.index(name)))) == len(table.rows))
+        best = next(distinct, candidates[0]) if candidates[0].lower() != "cell" else candidates[0]
         names = ["cell" if name == best else name for name in names]
     for meaning in known:
         if names.count(meaning) > 1:
@@ -168,8 +166,10 @@ def _note_unused_columns(source: Source, table: Table, names: list[str], used: t
     if unused := [name for name in names if name and name not in used]:
         message = f"{place}: the values under {listed(unused)} have no effect on a plan."
         if "demand" in used and "demand" not in names and not source.options.demands_given:
-            message += f" {attribute_values.how_to_use(unused[-1], 'demand')}"
-        source.note(message)
+            message += f" {headings.how_to_find_demands({name: table.column(names.index(name)) for name in unused})}"
+        if "demand" in used and headings.site_heading(unused):
+            message = f"{message.strip()} To keep the cells of a site apart, add --site-separation."
+        source.note(message.strip())
     for k, name in enumerate(trimmed(names)):
         values = [] if name else table.column(k)
         if values != [str(number) for number in range(len(values))]:  # pandas numbers its rows under no heading

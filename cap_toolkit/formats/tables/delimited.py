@@ -9,8 +9,10 @@ from itertools import islice
 from typing import Any
 
 from ...model.errors import InputError, shown
-from ..source import Source
-from .rows import Row, Sheets, tidy
+from ..catalogue import EDGE_FORMATS
+from ..source import Row, Source
+from .headings import likely_role
+from .rows import Sheets, tidy
 
 _DELIMITERS = "\t;,|&"  # semicolons and tabs come before commas, which may be decimal ones
 _LINES_TO_FIND_THE_DELIMITER_BY = 200
@@ -36,7 +38,10 @@ def rows_of(source: Source) -> list[Row]:
     _note_comments_with_data(source)
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's way to name the delimiter
         lines[0] = ""
-    delimiter = declared[1] if declared else _delimiter(lines, may_be_spaced=source.suffix not in (".csv", ".tsv"))
+    may_be_spaced = source.suffix not in (".csv", ".tsv")
+    if source.options.format in EDGE_FORMATS and "," in source.text.rstrip().rpartition("\n")[2].split(" ")[0]:
+        may_be_spaced = False  # "1,0" is then a pair, and not a number with a decimal comma
+    delimiter = declared[1] if declared else _delimiter(lines, may_be_spaced)
     if delimiter:
         return tidy(_split(source, lines, delimiter))
     return tidy((Row(f"Line {number}", words(line)) for number, line in enumerate(lines, 1)), spaced=True)
@@ -85,7 +90,9 @@ def _delimiter(lines: list[str], may_be_spaced: bool) -> str | None:
     sample = re.sub(r'"[^"]*"', "", "\n".join(islice(with_content, _LINES_TO_FIND_THE_DELIMITER_BY))).splitlines()
     lines_with = {delimiter: sum(delimiter in line for line in sample) for delimiter in _DELIMITERS}
     # Between spaces, "4,0" is a whole number with a decimal comma. Titles are left out of this test.
-    with_digits = [line for line in sample if re.search("[0-9]", line)] or sample
+    with_digits = [line for line in sample if re.search("[0-9]", line)]
+    if 2 * len(with_digits) <= len(sample) and not any(re.search("[0-9],[0-9]", line) for line in with_digits):
+        with_digits = sample
     second_half = with_digits[len(with_digits) // 2 :]
     if not any(" " in line.strip() for line in second_half):
         second_half = [line for line in sample if _LIST_WITH_COMMAS.fullmatch(line)] + second_half
@@ -94,7 +101,12 @@ def _delimiter(lines: list[str], may_be_spaced: bool) -> str | None:
     most = max(lines_with.values())
     if 2 * most < len(sample) and (may_be_spaced or most < 2):
         return None
-    return next(delimiter for delimiter, count in lines_with.items() if count >= 0.9 * most)
+    usual = [delimiter for delimiter, count in lines_with.items() if count >= 0.9 * most]
+    # Fields may hold lists, as in "A,1;2". The header holds none.
+    in_header = (
+        mark for line in sample[:3] for mark in usual if mark in line and any(map(likely_role, line.split(mark)))
+    )
+    return next(in_header, usual[0])
 
 
 def _split(source: Source, lines: list[str], delimiter: str) -> Iterator[Row]:

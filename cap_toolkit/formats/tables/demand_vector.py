@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from ...model.errors import InputError, shown
 from ..numerals import is_number
+from ..source import Row
 from . import matrix_entries
 from .headings import likely_role, role
 from .matrix_entries import Entries
-from .rows import Row, trimmed
+from .rows import trimmed
 
 Demands = list[tuple[str, str]]
 """For each cell, the place of its demand in the file, and the text there."""

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
+
+from ...model.errors import shown
 
 # Each spelling is in lower case, with no spaces. Of two columns that could name the cell, the earlier spelling wins.
 _SPELLINGS = {
@@ -37,10 +39,23 @@ _LIKELY = {
         r"|transmitters|carriers|nbchannels?"
     ),
     "separation": re.compile(r"(min|minimum|required)?(channel)?(separations?|sep)"),
+    "neighbours": re.compile(
+        r"(neighbou?r(ing)?|nbr|interferer)s?(cell|site|node|sector)?s?(id|name|list)?s?[0-9]*"
+        r"|(n|adj|adjacent|interfering)cells?(id|name|list)?s?[0-9]*"
+    ),
 }
 _ENDS_OF_A_PAIR = re.compile(
     r"u v|i j|tx rx|src (dst|dest)|source (dest|destination)|start end|tail head|origin destination|from\w* to\w*"
     r"|(?P<noun>node|vertex|site|id|v|station)(1 (?P=noun)2|a (?P=noun)b)|\w+ (interferer|neighbou?r)"
+)
+_END = re.compile(
+    r"(serving|source|src|target|dst|dest|destination|from|to|victim|interfered|first|second|other"
+    r"|cell|node|site|sector|vertex|station|tower|mast|bts|ap|transmitter)+(id|name)?[12ab]?"
+)
+# Columns of whole numbers that count nothing.
+_NO_COUNT = re.compile(
+    r"(cell|site|node|sector)?(id|key|index|label|name|no|number|code)|sector|ci|pci|lac|tac|bsic|bcch|[eu]?arfcn"
+    r"|.*(freq|height|altitude|azimuth|bearing|tilt|power|year|[mg]hz|dbm|distance|length).*|band|km|z"
 )
 _LATITUDE = re.compile(r"(site|cell)?lat(itude)?(deg|degrees|dd|wgs84|n|s)?")
 _LONGITUDE = re.compile(r"(site|cell)?(lon|lng|long|longitude)(deg|degrees|dd|wgs84|e|w)?")
@@ -82,14 +97,20 @@ def likely_role(heading: str) -> str | None:
     return role(heading) or next((name for name, pattern in _LIKELY.items() if pattern.fullmatch(plain)), None)
 
 
-def best_name_column(headings: Iterable[str]) -> str:
-    """Of the headings that could name the cell, "cell" wins over "id", and that over "site"."""
+def name_columns(headings: Iterable[str]) -> list[str]:
+    """The headings that could name the cell. "cell" comes before "id", and that before "site"."""
     spellings = _SPELLINGS["cell"].split()
+    names = (heading for heading in headings if role(heading) == "cell")
+    return sorted(names, key=lambda heading: (bool(unit(heading)), spellings.index(_plain(heading))))
 
-    def rank(heading: str) -> tuple[bool, int]:
-        return bool(unit(heading)), spellings.index(_plain(heading))
 
-    return min((heading for heading in headings if role(heading) == "cell"), key=rank)
+def site_heading(names: Iterable[Any]) -> str | None:
+    """The column or the attribute that says on which site a cell stands."""
+    return next((name for name in names if _plain(str(name)) in ("site", "siteid", "sitename")), None)
+
+
+def is_list_of_neighbours(heading: str) -> bool:
+    return _plain(heading).endswith(("s", "list"))
 
 
 def latitude_and_longitude(names: Iterable[Any]) -> tuple[str, str] | None:
@@ -102,7 +123,30 @@ def latitude_and_longitude(names: Iterable[Any]) -> tuple[str, str] | None:
 
 def name_ends_of_pair(headings: list[str]) -> bool:
     """Whether the first two headings are like "u, v" or "node 1, node 2". Above a matrix, those would be cells."""
-    return bool(_ENDS_OF_A_PAIR.fullmatch(" ".join(map(_plain, headings[:2]))))
+    ends = [_plain(name) for name in headings[:2]]
+    return bool(_ENDS_OF_A_PAIR.fullmatch(" ".join(ends)) or (len(ends) == 2 and all(map(_END.fullmatch, ends))))
+
+
+def could_count(heading: str, values: list[str]) -> bool:
+    """Whether a column could hold demands or separations: whole numbers, under a heading with no other meaning."""
+    has_meaning = role(heading) or foreign_unit(heading) or is_remarks(heading) or _NO_COUNT.fullmatch(_plain(heading))
+    return (
+        bool(heading and values) and not has_meaning and all(re.fullmatch(r"[0-9]+([.,]0*)?", each) for each in values)
+    )
+
+
+def how_to_find_demands(columns: Mapping[str, list[str]]) -> str:
+    """The remedy for a table with no demands, if one of its columns could hold them."""
+    names = [name for name, values in columns.items() if could_count(name, values)]
+    return how_to_use(names[-1], "demand") if names else ""
+
+
+def how_to_use(name: str, meaning: str) -> str:
+    """The remedy for a column or an attribute that goes by another name than ours."""
+    argument = f"{name}={meaning}"
+    if not argument.replace("=", "").isidentifier():
+        argument = shown(argument)
+    return f"To use {shown(name)} as the {meaning}, rename it {meaning!r}, or add --rename {argument}."
 
 
 def is_remarks(heading: str) -> bool:

@@ -14,10 +14,10 @@ from ...model.limits import LIMITS
 from ...model.network import Ints
 from ..builder import Builder
 from ..numerals import integer
-from ..source import Source
+from ..passed_over import note_passed_over
+from ..source import Row, Source
 from . import matrix_entries, matrix_layout
 from .matrix_layout import Layout
-from .rows import Row, note_passed_over
 
 
 def read(source: Source, rows: list[Row], demands_elsewhere: bool) -> nx.Graph:
@@ -31,6 +31,8 @@ def read(source: Source, rows: list[Row], demands_elsewhere: bool) -> nx.Graph:
     if layout.names:
         cells = [labels.from_field(name) if name else None for name in layout.names]
 
+    if source.options.unit_separations:
+        layout.body = [row.with_fields(list(map(source.options.separation, row.fields))) for row in layout.body]
     separations, is_triangle, had_zero_triangle, blank_diagonals = matrix_entries.read(layout.body, cells)
     if had_zero_triangle:
         source.note("One triangle of the matrix is all zeros, so the other was taken for both.")

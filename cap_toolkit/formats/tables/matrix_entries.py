@@ -11,8 +11,8 @@ from ...model.errors import InputError, shown
 from ...model.limits import MAX_SEPARATION, require_within
 from ...model.network import Ints
 from ..numerals import integer, is_number
-from ..source import counted
-from .rows import Row, trimmed
+from ..source import Row, counted
+from .rows import trimmed
 
 DASHES = ("-", "–", "—", ".")
 _BLANK = -1  # an entry that is left out
@@ -76,10 +76,7 @@ def _how_to_make_square(rows: list[list[str]]) -> str:
         return "Make it square, or a triangle with its diagonal; start a row of demands with 'demand'."
     if longest > len(rows):
         return "Rows may be missing. If not, give the matrix a header that names each column."
-    return (
-        "If it is not a matrix, put a header above it, such as 'from to separation' or 'cell demand x y'. "
-        "If it lists each cell and then its neighbours, give the file the suffix .adjlist."
-    )
+    return "If it is not a matrix, put a header above it, such as 'from to separation' or 'cell demand x y'."
 
 
 def _numbers(body: list[Row], aligned: list[list[str]]) -> Ints:

@@ -10,15 +10,14 @@ from itertools import dropwhile
 from ...model import labels
 from ...model.errors import InputError, shown
 from ..numerals import is_number
-from ..source import NO_NETWORK
+from ..source import NO_NETWORK, Row
 from . import demand_vector
 from .demand_vector import Demands
 from .headings import likely_role, role
 from .matrix_entries import is_entry
-from .rows import Row, trimmed
+from .rows import trimmed
 
 MOST_TITLE_ROWS = 20
-_STATED_SIZE = re.compile(r"(?i)(?:(?:number|no\.?) of |num_?|n_?)?(?:cells|nodes|vertices)\s*[:=]?\s*([0-9]{1,9});?")
 
 
 @dataclass
@@ -58,8 +57,6 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
         _read_under_header(layout, header, labelled)
     else:
         _read_without_header(layout, titles[-1] if titles else None, labelled, demands_elsewhere)
-    layout.titles = [row for row in layout.titles if not _states_the_size(row, len(layout.body))]
-    _refuse_numbers_as_titles(layout)
     return layout
 
 
@@ -99,16 +96,6 @@ def _read_without_header(layout: Layout, title: Row | None, labelled: bool, dema
 def _take_row_labels(layout: Layout) -> None:
     layout.names = [row.fields[0] for row in layout.body]
     layout.body = [row.with_fields(row.fields[1:]) for row in layout.body]
-
-
-def _refuse_numbers_as_titles(layout: Layout) -> None:
-    for row in layout.titles:
-        fields = trimmed(row.fields)
-        if len(fields) > 1 and all(map(is_number, fields)):
-            raise InputError(
-                f"{row.place} has only numbers, but does not fit the matrix at {layout.body[0].place}. "
-                "Give it a label as the other rows have, start it with 'demand', or remove it."
-            )
 
 
 def _with_numbers_split(row: Row) -> Row:
@@ -168,7 +155,7 @@ def _split_at_header(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row],
 
 def _is_caption(row: Row) -> bool:
     """Between spaces, "Matrix for P1:" has as many fields as three labels."""
-    return any(field.endswith((":", "=")) for field in row.fields)
+    return any(field.endswith((":", "=")) or field in ("of", "for", "the") for field in row.fields)
 
 
 def _repeats_first_column(row: Row, body: list[Row]) -> bool:
@@ -276,17 +263,6 @@ def _doubt_about_corner(header: Row, layout: Layout) -> str:
     return (
         f"The first row and column were taken for the labels of {len(names)} cells. Start them with 'cell' to be sure."
     )
-
-
-def _states_the_size(row: Row, size: int) -> bool:
-    """Whether a title is like "Cells: 21". It must then agree with the matrix."""
-    stated = _STATED_SIZE.fullmatch(row.text)
-    if stated and int(stated[1]) != size:
-        raise InputError(
-            f"{row.place} announces {int(stated[1])} cells, but the matrix has {size}. "
-            "The file may be cut short. If it is not, correct that line."
-        )
-    return bool(stated)
 
 
 def _agreed_names(header: Row, row_names: list[str] | None, size: int) -> list[str]:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 
-from .rows import Row
+from ..source import Row
 
 _LINKS = ("-", "--", "–", "—", "->", "-->", "<->", "→", "↔")
 _ITEM = r"""(?:"[^"\n]*+"|'[^'\n]*+'|[^\s,"'()\[\]]++)"""

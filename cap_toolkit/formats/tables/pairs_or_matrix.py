@@ -1,22 +1,22 @@
-"""A matrix of two or three cells has the shape of a short edge list. This tells them apart, or refuses.
+"""A matrix of two or three cells has the shape of a short edge list. Both are tried; if both make sense, it is refused.
 
-    3 2        1 2        1 2
-    2 4        1 3        2 3
-    2 1        2 3        1 3
+    3 1        1 2        1 2
+    1 3        1 3        2 3
+               2 3
 
-The first is a matrix with its demands: its diagonal is the largest, as co-site separations usually are.
-The second is an edge list, since no two of its rows are symmetric. The third could be either.
+The first is a matrix, since an edge list would give its one pair twice. The second is an edge list, since no two of
+its rows are symmetric. The third could be either.
 """
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...model.errors import InputError
+from ...model.network import Ints
 from ..numerals import is_number
-from ..source import Source, counted
-from . import demand_vector
-from .count_line import header_for, is_count
-from .headings import name_ends_of_pair
-from .rows import Row
+from ..source import Doubt, Row, Source, counted
+from . import count_line, matrix_entries, matrix_layout
 
 
 def is_matrix(source: Source, above: list[Row], rows: list[Row]) -> bool:
@@ -25,16 +25,37 @@ def is_matrix(source: Source, above: list[Row], rows: list[Row]) -> bool:
     if any(_heads_a_matrix(row, rows) for row in above):
         return True
     if not all(is_number(field) for row in rows for field in row.fields):
-        return width == 2 and (len(rows) == 1 or _end_in_one_cell(rows))  # two words on their own are only a title
+        is_a_title = len(rows) == 1 and not above  # two words on their own
+        return width == 2 and (is_a_title or _end_in_one_cell(rows))
     if len(rows) > width + 1:
         return False
-    if above:
-        starts_a_triangle = [len(row.fields) for row in above[-2:]] == [1, 2] and is_count(above[-2].text)
-        has_numbers_as_labels = above[-1].fields == [row.fields[0] for row in rows]
-        return starts_a_triangle or has_numbers_as_labels or not _heads_an_edge_list(above[-1], rows)
-    if len(rows) < width - 1:
-        return False
-    return not _is_tidy_edge_list(rows) or _makes_more_sense_as_a_matrix(source, rows)
+    entries = _entries(source, above + rows)
+    starts_with_counts = len(rows) > 2 and rows[0].fields == [
+        str(len(count_line.cell_names(rows[1:]))),
+        str(len(rows) - 1),
+    ]
+    if not is_tidy(rows[starts_with_counts:]):
+        return True
+    if entries is None:  # a square whose diagonal stands out is a matrix with a slip, which its reader will name
+        as_given = [[int(field) if count_line.is_count(field) else 0 for field in row.fields] for row in rows]
+        return len(rows) == width and _has_largest_diagonal(np.array(as_given))
+    try:
+        count_line.in_lines_of_their_own(above, rows)
+    except InputError:
+        return True
+    if _has_largest_diagonal(entries) and _has_other_signs_of_a_matrix(source, above, rows, len(entries)):
+        return True
+    raise Doubt(
+        f"{rows[0].place}: these rows may be an edge list, or a matrix of {counted(len(entries), 'cell')}. "
+        f"The header '{count_line.header_for(rows[0])}' would make them an edge list."
+    )
+
+
+def _has_other_signs_of_a_matrix(source: Source, above: list[Row], rows: list[Row], size: int) -> bool:
+    """It is called one, the list of demands fits it alone, or an edge list would skip two of its cells' numbers."""
+    cells = {float(field.replace(",", ".").replace("−", "-")) for row in rows for field in row.fields[:2]}
+    is_called_so = source.is_called_a_matrix or any("matrix" in row.text.lower() for row in above)
+    return is_called_so or source.options.demands_listed == size != len(cells) or max(cells) > len(cells) + 1
 
 
 def _end_in_one_cell(rows: list[Row]) -> bool:
@@ -50,46 +71,19 @@ def _heads_a_matrix(row: Row, below: list[Row]) -> bool:
     return (is_long and not is_size_of_sparse_matrix) or not row.fields[0]
 
 
-def _heads_an_edge_list(row: Row, below: list[Row]) -> bool:
-    first, *others = row.fields
-    counts_them = is_count(first) and others == [str(len(below))] and len(below) > 1 and len(below[0].fields) == 3
-    return name_ends_of_pair(row.fields) or (counts_them and row.fields != ["3", "3"])
-
-
-def _is_tidy_edge_list(rows: list[Row]) -> bool:
-    """Whether it has no loop, no repeated pair, no separation of 0 and no blank line."""
+def is_tidy(rows: list[Row]) -> bool:
+    """Whether, as an edge list, it has no loop, no repeated pair, no separation of 0 and no blank line."""
     pairs = {frozenset(row.fields[:2]) for row in rows if row.fields[0] != row.fields[1] and row.fields[2:] != ["0"]}
     return len(pairs) == len(rows) and not any(row.after_gap for row in rows[1:])
 
 
-def _makes_more_sense_as_a_matrix(source: Source, rows: list[Row]) -> bool:
-    remedy = f"For an edge list, put the line '{header_for(rows[0])}' above it."
-    is_square = len(rows) == len(rows[0].fields)
-    entries = _entries(rows)
-    if entries is None:
-        as_given = [[int(field) if is_count(field) else 0 for field in row.fields] for row in rows]
-        has_a_slip = is_square and _has_largest_diagonal(as_given)
-        if has_a_slip:
-            source.note(remedy)  # it will follow the message about the slip
-        return has_a_slip
-    # With demands given, the row too many would be labels. An edge list may look so by chance, but only for two cells.
-    if _has_largest_diagonal(entries) and (is_square or len(entries) > 2 or not source.options.demands_given):
-        return True
-    if is_square:
-        source.note(f"It was read as a matrix of {len(rows)} cells. {remedy}")
-        return True
-    raise InputError(
-        f"{rows[0].place}: these rows may be an edge list, or a matrix of {counted(len(entries), 'cell')} with its "
-        f"demands. {remedy} For a matrix, name the row or column of demands 'demand'."
-    )
+def _entries(source: Source, rows: list[Row]) -> Ints | None:
+    try:
+        return matrix_entries.read(matrix_layout.find(rows, source.options.demands_given).body).separations
+    except InputError:
+        return None
 
 
-def _entries(rows: list[Row]) -> list[list[int]] | None:
-    """The symmetric matrix in the rows, or None if they hold none."""
-    readings = demand_vector.valid_readings(rows, may_be_above=True)
-    entries = demand_vector.entries_or_none(readings[0].body if readings else rows)
-    return entries.separations.tolist() if entries and not entries.had_zero_triangle else None
-
-
-def _has_largest_diagonal(entries: list[list[int]]) -> bool:
-    return all(row[k] == max(row) for k, row in enumerate(entries))
+def _has_largest_diagonal(entries: Ints) -> bool:
+    """Co-site separations are usually the largest."""
+    return bool((entries.diagonal() == entries.max(axis=1)).all())

@@ -12,12 +12,11 @@ import networkx as nx
 from ...model.channels import ChannelSet, channel_set
 from ...model.errors import InputError, shown
 from .. import attribute_values, numerals, positions, text
-from ..builder import Builder, note_look_alikes, note_similar_names
+from ..builder import Builder, note_similar_names
 from ..paths import naming
-from ..source import NO_NETWORK, Source
-from . import bare_pairs, cells_and_pairs, delimited, matrix, sections, workbook
+from ..source import NO_NETWORK, Doubt, Row, Source
+from . import bare_pairs, cells_and_pairs, delimited, matrix, neighbours, sections, workbook
 from .headings import likely_role, role
-from .rows import Row
 from .sections import Sections
 
 _NOT_LIKE_A_CELL = re.compile(r"(?i)(grand )?totals?|sum|average|mean|blocked( channels)?|format|demands?|#[a-z].*")
@@ -33,15 +32,15 @@ def read(source: Source, sheets: list[list[Row]]) -> nx.Graph:
     if not (found.matrices or found.cell_tables or found.pair_tables):
         source.notes.clear()  # each would only say that a row was taken for a title
         first_row = next((rows[0] for rows in sheets if rows), None)
-        raise InputError(
-            f"{first_row.place} starts nothing that can be read. {NO_NETWORK}" if first_row else NO_NETWORK
-        )
+        raise Doubt(f"{first_row.place} starts nothing that can be read. {NO_NETWORK}" if first_row else NO_NETWORK)
     return complete_network(source, found)
 
 
 def complete_network(source: Source, found: Sections) -> nx.Graph:
     if not source.looks_like:
         source.looks_like = "a matrix" if found.matrices else "a table of cells or pairs"
+    if source.options.format == "matrix" and not found.matrices:
+        raise Doubt("It holds tables with headers, and no matrix.")
     source.layout = source.layout or ("matrix" if found.matrices else "tables")
     if source.options.pairs is not None:
         _add_file_of_pairs(source, found, source.options.pairs)
@@ -52,13 +51,14 @@ def complete_network(source: Source, found: Sections) -> nx.Graph:
             "'cell, x, y' or 'cell, latitude, longitude'. For other headings, use --rename OLD=latitude, and so on."
         )
     graph = network_of(source, found)
-    if not (found.pair_tables or found.matrices) and source.options.reuse_distances is None:
+    are_to_come = source.options.reuse_distances is not None or source.options.site_separation is not None
+    if not (found.pair_tables or found.matrices or are_to_come):
         raise InputError(
             "It lists cells but no separations. Give a table of pairs (--pairs), or reuse distances "
             "(--reuse-distances). If it is a matrix, put its labels in the first column."
         )
     where = "a row or column named 'demand'" if found.matrices or found.cell_tables else "a table 'cell, demand'"
-    source.require_demands(graph, f"Add {where}, or give them as an option (--demands 1 for one each).")
+    source.require_demands(f"Add {where}, or give them as an option (--demands 1 for one each).")
     return graph
 
 
@@ -71,17 +71,23 @@ def network_of(source: Source, found: Sections) -> nx.Graph:
     if found.matrices:
         rows = _only_matrix(found.matrices)
         has_demands = any(demand is not None for _, demand in builder.graph.nodes(data="demand"))
-        _merge(builder, matrix.read(source, rows, has_demands or source.options.demands_given), rows[0].place)
+        try:
+            from_matrix = matrix.read(source, rows, has_demands or source.options.demands_given)
+        except InputError as error:  # the rows may be something else
+            raise Doubt(str(error)) from None
+        _merge(builder, from_matrix, rows[0].place)
     pairs_name_the_cells = not found.cell_tables and not found.matrices
     for table in found.pair_tables:
-        cells_and_pairs.add_pairs(source, builder, table, may_add_cells=pairs_name_the_cells)
+        pairs = neighbours.as_pairs(
+            table, builder.graph, keeps_columns=all(table is not each for each in found.cell_tables)
+        )
+        cells_and_pairs.add_pairs(source, builder, pairs, may_add_cells=pairs_name_the_cells)
 
     graph = builder.graph
     graph.graph.update(settings)
     positions.locate(source, graph)
     if pairs_name_the_cells or len(found.cell_tables) > 1:
         note_similar_names(source, graph)
-    note_look_alikes(source, graph)
     for cell in graph:
         if isinstance(cell, str) and _NOT_LIKE_A_CELL.fullmatch(cell):
             source.note(f"{shown(cell)} was read as a cell. Remove a sum or a comment; put a setting above the tables.")
@@ -90,9 +96,10 @@ def network_of(source: Source, found: Sections) -> nx.Graph:
 
 def _add_file_of_pairs(source: Source, found: Sections, path: Path) -> None:
     with naming(path):
-        other = Source(path, replace(source.options, pairs=None, sheet=None))
+        other = Source(path, replace(source.options, format=None, pairs=None, sheet=None))
         sheets = [[row._replace(place=f"{path}: {row.place}") for row in rows] for rows in sheets_of(other)]
     source.take_notes_of(other)
+    own_options, source.options = source.options, other.options  # the format is that of the first file
     names = {str(cell) for table in found.cell_tables for row in table.rows for cell in row.fields}
     # A few bare rows could be a small matrix. They are pairs if they name the cells and a matrix would not fit.
     is_edge_list = len(sheets) == 1 and sum(len(table.rows) for table in found.cell_tables) > 3
@@ -101,6 +108,7 @@ def _add_file_of_pairs(source: Source, found: Sections, path: Path) -> None:
         more = Sections(pair_tables=[pairs])
     else:
         more = sections.sort_rows(source, sheets)
+    source.options = own_options
     if not more.pair_tables and not more.matrices:
         raise InputError(f"{path}: it has no table of pairs. Give it the header 'from, to, separation'.")
     found.settings += more.settings

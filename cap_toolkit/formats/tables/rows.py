@@ -3,34 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from ...model.errors import shown
-from ..source import Source, counted
+from ...model import labels
+from ..source import Row
 from .headings import role
 
 Sheets = Mapping[str, Sequence[Sequence[Any]]]
 """What is to be written: the rows of each sheet, under its name."""
 
-_MOST_ROWS_QUOTED = 3
 _MARKDOWN_RULE = re.compile(r":?-{3,}:?|")
 
 
-class Row(NamedTuple):
-    """A row that is not blank, with no spaces around its fields."""
+@dataclass
+class Table:
+    """The rows under one header."""
 
-    place: str
-    fields: list[str]
-    after_gap: bool = False
-    """Whether a blank row or a comment is just above it."""
+    header: Row
+    rows: list[Row] = field(default_factory=list)
+    cells: list[Hashable] = field(default_factory=list)
+    """For a list of pairs that stands alone: its cells, if their order is known."""
 
-    def with_fields(self, fields: list[str]) -> Row:
-        return Row(self.place, fields, self.after_gap)
-
-    @property
-    def text(self) -> str:
-        return " ".join(filter(None, self.fields))
+    def column(self, index: int) -> list[str]:
+        """The fields of a column that are not blank."""
+        return [row.fields[index] for row in self.rows if index < len(row.fields) and row.fields[index]]
 
 
 def trimmed(fields: list[str]) -> list[str]:
@@ -98,10 +96,11 @@ def _without_margins(rows: list[Row]) -> list[Row]:
     return [row.with_fields([*filter(None, row.fields[:start]), *row.fields[start:end]]) for row in rows]
 
 
-def note_passed_over(source: Source, rows: Sequence[Row]) -> None:
-    """Tell of the rows that were taken for titles or notes. Those with a number matter most, and come first."""
-    rows = sorted(rows, key=lambda row: not re.search("[0-9]", row.text))
-    for row in rows[:_MOST_ROWS_QUOTED]:
-        source.note(f"{row.place} was read as a title or a note, and has no effect: {shown(row.text)}.")
-    if others := rows[_MOST_ROWS_QUOTED:]:
-        source.note(f"The same goes for {counted(len(others), 'more row')}, the first at {others[0].place}.")
+def numbered_cells(names: set[str], declared_cells: int = 0) -> list[Hashable]:
+    """Cells that are numbers, in rising order, as a list of demands will have them. For other cells, nothing."""
+    cells = set(map(labels.from_field, names))
+    numbers = {cell for cell in cells if isinstance(cell, int)}
+    if numbers != cells:
+        return []
+    first = 0 if 0 in numbers else 1
+    return [*sorted(numbers.union(range(first, first + declared_cells)) if declared_cells > len(cells) else numbers)]

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 from ...model import attributes
 from ...model.errors import InputError, shown
 from ..numerals import is_number
-from ..source import Source
-from . import bare_pairs, side_columns
-from .cells_and_pairs import CELL_COLUMNS, Table
-from .headings import latitude_and_longitude, likely_role, role
-from .rows import Row, note_passed_over, trimmed
+from ..passed_over import note_passed_over
+from ..source import Row, Source
+from . import bare_pairs, neighbours, side_columns
+from .cells_and_pairs import CELL_COLUMNS
+from .headings import latitude_and_longitude, likely_role, name_columns, name_ends_of_pair, role, site_heading
+from .matrix_layout import MOST_TITLE_ROWS
+from .rows import Table, trimmed
 
 SETTINGS = ("format", "first_channel", "last_channel", "blocked", "reuse_distances")
 SETTINGS_ANYWHERE = ("first_channel", "last_channel", "reuse_distances")
@@ -35,6 +38,7 @@ def sort_rows(source: Source, sheets: list[list[Row]]) -> Sections:
     found = Sections(has_reuse_distances=source.options.reuse_distances is not None)
     for rows in sheets:
         _add_sheet(source, found, rows)
+    found.pair_tables += [table for table in found.cell_tables if neighbours.columns_of(table)]
     matrices = [rows for rows in found.matrices if not _is_summary(rows)]
     if len(sheets) > 1 and (matrices or found.pair_tables or found.has_reuse_distances):
         note_passed_over(source, [row for rows in found.matrices if _is_summary(rows) for row in rows])
@@ -59,11 +63,20 @@ def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:
         fields = row.fields
         if source.options.rename:
             fields = [source.options.rename.get(name, name) for name in fields]
-        could_be_header = not fields[-1][:1].isdigit()  # a quick test, which most rows of a large file fail
-        kind = _kind_of_header(found, fields, first_column, rows[k + 1 : k + 3]) if could_be_header else None
+        starts_a_block = row.after_gap or (table is None and k < MOST_TITLE_ROWS)
+        kind = None
+        if starts_a_block or not (fields[-1].isdigit() or any(map(is_number, fields))):
+            below = rows[k + 1 : k + 3]
+            kind = _kind_of_header(found, fields, first_column, below, table is not None)
+            if kind == "ends" and not starts_a_block:
+                kind = None
+            if not kind and starts_a_block and source.options.format == "tables":
+                kind = _kind_of_unknown_header(found, fields, first_column, below)
         if kind:
             table = Table(_renamed(source, row))
-            (found.pair_tables if kind == "pairs" else found.cell_tables).append(table)
+            if kind == "ends":
+                table.header = row.with_fields(["from", "to", *table.header.fields[2:]])
+            (found.cell_tables if kind == "cells" else found.pair_tables).append(table)
         elif table and role(fields[0]) not in SETTINGS_ANYWHERE:
             table.rows.append(row)
         elif role(fields[0]) in SETTINGS:
@@ -83,11 +96,12 @@ def _renamed(source: Source, row: Row) -> Row:
 
 def _add_loose_rows(source: Source, found: Sections, rows: list[Row], beside_a_table: bool) -> None:
     """Rows under no header are a list of pairs, a matrix, or only titles."""
-    if not beside_a_table and (pairs := bare_pairs.as_table(source, rows)):
+    named = source.options.format
+    if not beside_a_table and named not in ("tables", "matrix") and (pairs := bare_pairs.as_table(source, rows)):
         found.pair_tables.append(pairs)
         return
     least = 2 if beside_a_table else 1  # the title of a table may have a number or two
-    if sum(sum(map(is_number, row.fields)) >= least for row in rows) < least:
+    if named not in (None, "matrix") or sum(sum(map(is_number, row.fields)) >= least for row in rows) < least:
         note_passed_over(source, rows)
         return
     rows, cells = side_columns.split_off(rows)
@@ -96,33 +110,65 @@ def _add_loose_rows(source: Source, found: Sections, rows: list[Row], beside_a_t
         found.cell_tables.append(cells)
 
 
-def _kind_of_header(found: Sections, fields: list[str], first_column: set[str], next_rows: list[Row]) -> str | None:
-    """Either "cells" or "pairs" for the header of such a table; None for any other row, a matrix's header included."""
-    if any(name[:1].isdigit() for name in fields):
+def _kind_of_header(
+    found: Sections, fields: list[str], first_column: set[str], next_rows: list[Row], follows_a_table: bool
+) -> str | None:
+    """What a row is the header of: "cells", "pairs", or pairs whose first two columns are their "ends".
+
+    It is None for any other row, a matrix's header included.
+    """
+    if is_number(fields[0]) or (follows_a_table and not next_rows and any(map(is_number, fields))):
         return None
     roles, likely_roles = set(map(role, fields)), set(map(likely_role, fields))
     has_angles = latitude_and_longitude(fields) is not None
-    if likely_roles == {None} and not has_angles:
+    # Alone, two or three such columns are an edge list, whose reader knows more headers.
+    could_be_ends = follows_a_table or len(fields) > 3
+    if likely_roles == {None} and not has_angles and not (could_be_ends and name_ends_of_pair(fields)):
         return None
+    is_named_below = _names_the_rows_below(fields, first_column, next_rows)
     if {"from", "to"} <= roles:
-        return "pairs"
-    if _names_the_rows_below(fields, first_column, next_rows):
+        is_a_pair = is_named_below and fields[0].lower().startswith("cell") and not follows_a_table  # "cell1 cell2"
+        return None if is_a_pair or is_number(fields[-1]) else "pairs"
+    if is_named_below or (likely_role(fields[0]) == "demand" and any(map(is_number, fields))):
         return None
     if "separation" in roles and sum(map(bool, fields)) > 1:  # alone, the word is a title
-        return "pairs"
+        return None if any(map(is_number, fields)) else "pairs"
     if {"cell", "separation"} <= likely_roles and len(trimmed(fields)) == 3:
         return "pairs"
     # With no column of names, "x, y, z" could as well be the header of a matrix.
     has_coordinates = has_angles or ({"x", "y"} <= roles and (found.has_reuse_distances or "cell" in likely_roles))
     if has_coordinates or {"cell", "demand"} <= likely_roles:
         return "cells"
+    if any(map(is_number, fields)):
+        return None
     has_attribute = roles.intersection(CELL_COLUMNS) or any(attributes.meant(name, CELL_COLUMNS) for name in fields)
-    return "cells" if "cell" in roles and has_attribute else None
+    if "cell" in roles and has_attribute:
+        return "cells"
+    if next_rows and "neighbours" in likely_roles and likely_role(fields[0]) != "neighbours" and fields[0]:
+        return "pairs" if "cell" in likely_roles or name_ends_of_pair([fields[0], "to"]) else None
+    if "cell" in roles and site_heading(name for name in fields if name != name_columns(fields)[0]):
+        return "cells"
+    return (
+        "ends" if could_be_ends and name_ends_of_pair(fields) and fields[0].casefold() != fields[1].casefold() else None
+    )
+
+
+def _kind_of_unknown_header(found: Sections, fields: list[str], first_column: set[str], below: list[Row]) -> str | None:
+    """In a file that is said to hold tables, a heading for the cell is enough."""
+    if (
+        likely_role(fields[0]) != "cell"
+        or any(map(is_number, fields))
+        or not below
+        or _names_the_rows_below(fields, first_column, below)
+    ):
+        return None
+    is_title = _kind_of_header(found, below[0].fields, first_column, below[1:], follows_a_table=False)
+    return None if is_title or name_ends_of_pair(fields) else "cells"
 
 
 def _names_the_rows_below(fields: list[str], first_column: set[str], next_rows: list[Row]) -> bool:
     """Whether a row is the header of a matrix."""
-    names = [name.casefold() for name in fields[1:] if name and role(name) != "demand"]
+    names = [re.sub(r"[.,]0+$", "", name).casefold() for name in fields[1:] if name and role(name) != "demand"]
     if sum(name in first_column for name in names) > len(names) / 2:
         return True
     # Beside a small matrix, most columns may be other ones.

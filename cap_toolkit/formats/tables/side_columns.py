@@ -6,11 +6,11 @@ from itertools import takewhile
 
 from ...model.errors import InputError, shown
 from ..numerals import is_number
+from ..source import Row
 from . import headings
-from .cells_and_pairs import Table
 from .matrix_entries import is_entry
 from .matrix_layout import MOST_TITLE_ROWS, name_key
-from .rows import Row
+from .rows import Table
 
 
 def split_off(rows: list[Row]) -> tuple[list[Row], Table | None]:

@@ -8,11 +8,13 @@ import warnings
 import zipfile
 from typing import Any
 
+from ...model import labels
 from ...model.errors import InputError, import_extra, shown, suggestion
 from ...model.limits import require_within
 from ..numerals import is_number
-from ..source import Source, listed
-from .rows import Row, Sheets, tidy, trimmed
+from ..source import Row, Source, listed
+from .headings import likely_role
+from .rows import Sheets, tidy, trimmed
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's own limits
 _NOT_FOR_A_FIELD = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
@@ -141,6 +143,23 @@ def _fill_merged(grid: Grid, ranges: list[str]) -> list[str]:
     return filled
 
 
+def _is_guarded(value: Any) -> bool:
+    """Whether it has an apostrophe only so that a spreadsheet would not calculate it, if it came as text."""
+    if not isinstance(value, str) or value[:2] not in ("'=", "'+", "'-", "'@"):
+        return False
+    text = value[1:]
+    is_misread = is_number(text) or likely_role(text) or not text.strip("-")
+    return labels.from_field(text) == labels.from_field(value) and not is_misread
+
+
+def _as_plain_text(sheet: Any, guarded: str) -> Any:
+    from openpyxl.cell import Cell
+
+    cell = Cell(sheet, value=guarded[1:])
+    cell.data_type, cell.quotePrefix = "s", True  # the second keeps it text when it is edited
+    return cell
+
+
 def write(sheets: Sheets) -> bytes:
     openpyxl = import_extra("openpyxl", "tables")
     book = openpyxl.Workbook()
@@ -153,7 +172,7 @@ def write(sheets: Sheets) -> bytes:
             for value in row:
                 if isinstance(value, str) and (len(value) > _MOST_CHARACTERS or _NOT_FOR_A_FIELD.search(value)):
                     raise InputError(f"{shown(value)} does not fit a spreadsheet cell. Save as .json.")
-            sheet.append(row)
+            sheet.append([_as_plain_text(sheet, value) if _is_guarded(value) else value for value in row])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
