@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import warnings
 from collections.abc import Iterable, Mapping
 from copy import copy
 from typing import Any
@@ -48,6 +50,12 @@ def from_text(fields: Mapping[str, str], place: str, other_names: tuple[str, ...
             data[name] = ChannelSet(numerals.channel_ranges(value, what)).as_attribute()
         elif name == "fixed":
             data[name] = numerals.channels(value, what)
+        elif name == "current":
+            data[name] = value
+            with contextlib.suppress(InputError):  # like a cost, it matters to one objective only
+                data[name] = numerals.channels(value, what)
+        elif name in (*costs.PAIR_COSTS, "retune_cost"):
+            data[name] = costs.from_text(value)
         else:
             data[name] = value
     if "x" in data or "y" in data:
@@ -70,6 +78,8 @@ def from_values(source: Source, data: dict[str, Any], place: str) -> dict[str, A
             value = ",".join(map(str, value))
         if isinstance(value, str):
             data[name] = from_text({name: value.strip()}, place).get(name, copy(_IF_BLANK.get(name, value)))
+    if isinstance(data.get("current"), str | int):
+        data |= from_text({"current": str(data["current"])}, place)
     return data
 
 
@@ -119,7 +129,7 @@ def _note_unused_attributes(source: Source, builder: Builder) -> None:
     of_pairs |= builder.dropped_attributes
     of_graph = {name: value for name, value in graph.graph.items() if value != {}}
 
-    used_by_cells = (*CELL_ATTRIBUTES, *positions.coordinate_names(graph))
+    used_by_cells = (*CELL_ATTRIBUTES, *costs.CELL_COSTS, *positions.coordinate_names(graph))
     if source.options.site_separation is not None:
         used_by_cells += (site_heading(of_cells) or "site",)
     for owner, names, used, likely_meaning in (
@@ -159,6 +169,8 @@ def to_values(data: Mapping[str, Any], place: str) -> dict[str, Any]:
             values[name] = numerals.channels_to_write(channel_set(value, f"{place}: {name}"))
         elif name == "fixed":
             values[name] = attributes.channel_list(value, f"{place}: fixed")
+        elif name in (*costs.PAIR_COSTS, *costs.CELL_COSTS):
+            values[name] = costs.as_plain(value)
         elif name == "pos":
             values[name] = attributes.position(value, f"{place}: pos")
     return values
@@ -170,6 +182,8 @@ def to_fields(data: Mapping[str, Any], place: str) -> dict[str, Any]:
     for name in CHANNEL_LISTS:
         if isinstance(values.get(name), list):
             values[name] = " ".join(map(str, values[name]))
+    for name in values.keys() & {*costs.PAIR_COSTS, *costs.CELL_COSTS}:
+        values[name] = costs.as_field(values[name])
     if values.get("allowed") == "":
         values["allowed"] = "[]"  # a blank would allow every channel
     if "pos" in values:
@@ -192,3 +206,6 @@ def refuse_restrictions(graph: nx.Graph, format_name: str) -> None:
             f"{format_name} cannot hold a spectrum, or blocked, allowed or fixed channels. "
             "Save as .json or .graphml instead."
         )
+    names = _examples(holders[1:]).keys() | _examples(data for _, _, data in graph.edges(data=True)).keys()
+    if lost := [name for name in (*costs.PAIR_COSTS, *costs.CELL_COSTS) if name in names]:
+        warnings.warn(f"{format_name} cannot hold {listed(lost)}. To keep them, save as .json or .csv.", stacklevel=2)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ import networkx as nx
 from ..model import labels
 from ..model.errors import InputError, shown, suggestion
 from ..model.limits import LIMITS, require_within
+from . import costs
 from .source import Source, listed
 
 _MOST_CELLS_TO_SUGGEST_FROM = 12
@@ -27,6 +29,7 @@ class Builder:
         self.dropped_attributes: dict[str, Any] = {}
         """The attributes of loops and repeated pairs, which have no edge of their own to keep them."""
         self._pairs = 0
+        self._costs_given: dict[Hashable, dict[Hashable, tuple[Any, Any]]] = defaultdict(dict)
         self._cell_by_normal_form: dict[Hashable, Hashable] = {}
 
     def add_cell(self, place: str, label: Hashable, data: Mapping[str, Any]) -> None:
@@ -58,13 +61,17 @@ class Builder:
             self.add_cell(place, label, {})
 
     def add_pair(self, place: str, one: Hashable, two: Hashable, data: dict[str, Any]) -> None:
-        """The graph keeps `data` itself, not a copy. A cell paired with itself sets its co-site separation."""
+        """The graph keeps `data` itself, not a copy. A cell paired with itself sets its co-site separation.
+
+        Costs that are given in both directions add up.
+        """
         adjacency = self.graph._adj  # add_edge would take most of the time of loading a large file
         if one not in adjacency or two not in adjacency:
             one, two = self._known(place, one), self._known(place, two)
         self._pairs += 1
         if self._pairs > LIMITS["pairs"]:
             require_within(self._pairs, "pairs", place)
+        is_new = ("interference" in data or "penalty" in data) and self._has_new_costs(place, one, two, data)
         if one != two and two not in adjacency[one]:
             adjacency[one][two] = adjacency[two][one] = data
             return
@@ -73,13 +80,33 @@ class Builder:
         if one == two:
             earlier = self.graph.nodes[one].setdefault("cosite", separation)
         else:
-            earlier = adjacency[one][two].get("separation", 1)
+            known = adjacency[one][two]
+            earlier = known.get("separation", 1)
+            if (earlier == 0 and "interference" in known) or (separation == 0 and "interference" in data):
+                separation = earlier = known["separation"] = separation or earlier  # one entry has only a rating
+            for name in data.keys() & costs.PAIR_COSTS if is_new else ():
+                is_sum = name in known and costs.is_cost(known[name]) and costs.is_cost(data[name])
+                is_kept = name in known and not costs.is_cost(known[name])  # so that the objective can name it
+                known[name] = costs.added(known[name], data[name]) if is_sum else known[name] if is_kept else data[name]
         if earlier != separation:
             raise InputError(
                 f"{place}: the pair {shown(one)} – {shown(two)} has separation {shown(separation)} here but "
                 f"{shown(earlier)} before. Keep one value: separations hold both ways."
             )
         self.dropped_attributes.update(data)
+
+    def _has_new_costs(self, place: str, one: Hashable, two: Hashable, data: dict[str, Any]) -> bool:
+        """Whether an entry is more than a copy of an earlier one in the same direction."""
+        given = (data.get("interference"), data.get("penalty"))
+        earlier = self._costs_given[one].setdefault(two, given)
+        if earlier is given or all(None in both for both in zip(earlier, given, strict=True)):
+            return True
+        if earlier != given and any(map(costs.is_cost, given)):
+            raise InputError(
+                f"{place}: the pair {shown(one)} – {shown(two)} has other costs here than before. "
+                "Keep one entry for each direction."
+            )
+        return False
 
     def _known(self, place: str, label: Hashable) -> Hashable:
         cell = self.find(label)

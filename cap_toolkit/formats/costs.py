@@ -8,13 +8,16 @@ from __future__ import annotations
 import math
 import re
 from decimal import Decimal
+from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
 
 from .numerals import is_number
 
 PAIR_COSTS = ("interference", "penalty")
-_MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
+CELL_COSTS = ("current", "retune_cost")
+_MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}((,[0-9]{3})+|( [0-9]{3})* 0[0-9]{2}( [0-9]{3})*)")
+_PLAIN = re.compile(r"[0-9]{1,15}\.[0-9]+")
 
 
 def from_text(text: str) -> Any:
@@ -23,6 +26,8 @@ def from_text(text: str) -> Any:
     >>> from_text("50"), from_text("0,3"), from_text("0.3 0.1"), from_text("[3,1]"), from_text("high")
     (50, 0.3, [0.3, 0.1], [3, 1], 'high')
     """
+    if _PLAIN.fullmatch(text):  # only for speed
+        return float(text)
     is_list = text[:1] in ("[", "(")
     words = re.split(r"[\s;,]+" if is_list or "." in text else r",?\s+|;\s*", text.strip("[]() "))
     if not all(map(is_number, words)) or _MAYBE_THOUSANDS.fullmatch(text):
@@ -32,6 +37,21 @@ def from_text(text: str) -> Any:
         return text
     values = [int(word) if word.isdigit() else number for word, number in zip(words, numbers, strict=True)]
     return values if is_list or len(values) > 1 else values[0]
+
+
+def as_plain(value: Any) -> Any:
+    """A cost, or a list of costs or of channels, in Python's own numbers and lists."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple | range | set | frozenset):
+        return list(map(as_plain, value))
+    return float(value) if isinstance(value, Decimal | Fraction) else value
+
+
+def as_field(value: Any) -> Any:
+    """The inverse of `from_text`. A number stays one, unless a spreadsheet would round it."""
+    if isinstance(value, list):
+        return " ".join(map(str, value)) if len(value) > 1 else str(value)
+    return repr(value) if type(value) is float and float(f"{value:.15g}") != value else value
 
 
 def is_cost(value: Any) -> bool:

@@ -22,6 +22,7 @@ from ..model.network import compile_graph
 from . import separations
 from .band import apply_band, as_band
 from .catalogue import FORMAT_NAMES
+from .costs import CELL_COSTS, PAIR_COSTS
 from .numerals import ranges_as_text
 from .paths import FilePath, as_path, naming
 from .reading_record import READINGS, Reading, given_options
@@ -120,8 +121,10 @@ def load(
 
 def _model_of(graph: nx.Graph) -> object:
     """The graph without the attributes that the model does not know."""
-    cells = [(cell, [data.get(name) for name in CELL_ATTRIBUTES]) for cell, data in graph.nodes(data=True)]
-    return graph.graph, cells, list(graph.edges(data="separation"))
+    cells = [
+        (cell, [data.get(name) for name in (*CELL_ATTRIBUTES, *CELL_COSTS)]) for cell, data in graph.nodes(data=True)
+    ]
+    return graph.graph, cells, [list(graph.edges(data=name)) for name in ("separation", *PAIR_COSTS)]
 
 
 def _checked_renames(rename: Any) -> Mapping[str, str]:

@@ -53,7 +53,7 @@ def counts_in(row: Row) -> dict[str, int]:
 
 def check(source: Source, graph: nx.Graph) -> None:
     if source.passed_over:
-        _refuse_data(source, source.passed_over, graph)
+        refuse_data(source, graph)
         _refuse_wrong_counts(source.passed_over, graph, "matrix" if source.layout == "matrix" else "file")
 
 
@@ -72,13 +72,13 @@ def _refuse_wrong_counts(rows: list[Row], graph: nx.Graph, whole: str) -> None:
                 )
 
 
-def _refuse_data(source: Source, rows: list[Row], graph: nx.Graph) -> None:
+def refuse_data(source: Source, graph: nx.Graph) -> None:
     """Data is a row of mostly numbers and cells that starts with one, or two rows that each start with a cell."""
 
     def is_value(field: str) -> bool:
         return is_number(field) or labels.from_field(field) in graph
 
-    with_a_cell, clear = [], []
+    rows, with_a_cell, clear = source.passed_over, [], []
     for row in rows:
         first, *others = filter(None, row.fields)
         values = sum(map(is_value, others))

@@ -14,6 +14,8 @@ FilePath = str | os.PathLike[str]
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
 WORKBOOKS = (".xlsx", ".xlsm")
 EDGE_LISTS = (".edges", ".edgelist", ".el", ".ncol")
+BARE_PLANS = (".plan", ".sol")
+ASSIGNMENT = ".ass"  # a plan in the format of COST 259
 TABLES = (*DELIMITERS, *WORKBOOKS, ".dat")
 
 

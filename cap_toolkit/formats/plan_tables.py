@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
+
+import networkx as nx
 
 from ..model import labels
 from ..model.errors import InputError, shown
 from ..model.limits import MAX_PLAN_CHANNEL, require_within
-from . import numerals
-from .passed_over import note_passed_over
-from .source import Row, Source, listed
-from .tables import headings, reading
-from .tables.headings import role
+from . import cost259_plans, numerals
+from .passed_over import note_passed_over, refuse_data
+from .paths import TABLES
+from .reading_record import reading_options
+from .source import Row, Source, counted, listed
+from .tables import headings, reading, workbook
+from .tables.headings import likely_role, role
+from .tables.matrix_entries import DASHES
 from .tables.rows import trimmed
 from .tables.writing import label_field
 from .uncalculated import Formulas, read_if_unaffected
@@ -27,17 +34,25 @@ def plan_rows(plan: Mapping[Any, list[int]]) -> list[list[Any]]:
     return rows
 
 
-def read_plan_file(path: Path) -> dict[Hashable, list[int]]:
-    """The plan in a workbook or in delimited text. It warns of each sheet, row and column that it leaves out.
+def read_plan_file(path: Path, graph: nx.Graph) -> dict[Hashable, list[int]]:
+    """The plan in a workbook or in text. It warns of each sheet, row and column that it leaves out.
 
     There may be a row for each call or for each cell. With no header, a row is a cell and then its channels.
+    The columns are renamed as the network's were.
     """
     source = Source(path)
+    new_names = reading_options(graph).get("rename", {})
 
     def read(formulas: Formulas) -> dict[Hashable, list[int]]:
         reading_of = Source(path) if formulas.stand_in else source  # only the first reading leaves its notes
         reading_of.options.formulas = formulas
-        return _read(reading_of, _sheet_with_the_plan(reading_of))
+        if not workbook.is_workbook(reading_of) and cost259_plans.recognises(reading_of):
+            return cost259_plans.read(reading_of, graph)
+        reading_of.options.rename = new_names
+        rows = _sheet_with_the_plan(reading_of)
+        plan = _from_bare_channels(reading_of, rows, graph) or _read(reading_of, rows)
+        refuse_data(reading_of, graph)
+        return plan
 
     try:
         plan = read_if_unaffected(read, dict, source.note)
@@ -51,7 +66,7 @@ def _sheet_with_the_plan(source: Source) -> list[Row]:
     sheets = [rows for rows in reading.sheets_of(source) if rows]
     if not sheets:
         return []
-    with_header = (rows for rows in sheets if any(_is_header(row) and _channel_headings(row) for row in rows))
+    with_header = (rows for rows in sheets if any(headings.channel_columns(_names(source, row)) for row in rows))
     chosen = next(with_header, sheets[0])
     for rows in sheets:
         if rows is not chosen:
@@ -59,23 +74,53 @@ def _sheet_with_the_plan(source: Source) -> list[Row]:
     return chosen
 
 
-def _is_header(row: Row) -> bool:
-    return "cell" in map(role, row.fields) and len(trimmed(row.fields)) > 1
+def _names(source: Source, row: Row) -> list[str]:
+    """A row's fields as headings; or none, if it cannot be a header."""
+    if len(trimmed(row.fields)) < 2 or (
+        any(map(numerals.is_number, row.fields)) and "cell" not in map(role, row.fields)
+    ):
+        return []
+    return [source.options.new_name(name) for name in row.fields]
 
 
-def _channel_headings(header: Row) -> list[int]:
-    """The columns with a heading such as "channel" or "Channel 2"."""
-    return [k for k, name in enumerate(header.fields) if role(name.rstrip("0123456789")) == "channel"]
+def _from_bare_channels(source: Source, rows: list[Row], graph: nx.Graph) -> dict[Hashable, list[int]] | None:
+    """One row or one column with a number for each call, in the order of the cells."""
+    if len(rows) > 1 and any(len(trimmed(row.fields)) > 1 for row in rows):
+        return None
+    words = [word for row in rows for word in row.text.split()]
+    demands = {cell: int(demand) for cell, demand in graph.nodes(data="demand", default=1)}
+    if len(words) < 2 or not all(map(numerals.is_number, words)):
+        return None
+    if len(rows) == 1 and demands.get(labels.from_field(words[0])) == len(words) - 1:
+        return None  # a cell and its channels
+    if len(words) != sum(demands.values()):
+        if source.suffix in TABLES:
+            return None
+        raise InputError(
+            f"It lists {len(words):,} channels, but the network has {counted(sum(demands.values()), 'call')}. "
+            "Give one for each call, or a table with the columns 'cell' and 'channel'."
+        )
+    source.note("It names no cells, so its channels went to the calls in the order of the network's cells.")
+    channels = (numerals.integer(word, "A channel", -MAX_PLAN_CHANNEL, MAX_PLAN_CHANNEL) for word in words)
+    return {cell: list(islice(channels, demand)) for cell, demand in demands.items()}
+
+
+def _header_at(source: Source, rows: list[Row]) -> int | None:
+    """The first row with a heading for channels. Failing that, one that has no channels under any heading."""
+    headers = [(k, names) for k, row in enumerate(rows) if (names := _names(source, row))]
+    with_channels = (k for k, names in headers if headings.channel_columns(names))
+    others = (k for k, names in headers if not any(re.match(r"\W*[0-9]|\W*$", name) for name in trimmed(names)[-1:]))
+    return next(with_channels, next((k for k in others if k == 0 or "cell" in map(role, rows[k].fields)), None))
 
 
 def _read(source: Source, rows: list[Row]) -> dict[Hashable, list[int]]:
-    start = next((k for k, row in enumerate(rows) if _is_header(row)), None)
+    start = _header_at(source, rows)
     cell_column = 0
     skipped: set[int] = set()
     if start is not None:
         header = rows[start]
         note_passed_over(source, rows[:start])
-        cell_column, skipped = _columns(source, header)
+        cell_column, skipped = _columns(source, header.with_fields(_names(source, header)))
         rows = [row for row in rows[start + 1 :] if row.fields != header.fields]
 
     plan: dict[Hashable, list[int]] = {}
@@ -85,7 +130,7 @@ def _read(source: Source, rows: list[Row]) -> dict[Hashable, list[int]]:
             raise InputError(f"{row.place} names no cell. Fill it in, or remove the row.")
         own = plan.setdefault(labels.from_field(row.fields[cell_column]), [])
         for column, field in enumerate(row.fields):
-            if column != cell_column and column not in skipped:
+            if column != cell_column and column not in skipped and field not in DASHES:
                 channels = numerals.channels(field, row.place, most=MAX_PLAN_CHANNEL)
                 calls += len(channels)
                 require_within(calls, "calls", row.place)
@@ -96,10 +141,15 @@ def _read(source: Source, rows: list[Row]) -> dict[Hashable, list[int]]:
 def _columns(source: Source, header: Row) -> tuple[int, set[int]]:
     """The column of the cell, and the columns that hold no channels."""
     names = header.fields
-    cell_column = names.index(headings.name_columns(names)[0])
-    with_channels = set(_channel_headings(header))
-    if not with_channels:
-        raise InputError(f"{header.place}: a plan needs the columns 'cell' and 'channel'. Rename its columns.")
+    with_channels = set(headings.channel_columns(names))
+    others = [name for k, name in enumerate(names) if name and k not in with_channels]
+    if not with_channels or not others:
+        raise InputError(
+            f"{header.place}: a plan needs the columns 'cell' and 'channel'. "
+            "Rename its columns, in the file or with --rename OLD=channel."
+        )
+    likely = headings.name_columns(others) or [name for name in others if likely_role(name) == "cell"] or others
+    cell_column = names.index(likely[0])
     for column in sorted(with_channels):
         if headings.foreign_unit(names[column]):
             source.note(f"{header.place}: the column {shown(names[column])} was read as channel numbers.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import textwrap
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,9 @@ from ..model.network import Plan
 from ..model.result import Result
 from ..model.words import counted
 from . import documents, result_documents, text
+from .builder import simplified
 from .earlier_versions import with_fixed_neighbours_named
-from .paths import TABLES, FilePath, as_path, extension, naming
-from .plan_tables import read_plan_file
+from .paths import ASSIGNMENT, BARE_PLANS, TABLES, FilePath, as_path, extension, naming
 from .reading_record import reading_options
 
 UncheckedPlan = dict[Any, list[Any]]
@@ -85,9 +86,13 @@ def _as_flags(options: Mapping[str, Any]) -> str:
 
 def read_today(source: Any, graph: nx.Graph) -> Plan:
     """Today's plan, which may break any rule. But it must be a plan in whole channels, and for this network."""
-    plan, _ = as_result(source, graph)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The plan has the cell")  # here that is a refusal
+        plan, _ = as_result(source, graph)
     if plan is None:
         raise InputError("What was given as today's plan holds no plan. Give a result that has one, or a plan.")
+    if look_alike := _look_alike(plan, graph):
+        raise InputError(f"{look_alike} If they are one cell, write it in one way. If not, take it out of the plan.")
     if mismatch := for_another_network(plan, graph):
         raise InputError(f"Today's plan {mismatch}. If those cells really have gone, take them out of the plan.")
     return {cell: sorted(_channel(cell, channel) for channel in channels) for cell, channels in plan.items()}
@@ -108,6 +113,15 @@ def for_another_network(plan: Mapping[Any, Any], graph: nx.Graph) -> str:
     )
 
 
+def _look_alike(plan: UncheckedPlan, graph: nx.Graph) -> str:
+    """A sentence, if the plan names a cell that the network has in another case or with other spaces."""
+    strangers = [name for name in plan if name not in graph]
+    cell_like = {simplified(cell): cell for cell in graph} if strangers else {}
+    for name in (name for name in strangers if simplified(name) in cell_like):
+        return f"The plan has the cell {shown(name)}, but the network has {shown(cell_like[simplified(name)])}."
+    return ""
+
+
 def _channel(cell: Any, value: Any) -> int:
     if type(value) is int and abs(value) <= MAX_PLAN_CHANNEL:  # only for speed
         return value
@@ -115,8 +129,10 @@ def _channel(cell: Any, value: Any) -> int:
 
 
 def _from_file(path: Path, graph: nx.Graph) -> tuple[UncheckedPlan | None, Claims]:
-    if extension(path, (".json", *TABLES)) != ".json":
-        return _matched(read_plan_file(path), graph), {}
+    if extension(path, (".json", *TABLES, ASSIGNMENT, *BARE_PLANS)) != ".json":
+        from .plan_tables import read_plan_file
+
+        return _matched(read_plan_file(path, graph), graph), {}
     document = _read_json(path)
     if isinstance(document, dict) and {"format", "cells"} <= document.keys():
         raise InputError("It holds a network, not a plan. Give a result or a plan here.")
@@ -154,4 +170,6 @@ def _matched(plan: UncheckedPlan, graph: nx.Graph) -> UncheckedPlan:
     for name, channels in plan.items():
         cell = name if name in graph else cell_by_text.get(labels.normal_form(str(name)), name)
         matched.setdefault(cell, []).extend(channels)
+    if look_alike := _look_alike(matched, graph):
+        warnings.warn(f"{look_alike} They were taken for two cells.", stacklevel=2)
     return matched

@@ -13,9 +13,9 @@ from ..model.bound import Bound
 from ..model.errors import InputError
 from ..model.result import Result
 from ..model.table import Table, spreadsheet_field
-from . import documents, result_documents, text
+from . import cost259_plans, documents, result_documents, text
 from .network_saving import PROGRAMS, network_content, program_content, table_content
-from .paths import FilePath, as_path, extension, naming
+from .paths import ASSIGNMENT, FilePath, as_path, extension, naming
 from .plan_tables import plan_rows
 
 _SPREADSHEETS = (".csv", ".tsv", ".xlsx")
@@ -26,8 +26,8 @@ def save(item: Any, path: FilePath, *, layout: str | None = None) -> None:
 
     A network goes to .json, .graphml, .col, .csv, .tsv, .txt or .xlsx, or as its integer program to .lp or .mps.
     `layout` is "tables" or "matrix" for a spreadsheet, and "ip" or "koster" for a program.
-    A result of `solve`, `replan` or `serve` goes to .json; its plan alone goes to .csv, .tsv or .xlsx.
-    So does a `Table`, such as the changes of a re-plan. The file is written whole or not at all.
+    A result of `solve`, `replan` or `serve` goes to .json; its plan alone goes to COST 259's .ass, or to .csv,
+    .tsv or .xlsx, as does a `Table`. The file is written whole or not at all.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -45,7 +45,7 @@ def save(item: Any, path: FilePath, *, layout: str | None = None) -> None:
 
 def result_extension(path: Path) -> str:
     """The extension of a path, if a result or a plan can be saved under it."""
-    return extension(path, (".json", *_SPREADSHEETS))
+    return extension(path, (".json", *_SPREADSHEETS, ASSIGNMENT))
 
 
 def table_extension(path: Path) -> str:
@@ -64,20 +64,22 @@ def _content(item: Any, target: Path, layout: str | None) -> str | bytes:
     if isinstance(item, Table):
         return table_content({"table": _table_rows(item)}, table_extension(target))
     if isinstance(item, Result):
-        return _result_content(item, result_extension(target))
-    return _plan_content(item, result_extension(target))
+        return _result_content(item, target)
+    return _plan_content(item, target)
 
 
-def _result_content(result: Result, suffix: str) -> str | bytes:
-    if suffix == ".json":
+def _result_content(result: Result, target: Path) -> str | bytes:
+    if result_extension(target) == ".json":
         return documents.dumps(result_documents.result_document(result))
     if result.plan is None:
         raise InputError("The result has no plan. Save it as .json to keep its bound.")
-    return _plan_content(result.plan, suffix)
+    return _plan_content(result.plan, target)
 
 
-def _plan_content(plan: Any, suffix: str) -> str | bytes:
-    lists = as_lists(plan)
+def _plan_content(plan: Any, target: Path) -> str | bytes:
+    suffix, lists = result_extension(target), as_lists(plan)
+    if suffix == ASSIGNMENT:
+        return cost259_plans.write(lists, target.stem)
     if suffix == ".json":
         return documents.dumps({"format": text.FORMAT, "plan": result_documents.plan_entries(lists)})
     return table_content({"plan": plan_rows(lists)}, suffix)

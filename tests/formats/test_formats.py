@@ -43,7 +43,7 @@ def relabelled(graph, data):
     return nx.relabel_nodes(graph, dict(zip(graph, names, strict=True)))
 
 
-@pytest.mark.filterwarnings("ignore:.*read as a cell")
+@pytest.mark.filterwarnings("ignore:.*read as (a cell|two cells)")
 @pytest.mark.parametrize("kind", WRITTEN)
 @given(st.integers(0, 10**6), st.data())
 def test_a_network_survives_a_round_trip(kind, seed, data):

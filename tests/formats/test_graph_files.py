@@ -51,6 +51,12 @@ def test_what_networkx_writes(text_of, graph):
         '{"multigraph": true, "nodes": ["A", "B"], "edges": [{"from": "A", "to": "B", "key": 0, "separation": 2}]}',
         'graph [ node [ id 7 label "A" ] node [ id 8 label "B" ] edge [ source 7 target 8 separation 2 ]\n'
         "edge [ source 8 target 7 separation 2 ] ]",
+        'graph [ node [ id 0 label "A" load NaN ] node [ id 1 label "B" NaN -Inf ]\n'
+        "edge [ source 0 target 1 weight NaN separation 2 ] ]",
+        graphml(
+            '<key id="s" attr.name="separation"/>',
+            '<edge source="A" target="B" directed="0"><data key="s">2</data></edge>',
+        ),
         "A B {'separation': np.int64(2)}",
         graphml(
             '<key id="a" for="edge" attr.name="separation"><default>2</default></key>'
@@ -119,6 +125,9 @@ def test_what_is_skipped_or_guessed_is_reported(write, content, note):
         ('{"nodes": ["1", "0"], "links": [[0, 1]]}', "no cell 0"),
         ('{"nodes": [], "links": [], "last_channel": 9}', 'Move it into "graph"'),
         ('{"nodes": [],\n "links": [}', "It looks like JSON. Line 2"),
+        (graphml("", '<edge source="A" target="B" directed="1"/>'), "Edge 1 is directed"),
+        ("graph [ node [ id 1 demand NaN ] ]", "demand is nan"),
+        ('{"nodes": [1, 2], "links": [[1, 2]], "num_nodes": 3}', "announces 3 cells"),
         ("graph [ directed 1 node [ id 1 ] ]", "directed"),
         ("graph [\n node [ id 1 ? ] ]", "Line 2 is not valid GML"),
         (

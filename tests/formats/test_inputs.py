@@ -25,15 +25,44 @@ SOLVED = {
     "degrees.csv": ({"reuse_distances": [5, 2]}, 3, 5, "'Transmitters needed'"),
     "wide-blocked.csv": ({}, 2, 19_000_004, None),
     "channel-past-limit.col": ({}, 1, 1_001_000_001, None),
+    "three-cells.csv": ({}, 3, 5, None),
+    "allowed.csv": ({}, 2, 9, None),
+    "header-as-pair.csv": ({"demands": 1}, 4, 3, None),
+    "count-adjacency.txt": ({"demands": 1}, 6, 3, "adjacency list of 6 cells"),
+    "counted-edges.json": ({"demands": 1}, 6, 4, "edge list of 5 rows"),
+    "shared-students.csv": ({"demands": 1}, 4, 20, None),
+    "metis.graph": ({}, 7, 4, None),
+    "digit-heading.csv": ({"reuse_distances": [5]}, 4, 5, "'4G'"),
+    "sector-id.csv": ({"reuse_distances": [2], "demands": 1}, 4, 2, "'cellId'"),
+    "neighbour-table.csv": ({"demands": 1}, 4, 3, None),
+    "sectors.csv": ({}, 3, 2, "--site-separation"),
 }
 REFUSED = {
     "uncalculated.xlsx": ({}, "row 2 has a formula.*Open the workbook.*save it"),
     "short-rows.csv": ({"reuse_distances": [500], "demands": 1}, "Line 2 is short.*'Height'.*'ID'.*shifted"),
+    "unknown-heading.csv": ({"demands": 1}, "Line 2 .* looks like data.*--rename traffic=demand"),
+    "positions-then-pairs.graph": ({"demands": 1}, "count 4 cells or pairs, but 8 follow, which name 12 cells"),
+    "count-two-pairs.txt": ({}, r"--format matrix \(2 cells, 1 pair\); --format edges \(3 cells, 2 pairs\)"),
+    "enrolments.stu": ({"demands": 1}, "^(?!.*adjlist).*No format fits it"),
+    "demand-advice.csv": ({"reuse_distances": [500]}, "(?s)^(?!.*Frequency=demand).*--demands 1"),
+    "count-colon-list.gra": ({"demands": 1}, "--format adjacency .*values of --format are tables, matrix, edges"),
+    "opl-tuples.dat": ({"demands": 1}, "values of --format are tables, matrix, edges"),
 }
+# What a note or a refusal offers, and the least span that follows.
+REMEDIES = [
+    ("shared-students.csv", {"demands": 1, "unit_separations": True}, 3),
+    ("sectors.csv", {"site_separation": 2}, 3),
+    ("unknown-heading.csv", {"rename": {"traffic": "demand"}}, 24),
+    ("demand-advice.csv", {"reuse_distances": [500], "demands": 1}, 3),
+    ("count-two-pairs.txt", {"format": "edges", "demands": 1}, 2),
+    ("count-colon-list.gra", {"format": "adjacency", "demands": 1}, 3),
+    ("metis.graph", {"format": "metis"}, 4),
+]
+PLANS = {"plan-arfcn.csv", "plan-trx.csv", "plan-lower-case.csv", "made-up-solver.json", "wrong-aim.json"}
 
 
 def test_each_file_has_its_answer():
-    assert {path.name for path in INPUTS.iterdir()} == {*SOLVED, *REFUSED}
+    assert {path.name for path in INPUTS.iterdir()} == {*SOLVED, *REFUSED, *PLANS}
 
 
 @pytest.mark.parametrize("name", SOLVED)
@@ -52,6 +81,27 @@ def test_the_right_refusal(name):
     options, message = REFUSED[name]
     with pytest.raises(cap.InputError, match=message):
         cap.load(INPUTS / name, **options)
+
+
+@pytest.mark.parametrize(("name", "options", "span"), REMEDIES)
+def test_the_optimum_after_a_remedy(name, options, span):
+    result = cap.solve(load_with_notes(INPUTS / name, **options)[0], time_limit=PATIENT, workers=1)
+    assert (result.status, result.span) == ("optimal", span)
+
+
+@pytest.mark.parametrize("name", ["plan-arfcn.csv", "plan-trx.csv"])
+def test_a_plan_under_an_operators_headings(name):
+    found = cap.verify(cap.load(INPUTS / "three-cells.csv"), INPUTS / name)
+    assert (list(found.violations), found.span) == ([], 5)
+
+
+def test_a_name_in_another_case_is_not_taken_for_another_cell():
+    graph = cap.load(INPUTS / "three-cells.csv", band="3-9")
+    for today in (INPUTS / "plan-lower-case.csv", {"a": [1, 2], "B": [4, 5], "C": [1]}):
+        with pytest.raises(cap.InputError, match="plan has the cell 'a', but the network has 'A'"):
+            cap.replan(graph, today)
+    with pytest.warns(UserWarning, match="plan has the cell 'a', but the network has 'A'"):
+        assert cap.verify(graph, INPUTS / "plan-lower-case.csv").violations
 
 
 def test_the_remedies_in_the_notes_work():

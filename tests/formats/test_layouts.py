@@ -114,7 +114,7 @@ def written(seed):
 
 
 def short_edge_lists():
-    """All lists of two or three pairs on four cells. Those of two come in every order and direction, with separations."""
+    """All lists of two or three pairs on four cells. Those of two come in every direction too."""
     pairs = list(combinations(range(4), 2))
     lists = [list(rows) for rows in permutations(pairs, 3)]
     for (one, two), turns in product(permutations(pairs, 2), product((1, -1), repeat=2)):

@@ -74,6 +74,7 @@ def test_a_header_is_not_a_pair(write, content):
         "1: 3 2 0\n2: 2 4 1\n3: 0 1 5",
         "0,1,2\n3,2,0\n2,4,1\n0,1,5",
         "3\nA 3 2 0\nB 2 4 1\nC 0 1 5",
+        "%%MatrixMarket matrix array real symmetric\n3 3\n3.0D+00\n0.2d1\n0.0D+00\n4.0E+00\n1.\n5.000D0",
         "%%MatrixMarket matrix array unsigned-integer symmetric\n3 3\n3\n2\n0\n4\n1\n5",
     ],
 )

@@ -21,6 +21,7 @@ from ...model.errors import InputError
 from ..builder import Builder, note_similar_names
 from ..passed_over import counts_in, note_passed_over
 from ..source import Doubt, Row, Source, counted
+from ..tables.headings import likely_role
 
 _COMMENT_OF_NETWORKX = re.compile(r"\s*#.*\n# GMT ")
 _NAME = r"""(?:"[^"\n]*"|'[^'\n]*'|[^\s,:"'\[\]{}]++)"""
@@ -52,6 +53,8 @@ def recognises(source: Source) -> bool:
         return False
     if all(entry.is_marked for entry in entries) or _is_evident(entries):
         return True
+    if any(likely_role(name) == "neighbours" for line in above for name in line.neighbours):
+        return False  # a table, with its header
     # The rest may as well be a matrix or an edge list, so `read` refuses them. But plain pairs are the same either way.
     cells = [entry.cell for entry in entries]
     is_numbered = all(map(str.isdecimal, cells))

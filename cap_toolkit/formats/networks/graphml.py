@@ -18,12 +18,13 @@ from ...model.errors import InputError, shown
 from ...model.limits import require_within
 from .. import attribute_values
 from ..builder import Builder
+from ..costs import CELL_COSTS, PAIR_COSTS
 from ..numerals import integer
 from ..source import Source, listed
 from ..text import FORMAT, require_format
 
 _FORMAT_KEY = "cap_toolkit_format"
-_MODEL = {*CELL_ATTRIBUTES, *GRAPH_ATTRIBUTES, *PAIR_ATTRIBUTES, "x", "y"}
+_MODEL = {*CELL_ATTRIBUTES, *GRAPH_ATTRIBUTES, *PAIR_ATTRIBUTES, *PAIR_COSTS, *CELL_COSTS, "x", "y"}
 _CONVERTERS: dict[str | None, Callable[[str], Any]] = {
     "int": int,
     "long": int,
@@ -72,7 +73,7 @@ def read(source: Source) -> nx.Graph:
         if edge.get("directed", directed_by_default).strip().lower() in ("true", "1"):
             raise InputError(f'{place} is directed, but separations hold both ways. Set edgedefault="undirected".')
         data = _data(edge)
-        if data not in attributes_for:
+        if data not in attributes_for or "interference" in attributes_for[data]:  # each edge needs a list of its own
             attributes_for[data] = _attributes(source, keys, data, "edge", place)
         one, two = _label(edge, "source", place), _label(edge, "target", place)
         builder.add_pair(place, one, two, attributes_for[data].copy())

@@ -42,7 +42,9 @@ def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Ta
     start = _first_pair(rows, width, is_named)
     above, pairs = rows[:start], rows[start:]
     has_header = bool(above) and _is_header(above[-1], pairs[0])
-    is_under_header_of_cells = above and {"cell", "x", "y"} & set(map(role, above[-1].fields))
+    is_under_header_of_cells = (
+        above and not counts_in(above[-1]) and {"cell", "x", "y"} & set(map(role, above[-1].fields))
+    )
     if start > _MOST_TITLE_ROWS or (is_under_header_of_cells and not (is_named or name_ends_of_pair(above[-1].fields))):
         return None
     damaged_pairs = [row for row in above if len(row.fields) == width and sum(map(is_number, row.fields)) > 1]

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...model import attributes, labels
 from ...model.errors import InputError, shown
-from .. import attribute_values
+from .. import attribute_values, costs
 from ..builder import Builder
 from ..catalogue import EDGE_FORMATS
 from ..numerals import is_number
@@ -19,7 +19,9 @@ from .headings import likely_role, role
 from .rows import Table, trimmed
 
 CELL_COLUMNS = ("demand", "cosite", "blocked", "allowed", "fixed", "x", "y")
-_CELL_TABLE = ("cell", *CELL_COLUMNS)
+_CELL_TABLE = ("cell", *CELL_COLUMNS, *costs.CELL_COSTS)
+RATINGS = ("interference", "cochannel", "adjacent")
+_COSTS = (*RATINGS, "penalty", *costs.CELL_COSTS)
 _PAIR_TABLE = ("from", "to", "separation")
 _COUNTED_IN_CHANNELS = ("demand", "cosite", "blocked", "allowed", "fixed", "separation")
 
@@ -78,34 +80,74 @@ def _check_unit_of_length(source: Source, table: Table, names: list[str]) -> Non
 
 
 def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: bool) -> None:
-    names = _column_roles(source, table, _PAIR_TABLE)
+    names = _column_roles(source, table, (*_PAIR_TABLE, *RATINGS, "penalty"))
     if not {"from", "to"} <= set(names):
         _choose_end_columns(table, names)
-    if "separation" not in names:
+    ratings = _columns_of_ratings(table, names)
+    if "separation" not in names and not ratings:
         _find_separations(source, table, names)
-    _note_unused_columns(source, table, names, used=_PAIR_TABLE)
+    _note_unused_columns(source, table, names, used=(*_PAIR_TABLE, *ratings, "penalty"))
     if may_add_cells:
         for cell in table.cells:
             builder.add_cell_if_new(table.header.place, cell)
 
     label_of = cache(labels.from_field)
     attributes_for: dict[tuple[str, ...], dict[str, Any]] = {}  # most rows repeat a few values
-    for place, record in _records(source, table, names, used=_PAIR_TABLE, needed=_PAIR_TABLE):
+    needed = ("from", "to") if ratings else _PAIR_TABLE
+    for place, record in _records(source, table, names, used=(*_PAIR_TABLE, *ratings), needed=needed):
         one, two = label_of(record.pop("from")), label_of(record.pop("to"))
         if may_add_cells:
             builder.add_cell_if_new(place, one)
             builder.add_cell_if_new(place, two)
+        rated = _rated(source, place, record, ratings) if ratings else None
         values = tuple(record.values())
         if values not in attributes_for:
             if "separation" in record:
                 record["separation"] = source.options.separation(record["separation"])
             attributes_for[values] = attribute_values.from_text(record, place, other_names=(*CELL_COLUMNS, "pos"))
-        builder.add_pair(place, one, two, attributes_for[values].copy())
+        if rated and one == two:
+            source.note("A rating of a cell with itself has no effect. Its co-site separation keeps its calls apart.")
+            if "separation" in rated:
+                continue
+        builder.add_pair(place, one, two, attributes_for[values] | rated if rated else attributes_for[values].copy())
+
+
+def _columns_of_ratings(table: Table, names: list[str]) -> list[str]:
+    """The columns that give the interference, in the order of the distance. Those with only words give none."""
+    with_numbers = [
+        name
+        for name in RATINGS
+        if name in names and any(costs.is_cost(costs.from_text(text)) for text in table.column(names.index(name)))
+    ]
+    first = "interference" if "interference" in with_numbers or "cochannel" not in names else "cochannel"
+    return [first, *with_numbers[-1:] * ("adjacent" in with_numbers)] if first in names and with_numbers else []
+
+
+def _rated(source: Source, place: str, record: dict[str, str], ratings: list[str]) -> dict[str, Any]:
+    """Take the ratings out of a record. A pair with a rating and no separation gets a separation of 0."""
+    texts = [record.pop(name, "") for name in ratings]
+    values = [costs.from_text(text) if text else 0 for text in texts]
+    rated = {"interference": values[0] if len(values) == 1 else values} if any(texts) else {}
+    if not record.get("separation"):
+        rating = rated.get("interference")
+        numbers: list[Any] = rating if isinstance(rating, list) else [rating]
+        if not costs.is_cost(rating) or min(numbers) < 0:
+            given = shown(" ".join(texts).strip()) if rated else "missing"
+            raise InputError(
+                f"{place} has no separation, and its rating is {given}. "
+                "Give a cost of 0 or more. A level in dBm must first be turned into one."
+            )
+        rated["separation"] = int(source.options.unit_separations and any(numbers))
+    return rated
 
 
 def _choose_end_columns(table: Table, names: list[str]) -> None:
     """Any two columns beside the separation name the pair."""
-    ends = [k for k, name in enumerate(names) if name and name != "separation" and not headings.is_remarks(name)]
+    ends = [
+        k
+        for k, name in enumerate(names)
+        if name and name not in ("separation", *_COSTS) and not headings.is_remarks(name)
+    ]
     if len(ends) != 2:
         raise InputError(
             f"{table.header.place}: a table of pairs needs the columns 'from', 'to' and 'separation'. "
@@ -119,7 +161,7 @@ def _find_separations(source: Source, table: Table, names: list[str]) -> None:
     numeric = [
         name
         for k, name in enumerate(names)
-        if name not in ("", "from", "to") and role(name) != "cell" and not headings.is_remarks(name)
+        if name not in ("", "from", "to", "penalty") and role(name) != "cell" and not headings.is_remarks(name)
         if any(map(is_number, table.column(k)))
     ]
     if len(numeric) == 1 and (source.options.unit_separations or source.options.format in EDGE_FORMATS):
@@ -145,7 +187,9 @@ def _column_roles(source: Source, table: Table, known: tuple[str, ...]) -> list[
         best = next(distinct, candidates[0]) if candidates[0].lower() != "cell" else candidates[0]
         names = ["cell" if name == best else name for name in names]
     for meaning in known:
-        if names.count(meaning) > 1:
+        if names.count(meaning) > 1 and meaning in _COSTS:  # then neither is read
+            names = [heading if name == meaning else name for heading, name in zip(given, names, strict=True)]
+        elif names.count(meaning) > 1:
             both = [heading for heading, name in zip(given, names, strict=True) if name == meaning]
             raise InputError(f"{place} has two columns for {meaning!r}: {listed(both)}. Keep one, or rename the other.")
         guesses = [k for k, name in enumerate(given) if likely_role(name) == meaning]
@@ -153,7 +197,7 @@ def _column_roles(source: Source, table: Table, known: tuple[str, ...]) -> list[
         if meaning not in names and not is_replaced and (len(guesses) == 1 or (guesses and meaning == "cell")):
             names[guesses[0]] = meaning
             source.note(f"{place}: the column {shown(given[guesses[0]])} was read as {meaning!r}.")
-    attributes.refuse_misspelt(dict.fromkeys(names), known, place)
+    attributes.refuse_misspelt(dict.fromkeys(names), tuple(name for name in known if name not in _COSTS), place)
 
     for heading, name in zip(given, names, strict=True):
         if name in known and name in _COUNTED_IN_CHANNELS and (unit := headings.foreign_unit(heading)):

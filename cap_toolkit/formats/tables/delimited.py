@@ -11,7 +11,7 @@ from typing import Any
 from ...model.errors import InputError, shown
 from ..catalogue import EDGE_FORMATS
 from ..source import Row, Source
-from .headings import likely_role
+from .headings import channel_columns, likely_role
 from .rows import Sheets, tidy
 
 _DELIMITERS = "\t;,|&"  # semicolons and tabs come before commas, which may be decimal ones
@@ -104,7 +104,10 @@ def _delimiter(lines: list[str], may_be_spaced: bool) -> str | None:
     usual = [delimiter for delimiter, count in lines_with.items() if count >= 0.9 * most]
     # Fields may hold lists, as in "A,1;2". The header holds none.
     in_header = (
-        mark for line in sample[:3] for mark in usual if mark in line and any(map(likely_role, line.split(mark)))
+        mark
+        for line in sample[:3]
+        for mark in usual
+        if mark in line and (any(map(likely_role, line.split(mark))) or channel_columns(line.split(mark)))
     )
     return next(in_header, usual[0])
 

@@ -17,11 +17,17 @@ _SPELLINGS = {
     "blocked": "blocked blockedchannels",
     "allowed": "allowed allowedchannels permittedchannels",
     "fixed": "fixed fixedchannels",
+    "current": "current currentchannel currentchannels",
+    "retune_cost": "retunecost",
     "x": "x easting",
     "y": "y northing",
     "from": "from source cella cell1 celli",
     "to": "to target cellb cell2 cellj",
     "separation": "separation sep",
+    "interference": "interference",
+    "cochannel": "cochannel cochannelinterference",
+    "adjacent": "adjacent adjacentchannel adjacentchannelinterference",
+    "penalty": "penalty",
     "channel": "channel channels frequency frequencies",
     "first_channel": "firstchannel",
     "last_channel": "lastchannel",
@@ -56,6 +62,14 @@ _END = re.compile(
 _NO_COUNT = re.compile(
     r"(cell|site|node|sector)?(id|key|index|label|name|no|number|code)|sector|ci|pci|lac|tac|bsic|bcch|[eu]?arfcn"
     r"|.*(freq|height|altitude|azimuth|bearing|tilt|power|year|[mg]hz|dbm|distance|length).*|band|km|z"
+)
+# The columns of a plan. Only those of the first kind that it has are read, since a sheet may also give MHz.
+_CHANNELS = (
+    re.compile(r"channels?[0-9]*"),
+    re.compile(
+        r"((bcch|tch|[eu]?arfcn|chan|ch|channel)s?)+(no|number|list)?[0-9]*|(trx|carrier)[0-9]+(arfcn|channel)?"
+    ),
+    re.compile(r"(frequency|frequencies|freq)[0-9]*"),
 )
 _LATITUDE = re.compile(r"(site|cell)?lat(itude)?(deg|degrees|dd|wgs84|n|s)?")
 _LONGITUDE = re.compile(r"(site|cell)?(lon|lng|long|longitude)(deg|degrees|dd|wgs84|e|w)?")
@@ -107,6 +121,16 @@ def name_columns(headings: Iterable[str]) -> list[str]:
 def site_heading(names: Iterable[Any]) -> str | None:
     """The column or the attribute that says on which site a cell stands."""
     return next((name for name in names if _plain(str(name)) in ("site", "siteid", "sitename")), None)
+
+
+def channel_columns(headings: list[str]) -> list[int]:
+    """The columns that hold a plan's channels.
+
+    >>> channel_columns(["Cell", "BCCH", "TCH 1", "TRX", "Frequency (MHz)"])
+    [1, 2]
+    """
+    of_each_kind = ([k for k, name in enumerate(headings) if kind.fullmatch(_plain(name))] for kind in _CHANNELS)
+    return next(filter(None, of_each_kind), [])
 
 
 def is_list_of_neighbours(heading: str) -> bool:

@@ -48,6 +48,7 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
     rows, notes = _take_closing_notes(rows)
     if not rows:
         raise InputError(NO_NETWORK)
+    first_note = notes[:1]
     if _starts_with_its_size(rows, demands):
         notes.append(rows.pop(0))
 
@@ -57,6 +58,8 @@ def find(rows: list[Row], demands_elsewhere: bool) -> Layout:
         _read_under_header(layout, header, labelled)
     else:
         _read_without_header(layout, titles[-1] if titles else None, labelled, demands_elsewhere)
+    if len(layout.body) == 1 and first_note and len(first_note[0].fields) == 2:
+        raise InputError(f"{first_note[0].place} may be a pair, or a note under a matrix of one cell. Remove a note.")
     return layout
 
 

@@ -55,7 +55,8 @@ def as_pairs(table: Table, other_cells: Iterable[Hashable], *, keeps_columns: bo
             )
         return [part]
 
-    rows, in_order = [], {}
+    rows = []
+    in_order: dict[str, None] = {}
     for row in table.rows:
         fields = row.fields + [""] * (len(names) - len(row.fields))
         in_order[fields[cell_column]] = None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ...model import attributes
 from ...model.errors import InputError, shown
+from ..costs import CELL_COSTS
 from ..numerals import is_number
 from ..passed_over import note_passed_over
 from ..source import Row, Source
@@ -143,6 +144,10 @@ def _kind_of_header(
         return None
     has_attribute = roles.intersection(CELL_COLUMNS) or any(attributes.meant(name, CELL_COLUMNS) for name in fields)
     if "cell" in roles and has_attribute:
+        return "cells"
+    if roles & {"interference", "cochannel", "penalty"} and len(trimmed(fields)) > 2:
+        return "ends" if name_ends_of_pair(fields) else "pairs"
+    if "cell" in roles and roles.intersection(CELL_COSTS):
         return "cells"
     if next_rows and "neighbours" in likely_roles and likely_role(fields[0]) != "neighbours" and fields[0]:
         return "pairs" if "cell" in likely_roles or name_ends_of_pair([fields[0], "to"]) else None

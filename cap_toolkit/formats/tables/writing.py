@@ -10,6 +10,7 @@ from ...model import labels
 from ...model.attributes import GRAPH_ATTRIBUTES
 from ...model.errors import InputError, shown
 from ..attribute_values import refuse_restrictions, to_fields
+from ..costs import CELL_COSTS, PAIR_COSTS, as_field, as_plain
 from ..text import FORMAT
 from .cells_and_pairs import CELL_COLUMNS
 from .headings import role
@@ -37,15 +38,21 @@ def _tables(graph: nx.Graph) -> Sheets:
     settings = [[name, spectrum[name]] for name in GRAPH_ATTRIBUTES if spectrum.get(name, "") != ""]
     field_for = {label: label_field(label) for label in graph}
     cells = {label: to_fields({"demand": 1} | data, f"Cell {shown(label)}") for label, data in graph.nodes(data=True)}
-    columns = [name for name in CELL_COLUMNS if name == "demand" or any(name in data for data in cells.values())]
+    columns = [
+        name
+        for name in (*CELL_COLUMNS, *CELL_COSTS)
+        if name == "demand" or any(name in data for data in cells.values())
+    ]
+    costs = [name for name in PAIR_COSTS if any(name in data for _, _, data in graph.edges(data=True))]
     pairs = [
-        [field_for[one], field_for[two], int(separation)]
-        for one, two, separation in graph.edges(data="separation", default=1)
+        [field_for[one], field_for[two], int(data.get("separation", 1))]
+        + [as_field(as_plain(data.get(name))) for name in costs]
+        for one, two, data in graph.edges(data=True)
     ]
     return {
         "settings": [["format", FORMAT], *settings],
         "cells": [["cell", *columns], *([field_for[label], *map(data.get, columns)] for label, data in cells.items())],
-        "pairs": [["from", "to", "separation"], *pairs],
+        "pairs": [["from", "to", "separation", *costs], *pairs],
     }
 
 
