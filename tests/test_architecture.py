@@ -1,6 +1,7 @@
 """The tree shows the design, and imports follow it."""
 
 import ast
+import re
 from importlib.util import resolve_name
 
 import pytest
@@ -88,6 +89,85 @@ def test_shared_code_asks_the_objective_and_singles_out_none(folder):
         if singles_out_an_objective(node)
     ]
     assert places == []
+
+
+# What stands for one objective: its row, its result's class and its checker's.
+OF_ONE_OBJECTIVE = {"SPAN", "Replanning", "Service", *(f"{name.title()}Checker" for name in OBJECTIVES)}
+
+
+def names_an_objective(node):
+    if isinstance(node, ast.Tuple | ast.List | ast.Set):
+        return bool(node.elts) and all(map(names_an_objective, node.elts))
+    if isinstance(node, ast.Attribute):
+        return node.attr in OF_ONE_OBJECTIVE or (node.attr == "name" and names_an_objective(node.value))
+    if isinstance(node, ast.Subscript):
+        return ast.unparse(node.value) == "OBJECTIVES" and names_an_objective(node.slice)
+    if isinstance(node, ast.BinOp):  # a union of classes
+        return isinstance(node.op, ast.BitOr) and any(map(names_an_objective, (node.left, node.right)))
+    return getattr(node, "id", None) in OF_ONE_OBJECTIVE or (
+        isinstance(node, ast.Constant) and node.value in OBJECTIVES
+    )
+
+
+def singles_out_an_objective(node):
+    """A default, such as objective="span", is no branch. Nor is `"span" in row`, which asks for a column."""
+    match node:
+        case ast.Compare(ops=[ast.In() | ast.NotIn()]):
+            return names_an_objective(node.comparators[0])
+        case ast.Compare():
+            return any(map(names_an_objective, [node.left, *node.comparators]))
+        case ast.MatchValue(value=part) | ast.MatchClass(cls=part):
+            return names_an_objective(part)
+        case ast.Call(func=ast.Name("isinstance" | "issubclass"), args=[_, classes]):
+            return any(map(names_an_objective, getattr(classes, "elts", [classes])))
+        case ast.Dict(keys=[_, _, *_]):
+            return all(map(names_an_objective, node.keys))
+        case ast.ImportFrom(module=str(module)):
+            inside = [f"{module}.{alias.name}." for alias in node.names]
+            return any(f"objectives.{name}." in path for name in OBJECTIVES for path in inside)
+    return False
+
+
+def branches_in(source):
+    return [ast.unparse(node) for node in ast.walk(ast.parse(source)) if singles_out_an_objective(node)]
+
+
+def branches_in_template(source):
+    name = rf"""["'](?:{"|".join(OBJECTIVES)})["']"""
+    return re.findall(rf"(?:[=!]=|\bin [(\[]|\bcase)\s*{name}|{name}\s*[=!]=", source)
+
+
+@pytest.mark.parametrize("folder", ["runtime", "display", "studies"])
+def test_nothing_branches_on_an_objective(folder):
+    """So a new objective needs no change here: these folders ask it for its value and its words."""
+    finders = {".py": branches_in, ".html": branches_in_template, ".js": branches_in_template}
+    files = [path for path in (PACKAGE / folder).rglob("*") if path.suffix in finders]
+    assert files
+    assert [(path.name, branch) for path in files for branch in finders[path.suffix](path.read_text("utf-8"))] == []
+
+
+@pytest.mark.parametrize(
+    "planted",
+    [
+        'noun = "retune" if found.aim == "retunes" else "call"',
+        'if name not in ("retunes", "unserved"): pass',
+        "if checker.objective is SPAN: pass",
+        "if result.objective != objectives.SPAN.name: pass",
+        'if row is OBJECTIVES["unserved"]: pass',
+        "if isinstance(result, Replanning | Result): pass",
+        "if isinstance(checker, (int, UnservedChecker)): pass",
+        'match name:\n case "span": pass',
+        'noun = {"span": "channels", "retunes": "calls"}[name]',
+        "from ..objectives.retunes.run import RUN",
+        "from ..checking.objectives import span",
+    ],
+)
+def test_a_planted_branch_is_found(planted):
+    assert len(branches_in(planted)) == 1
+
+
+def test_a_planted_branch_is_found_in_a_template():
+    assert branches_in_template('{% if view.objective.name == "retunes" %}')
 
 
 def test_each_public_name_exists_and_is_documented():

@@ -61,13 +61,19 @@ class Verification:
         return self.ok and self.value == self.value_bound
 
     @property
+    def gap_is_wide(self) -> bool:
+        """Whether the bound is under half of the value, so that it says little about how good the plan is."""
+        return self.value is not None and 2 * self.value_bound < self.value
+
+    @property
     def question(self) -> str:
         """The objective and its limits, such as "the least span, on channels 1-40"."""
         band = f", on {self.band}" if self.band else ""
-        return f"{OBJECTIVES[self.aim].goal}{band}{self._within and ',' + self._within}"
+        return f"{OBJECTIVES[self.aim].goal}{band}{self.within and ',' + self.within}"
 
     @property
-    def _within(self) -> str:
+    def within(self) -> str:
+        """Words to follow "any plan", where a bound holds only within a limit on the span."""
         return "" if self.max_span is None else f" within a span of {self.max_span}"
 
     def __bool__(self) -> bool:
@@ -100,7 +106,7 @@ class Verification:
         return f"The plan {OBJECTIVES[self.aim].predicate(self.count)}. It is valid, with span {self.span}."
 
     def _about_the_bounds(self) -> list[str]:
-        lines, within = [], self._within
+        lines, within = [], self.within
         if self.lower_bound > 0:
             lines.append(f"The certificate proves that no plan has a span below {self.lower_bound}.")
         if self.infeasible:

@@ -8,19 +8,26 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..model.errors import InputError, suggestion
+from ..model.objectives import OBJECTIVES, SPAN
 from .options import (
     FAILED,
     Loader,
-    Methods,
     NetworkArgument,
     TimeLimit,
+    TodayFile,
+    given,
     reads_networks,
     require_writable,
     say,
     watching,
 )
 
+ExpectedObjective = Annotated[
+    str | None,
+    Option("--objective", metavar="NAME", help=f"One of {', '.join(OBJECTIVES)}. Default: the result's own, or span."),
+]
 _KINDS = ("network", "hex", "graph", "plan", "progress", "comparison")
+_COMPARED = ("fea", "sa", "auto")
 
 
 def draw_without_a_screen() -> None:
@@ -41,8 +48,13 @@ def plot(
     kind: Annotated[
         str | None, Option(metavar="K", help=f"{', '.join(_KINDS)}. Default: plan with a RESULT, else network.")
     ] = None,
-    methods: Methods = "fea,sa,auto",
+    methods: Annotated[
+        str | None,
+        Option(metavar="A,B", help="To compare. Default: those of fea, sa and auto that the objective has."),
+    ] = None,
     time_limit: TimeLimit = 5,
+    objective: ExpectedObjective = None,
+    today: TodayFile = None,
 ) -> None:
     """Draw a network and its bottleneck, a plan, a run's progress, or methods side by side."""
     from ..display.style import picture_format, save_picture
@@ -54,45 +66,45 @@ def plot(
     require_writable(out)
     graph = load(network)
     draw_without_a_screen()
+    question = given(objective=objective, today=today)
     with watching() as progress:
+        limits: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
         if kind == "comparison":
-            ax = _draw_comparison(graph, methods, result, time_limit=time_limit, progress=progress)
-        elif kind in ("plan", "progress"):
-            ax = _draw_run(graph, kind, result, time_limit=time_limit, progress=progress)
+            ax = _draw_comparison(graph, methods, result, **limits, **question)
+        elif result:
+            ax = _draw(graph, kind, result, **question)
         else:
-            ax = _draw_map(graph, kind, result)
+            from ..objectives.solve import lower_bound, solve
+
+            needs_a_plan = question or kind in ("plan", "progress")
+            ax = _draw(graph, kind, solve(graph, **limits, **question) if needs_a_plan else lower_bound(graph))
     save_picture(ax, out)
     say(f"Saved {out}.")
 
 
-def _draw_comparison(graph: Any, methods: str, saved: Path | None, *, time_limit: float, progress: bool) -> Any:
+def _draw_comparison(graph: Any, methods: str | None, saved: Path | None, **arguments: Any) -> Any:
     from ..display.charts import plot_comparison
+    from ..objectives.methods import methods_of
     from ..studies.comparison import compare
 
-    contenders: list[Any] = [*methods.split(",")]
+    known = methods_of(arguments.get("objective", SPAN.name))
+    contenders: list[Any] = [*methods.split(",")] if methods else [name for name in _COMPARED if name in known]
     if saved:
         contenders.append(saved)
-    return plot_comparison(compare(graph, contenders, time_limit=time_limit, progress=progress))
+    return plot_comparison(compare(graph, contenders, **arguments))
 
 
-def _draw_run(graph: Any, kind: str, saved: Path | None, *, time_limit: float, progress: bool) -> Any:
-    from ..display.charts import plot_plan, plot_progress
+def _draw(graph: Any, kind: str, result: Any, **question: Any) -> Any:
+    from ..display import charts, maps, plan_view, style
     from ..formats.results import load_result
-    from ..objectives.solve import solve
 
-    if saved:
-        return plot_plan(graph, saved) if kind == "plan" else plot_progress(load_result(saved))
-    result = solve(graph, time_limit=time_limit, progress=progress)
-    return plot_plan(graph, result) if kind == "plan" else plot_progress(result)
-
-
-def _draw_map(graph: Any, kind: str, saved: Path | None) -> Any:
-    from ..display.maps import plot_network
-    from ..formats.results import load_result
-    from ..objectives.solve import lower_bound
-
-    bound = load_result(saved) if saved else lower_bound(graph)
-    return plot_network(graph, bound, kind=None if kind == "network" else kind)
+    if kind == "plan":
+        return charts.plot_plan(graph, result, **question)
+    if kind != "progress":
+        return maps.plot_network(graph, result, kind=None if kind == "network" else kind, **question)
+    ax = charts.plot_progress(load_result(result) if isinstance(result, Path) else result)
+    style.caption(ax, plan_view.PlanView(graph, result, **question).warn())
+    return ax
 
 
 @reads_networks
@@ -102,6 +114,8 @@ def report(
     result: Annotated[Path, Argument(metavar="RESULT", help="What solve, replan or serve saved, or any plan.")],
     out: Annotated[Path, Option(metavar="FILE", help="An .html file.")] = Path("report.html"),
     title: Annotated[str | None, Option(metavar="TEXT", help="The heading. Default: the network's name.")] = None,
+    objective: ExpectedObjective = None,
+    today: TodayFile = None,
 ) -> None:
     """Recheck a result, and write it up as one HTML page with a map, a chart and tables.
 
@@ -110,7 +124,7 @@ def report(
     from ..display.report import report as write_report
 
     require_writable(out)
-    found = write_report(load(network), result, out, title=title)
+    found = write_report(load(network), result, out, title=title, objective=objective, today=today)
     say(f"Saved {out}.")
     if not found.ok:
         first_fault = [*found.violations, *found.problems][0]

@@ -10,18 +10,16 @@ import networkx as nx
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 
-from ..checking.verification import check
-from ..formats.results import as_result
-from ..model.attributes import require_simple_graph
 from ..model.errors import InputError
 from ..model.objectives import OBJECTIVES, SPAN
 from ..model.result import Result
 from ..model.table import Table, Tabular
 from . import style
 from .plan_chart import draw_plan
-from .plan_view import view_plan
+from .plan_view import PlanView
 
 _FIRST_INSTANT = 1 / 20  # of a run's time
+_WIDEST_LINEAR_SCALE = 30  # the ratio of the highest value to the lowest
 _LOWEST_BOUND_DRAWN = 2 / 3  # of the final bound
 _PAPER_COLUMNS = ("Chakraborty", "Kendall", "paper SA", "our SA")
 _GROUP_WIDTH = 0.8  # of a network's bars together; the next network's are 1 further on
@@ -30,45 +28,40 @@ _MOST_NUMBERED_BARS = 20
 _MOST_LEVEL_NAMES = 5  # with more networks, their names slant
 
 
-def plot_plan(graph: nx.Graph, plan: Any, *, ax: Any = None) -> Any:
-    """Cells against channels, with blocked and fixed channels and each clash marked. It returns the axes.
+def plot_plan(graph: nx.Graph, plan: Any, *, objective: str | None = None, today: Any = None, ax: Any = None) -> Any:
+    """Cells against channels, with closed and fixed channels and each clash marked. It returns the axes.
 
-    `plan` is a plan, a result, or the path of one. A re-plan shows its changes, and what `serve` returned shows
-    the calls left out.
+    `plan`, `objective` and `today` are as for `verify`. The chart shows the changes from today's plan, if there is one,
+    and what each cell adds to the value.
 
     >>> ax = plot_plan(nx.path_graph(3), {0: [1], 1: [2], 2: [1]})
     >>> ax.get_legend().get_texts()[0].get_text()
     'span 2'
     """
-    require_simple_graph(graph)
-    channels, claims = as_result(plan, graph)
-    if channels is None:
+    view = PlanView(graph, plan, objective, today)
+    if not view.has_plan:
         raise InputError("The result has no plan to draw. plot_network shows the cells behind its bound.")
-    faults = check(graph, channels)
-    view = view_plan(graph, channels, claims)
-    may_leave_calls_out = claims.get("aim") == "unserved"
-    if may_leave_calls_out:
-        short = {cell.cell for cell in view.cells if cell.unserved}
-        faults = [fault for fault in faults if not (fault.kind == "demand" and fault.cells[0] in short)]
-    return draw_plan(ax, view, faults, may_leave_calls_out=may_leave_calls_out)
+    ax = draw_plan(ax, view)
+    style.caption(ax, view.warn())
+    return ax
 
 
 class _Curves(NamedTuple):
     """A run's best value and its bound, each as (seconds, value) points."""
 
     quantity: str
-    best: list[tuple[float, int]]
-    bounds: list[tuple[float, int]]
+    best: list[tuple[float, float]]
+    bounds: list[tuple[float, float]]
 
 
 def plot_progress(results: Result | list[Result] | Mapping[str, Result], *, ax: Any = None) -> Any:
-    """The best span (solid) and the bound (dashed) against time, for one result or several. It returns the axes.
+    """The best value (solid) and the bound (dashed) against time, for one result or several. It returns the axes.
 
-    For `replan` and `serve`, it draws the retunes or the unserved calls. The keys of a dict name the lines.
+    The keys of a dict name the lines.
 
     >>> import cap_toolkit as cap
     >>> plot_progress(cap.solve(cap.load("six-cell"), "fea")).get_ylabel()
-    'channels'
+    'span'
     """
     runs = [(name, _curves(result)) for name, result in _named_results(results)]
     quantities = {curves.quantity for _, curves in runs}
@@ -80,12 +73,17 @@ def plot_progress(results: Result | list[Result] | Mapping[str, Result], *, ax: 
         for points, what, dashes in ((curves.best, curves.quantity, "-"), (curves.bounds, "bound", "--")):
             if points:
                 seconds, values = zip(*points, strict=True)
-                text = f"{_legend_name(name)} {what} {values[-1]}"
+                text = f"{_legend_name(name)} {what} {style.rounded(values[-1])}"
                 lines += ax.step(
                     seconds, values, dashes, where="post", color=colour, label=text, marker="o", markevery=[-1]
                 )
-    ax.yaxis.set_major_locator(style.whole_numbers())
-    ax.set(xlabel="seconds", ylabel="channels" if quantities <= {"span"} else "calls")
+    drawn = [value for line in lines for value in line.get_ydata()]
+    if max(drawn, default=0) > _WIDEST_LINEAR_SCALE * (least := min(filter(None, drawn), default=1)):
+        ax.set_yscale("symlog", linthresh=least)  # or the first plans would flatten the rest
+        ax.set_ylim(bottom=min(drawn) - least / 10)
+    elif all(value == round(value) for value in drawn):
+        ax.yaxis.set_major_locator(style.whole_numbers())
+    ax.set(xlabel="seconds", ylabel="".join(quantities))
     ax.set_xlim(left=0)
     style.legend(ax, lines, columns=3 if len(runs) > 2 else 2)
     return ax
@@ -104,7 +102,7 @@ def _named_results(results: Any) -> list[tuple[Any, Result]]:
 def _curves(result: Result) -> _Curves:
     # The cheapest bounds come in the first instant, and are so low that they would flatten the rest of the chart.
     early = [point.lower_bound for point in result.trace if point.seconds <= _FIRST_INSTANT * result.seconds]
-    lowest_drawn = max([int(_LOWEST_BOUND_DRAWN * result.lower_bound), *early])
+    lowest_drawn = max([_LOWEST_BOUND_DRAWN * result.lower_bound, *early])
     return _Curves(
         quantity=OBJECTIVES[result.objective].noun,
         best=[(point.seconds, point.value) for point in result.trace if point.value is not None],

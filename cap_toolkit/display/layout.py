@@ -16,12 +16,16 @@ from ..model.errors import shown
 
 Points = NDArray[np.float64]
 
+MOST_CELLS_ALL_NAMED = 130  # a larger map names only its important cells
+
 _GRID_TOLERANCE = 0.02  # of the spacing, so that positions rounded in a file still count as a grid
 _SPARSEST_GRID = 2  # spacings of extent for each cell; sites far apart may lie on a fine grid by chance
 _LARGEST_COORDINATE = 1e100  # beyond this, squared distances near the limit of a float
 _MOST_SPRING_CELLS = 40  # beyond this, springs are slow and leave a tangle
 _MOST_FULL_WIDTH_LINES = 80
 _LARGEST_DOT = 0.06  # its radius, as a share of the map's extent
+_CROWD = 9  # the nearest cells, whose distance says how crowded a place is: three masts of three sectors
+_FULLEST = 0.55  # in a crowd, dots cover the square of this share of the ground
 _LANDMARKS = 30
 _MOST_CELLS_UNARRANGED = 5  # so small a part of a network looks much the same in any order
 _NUDGES = 40
@@ -32,13 +36,14 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 @dataclass(frozen=True)
 class Layout:
-    """A centre for each cell, in the graph's order, and the radius to draw it with.
+    """A centre for each cell, in the graph's order, and the radius to draw it with. `sizes` scale that for each cell.
 
     `hexagonal` cells tile a grid. A layout that is not `to_scale` is a sketch of a network that has no positions.
     """
 
     centres: Points
     radius: float
+    sizes: Points
     hexagonal: bool
     to_scale: bool
 
@@ -46,6 +51,10 @@ class Layout:
     def extent(self) -> float:
         """The longer side of the box that holds every cell."""
         return _extent(self.centres) + 2 * self.radius
+
+    @property
+    def radii(self) -> Points:
+        return self.radius * self.sizes
 
     def corners(self) -> Points:
         """The outline of a cell around (0, 0): a hexagon, or enough corners to pass for a circle."""
@@ -61,16 +70,18 @@ def line_crowding(lines: int) -> float:
 
 def lay_out(graph: nx.Graph, *, hexagons: bool = True) -> Layout:
     """Use the cells' `pos` if they all have one. Otherwise, put cells that interfere near each other."""
-    centres = _given_positions(graph)
+    centres, sizes = _given_positions(graph), np.ones(len(graph))
     if centres is None:
         centres = _spring_layout(graph) if len(graph) <= _MOST_SPRING_CELLS else _evened_out(_rough_layout(graph))
-        return Layout(centres, _dot_radius(centres), hexagonal=False, to_scale=False)
+        return Layout(centres, _dot_radius(centres), sizes, hexagonal=False, to_scale=False)
 
     spacing = _grid_spacing(centres)
     if spacing and hexagons:
-        return Layout(centres, spacing / math.sqrt(3), hexagonal=True, to_scale=True)
-    radius = _site_radius(centres)
-    return Layout(_nudged_apart(_sectors_apart(centres, radius), radius), radius, hexagonal=False, to_scale=True)
+        return Layout(centres, spacing / math.sqrt(3), sizes, hexagonal=True, to_scale=True)
+    radii = _site_radii(centres)
+    radius = float(radii.max(initial=0)) or 1.0
+    apart = _nudged_apart(_sectors_apart(centres, radii), radii)
+    return Layout(apart, radius, radii / radius, hexagonal=False, to_scale=True)
 
 
 def _given_positions(graph: nx.Graph) -> Points | None:
@@ -94,17 +105,18 @@ def _dot_radius(centres: Points) -> float:
     return (_extent(centres) or 1.0) * share_of_extent
 
 
-def _site_radius(centres: Points) -> float:
-    """Real sites crowd together in towns. Shrink the dots until most stand clear, but not so far that they vanish."""
+def _site_radii(centres: Points) -> Points:
+    """Real sites crowd together in towns. There the dots shrink until most stand clear, but they do not vanish."""
     from scipy.spatial import cKDTree
 
     radius = _dot_radius(centres)
-    sites = np.unique(centres, axis=0)
-    if len(sites) < 2:
-        return radius
-    distances, _ = cKDTree(sites).query(sites, k=2)  # the nearest site to each is itself
-    clear = float(np.median(distances[:, 1])) / 2 / math.sqrt(len(centres) / len(sites))
-    return min(radius, max(clear, radius / 2))
+    if len(centres) <= _CROWD:
+        return np.full(len(centres), radius)
+    to_crowd, _ = cKDTree(centres).query(centres, k=[_CROWD + 1])  # the nearest cell to each is itself
+    clear = _FULLEST * to_crowd[:, 0] / math.sqrt(_CROWD)
+    if len(centres) <= MOST_CELLS_ALL_NAMED:  # names go into the dots, which are then all alike
+        return np.full(len(centres), np.clip(np.median(clear), radius / 2, radius))
+    return np.clip(clear, radius / 8, 0.7 * radius)
 
 
 def _grid_spacing(centres: Points) -> float | None:
@@ -123,7 +135,7 @@ def _grid_spacing(centres: Points) -> float | None:
     return spacing if on_the_grid and all_distinct else None
 
 
-def _sectors_apart(centres: Points, radius: float) -> Points:
+def _sectors_apart(centres: Points, radii: Points) -> Points:
     """Cells that share a position, as the sectors of a mast do, go in a ring around it, so that each can be seen."""
     cells_at = defaultdict(list)
     for cell, place in enumerate(centres.tolist()):
@@ -131,13 +143,13 @@ def _sectors_apart(centres: Points, radius: float) -> Points:
     apart = centres.copy()
     for cells in cells_at.values():
         if len(cells) > 1:
-            ring_radius = radius / math.sin(math.pi / len(cells))  # at which the dots just touch
+            ring_radius = radii[cells[0]] / math.sin(math.pi / len(cells))  # at which the dots just touch
             angles = np.linspace(0, 2 * math.pi, len(cells), endpoint=False)
             apart[cells] += ring_radius * np.column_stack((np.sin(angles), np.cos(angles)))
     return apart
 
 
-def _nudged_apart(centres: Points, radius: float) -> Points:
+def _nudged_apart(centres: Points, radii: Points) -> Points:
     """Let dots that overlap push each other aside, so that none hides another."""
     from scipy.spatial import cKDTree
 
@@ -146,12 +158,12 @@ def _nudged_apart(centres: Points, radius: float) -> Points:
         return moved
     for _ in range(_NUDGES):
         distances, nearest = cKDTree(moved).query(moved, k=min(len(moved), 1 + _PUSHING_NEIGHBOURS))
-        overlaps = np.where(distances > 0, np.maximum(2 * radius - distances, 0), 0)  # a dot does not push itself
-        if overlaps.max() < radius / 100:
+        overlaps = np.maximum(radii[:, None] + radii[nearest] - distances, 0) * (distances > 0)  # none with itself
+        if overlaps.max() < radii.min() / 100:
             break
-        away = (moved[:, None] - moved[nearest]) / np.maximum(distances, radius / 1e9)[..., None]
+        away = (moved[:, None] - moved[nearest]) / np.maximum(distances, radii.min() / 1e9)[..., None]
         shifts = moved + (away * overlaps[..., None] / 2).sum(axis=1) - centres
-        too_far = np.maximum(1, np.hypot(*shifts.T) / (_LONGEST_NUDGE * radius))
+        too_far = np.maximum(1, np.hypot(*shifts.T) / (_LONGEST_NUDGE * radii))
         moved = centres + shifts / too_far[:, None]
     return moved
 
@@ -165,12 +177,11 @@ def _spring_layout(graph: nx.Graph) -> Points:
 
 
 def _rough_layout(graph: nx.Graph) -> Points:
-    """Each connected part in a unit square of its own, along a diagonal. An edge's length is 1 / its separation."""
+    """Each connected part in a unit square of its own, along a diagonal. A larger separation is a shorter edge."""
     from scipy.sparse import csgraph, csr_matrix
 
     lengths = csr_matrix(nx.to_scipy_sparse_array(graph, weight="separation", dtype=float))
-    lengths.eliminate_zeros()
-    lengths.data = 1 / lengths.data
+    lengths.data = 1 / np.maximum(lengths.data, 1 / 3)  # a pair that needs no separation may still interfere
     _, part_of = csgraph.connected_components(lengths, directed=False)
     places = np.column_stack((part_of, part_of)).astype(float)
     for part in np.flatnonzero(np.bincount(part_of) > _MOST_CELLS_UNARRANGED):

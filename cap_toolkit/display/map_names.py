@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .layout import Layout, Points
+from .layout import MOST_CELLS_ALL_NAMED, Layout, Points
 
 LETTER_WIDTH = 0.62  # of the font size
 HEXAGON_ROOM = 1.65  # radii of width for a name; the hexagon itself is √3 wide
-MOST_CELLS_ALL_NAMED = 130  # a larger map names only its important cells
 
 _LINE_HEIGHT = 1.15  # of the font size
 _TALLEST_IN_DOT = 0.65  # of its diameter
@@ -42,14 +41,14 @@ class PlacedName(NamedTuple):
         return tip, y, "left" if x > tip else "right"
 
 
-def cells_to_name(demands: Sequence[int], important: Collection[int]) -> list[int]:
-    """The cells' numbers: the important ones first, such as the bottleneck's, and then the busiest.
+def cells_to_name(values: Sequence[float], important: Collection[int]) -> list[int]:
+    """The cells' numbers: the important ones first, such as the bottleneck's, and then those of the highest value.
 
     >>> cells_to_name([1, 3, 5], important={0})
     [0, 2, 1]
     """
-    cells = range(len(demands)) if len(demands) <= MOST_CELLS_ALL_NAMED else important
-    return sorted(cells, key=lambda cell: (cell not in important, -demands[cell], cell))[:MOST_CELLS_ALL_NAMED]
+    cells = range(len(values)) if len(values) <= MOST_CELLS_ALL_NAMED else important
+    return sorted(cells, key=lambda cell: (cell not in important, -values[cell], cell))[:MOST_CELLS_ALL_NAMED]
 
 
 def width_in_font_sizes(name: str) -> float:
@@ -81,8 +80,8 @@ def place_names(
 
 def _spots(layout: Layout, cell: int, half: Points, pointer_lengths: list[float]) -> Iterator[PlacedName]:
     """The spots for a box that cover no other cell, the nearest first."""
-    centre = layout.centres[cell]
-    if layout.hexagonal or (half[0] <= layout.radius and half[1] <= _TALLEST_IN_DOT * layout.radius):
+    centre, radius = layout.centres[cell], layout.radii[cell]
+    if layout.hexagonal or (half[0] <= radius and half[1] <= _TALLEST_IN_DOT * radius):
         yield PlacedName(centre, pointer=None)
     if layout.hexagonal:
         return
@@ -91,10 +90,10 @@ def _spots(layout: Layout, cell: int, half: Points, pointer_lengths: list[float]
     for length in pointer_lengths:
         for side in sides:
             direction = side / np.hypot(*side)
-            pointer = centre + np.outer([layout.radius, layout.radius + length], direction)
+            pointer = centre + np.outer([radius, radius + length], direction)
             middle = pointer[1] + half * side
             distances_to_box = np.hypot(*np.maximum(np.abs(layout.centres - middle) - half, 0).T)
-            if distances_to_box.min() >= layout.radius and not _crosses_a_cell(layout, cell, pointer):
+            if np.all(distances_to_box >= layout.radii) and not _crosses_a_cell(layout, cell, pointer):
                 yield PlacedName(middle, pointer)
 
 
@@ -103,4 +102,4 @@ def _crosses_a_cell(layout: Layout, own_cell: int, pointer: Points) -> bool:
     start, along = pointer[0], pointer[1] - pointer[0]
     others = np.delete(layout.centres, own_cell, axis=0)
     nearest_on_pointer = start + np.outer(np.clip((others - start) @ along / (along @ along), 0, 1), along)
-    return bool(np.any(np.hypot(*(others - nearest_on_pointer).T) < layout.radius))
+    return bool(np.any(np.hypot(*(others - nearest_on_pointer).T) < np.delete(layout.radii, own_cell)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Hashable, Sequence
 from typing import Any
 
 import networkx as nx
@@ -13,18 +12,19 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from ..model.bound import Bound
+from ..model.bound import make_bound
 from ..model.errors import InputError
-from ..model.network import compile_graph
-from ..model.objectives import OBJECTIVES
-from ..model.result import Result
 from . import style
-from .layout import Layout, Points, lay_out, line_crowding
-from .map_names import HEXAGON_ROOM, MOST_CELLS_ALL_NAMED, PlacedName, cells_to_name, place_names, width_in_font_sizes
+from .layout import MOST_CELLS_ALL_NAMED, Layout, Points, lay_out, line_crowding
+from .map_names import HEXAGON_ROOM, PlacedName, cells_to_name, place_names, width_in_font_sizes
+from .plan_view import PlanView
+from .verdict import find_bottleneck
 
 _MOST_CELLS_IN_SMALL_FIGURE = 30
-_SHADES = colors.ListedColormap(colormaps["Blues"](np.linspace(0.08, 0.85, 128)))
-_DARK_SHADE = 0.7  # of the highest demand; above it, names are white
+_BLUES, _ORANGES = (
+    colors.ListedColormap(colormaps[name](np.linspace(0.08, 0.85, 128))) for name in ("Blues", "Oranges")
+)
+_DARK_SHADE = 0.7  # of the highest value; above it, names are white
 _POINTS_PER_INCH = 72  # fonts are measured in points
 _SMALLEST_FONT, _LARGEST_FONT = 6.0, 9.0
 _HEXAGON_LINE = 1.4  # font sizes for a line of text in a hexagon, whose top and bottom are narrow
@@ -34,10 +34,18 @@ _MARGIN = 0.06  # of the map's extent, on each side
 
 
 def plot_network(
-    graph: nx.Graph, bound: Bound | Result | None = None, *, kind: str | None = None, ax: Any = None
+    graph: nx.Graph,
+    bound: Any = None,
+    *,
+    kind: str | None = None,
+    objective: str | None = None,
+    today: Any = None,
+    ax: Any = None,
 ) -> Any:
-    """Cells shaded by demand, with the bottleneck cells of a bound or a result outlined. It returns the axes.
+    """A map of the cells, with the bottleneck outlined. It returns the axes.
 
+    `bound` is a bound, a result or a plan, which is rechecked as by `verify`. Cells are shaded by what they add to the
+    plan's value where that is a sum, and otherwise by demand.
     `kind` is "hex" or "graph". By default, cells whose `pos` lie on a hexagonal grid are drawn as hexagons.
 
     >>> import cap_toolkit as cap
@@ -45,87 +53,80 @@ def plot_network(
     >>> plot_network(G, cap.solve(G)).get_legend().get_texts()[0].get_text()
     'bottleneck: any plan has a span of at least 12'
     """
-    demands = compile_graph(graph).demand.tolist()
-    bottleneck, consequence = _bottleneck(bound)
+    view = PlanView(graph, make_bound("trivial", 0) if bound is None else bound, objective, today)
     layout = lay_out(graph, hexagons=kind != "graph")
     if kind not in (None, "graph", "hex") or (kind == "hex" and not layout.hexagonal):
         raise InputError("kind is 'graph', or 'hex' for cells whose positions lie on a hexagonal grid. Leave it out.")
 
     width, height = (7, 5) if len(graph) <= _MOST_CELLS_IN_SMALL_FIGURE else (9, 7)
     ax = style.axes(ax, width, height)
-    if not layout.hexagonal:
-        _draw_pairs(ax, graph, layout)
-    _draw_cells(ax, layout, demands)
-    outlined = [number for number, cell in enumerate(graph) if cell in bottleneck]
-    _outline(ax, layout, outlined, f"bottleneck: any plan {consequence}")
+    if view.has_pair_shares or not layout.hexagonal:
+        _draw_pairs(ax, view, layout)
+    _draw_cells(ax, view, layout)
+    outlined: list[int] = []
+    if bottleneck := find_bottleneck(view):
+        cells = set(bottleneck.cells)
+        outlined = [number for number, cell in enumerate(graph) if cell in cells]
+        colour = style.BLUE if view.has_shares else style.VERMILION
+        _outline(ax, layout, outlined, colour, f"bottleneck: {bottleneck.forced}")
     if graph:
-        _name_cells(ax, layout, list(graph), demands, outlined)
+        _name_cells(ax, view, layout, {*outlined, *view.worst_cells()})
     ax.set_aspect("equal")
     ax.set_axis_off()
+    style.caption(ax, view.warn())
     return ax
 
 
-def _bottleneck(bound: object) -> tuple[set[Hashable], str]:
-    """The cells behind a bound, and what they force."""
-    if isinstance(bound, Result):
-        bound = bound.bound if bound.span_certificate is None else Bound(bound.span_certificate)
-    if bound is None:
-        return set(), ""
-    if isinstance(bound, Bound):
-        return set(bound.cells), OBJECTIVES[bound.objective].predicate(bound.value, at_least=True)
-    raise InputError("The second argument is a bound or a result, such as lower_bound(G) or solve(G).")
+def _draw_pairs(ax: Any, view: PlanView, layout: Layout) -> None:
+    """A wider line is a larger share of the value, or a larger separation."""
+    pairs = view.lines()
+    weights, crowding = np.array([weight for *_, weight in pairs], dtype=float), line_crowding(len(pairs))
+    look: dict[str, Any] = {"colors": style.GREY, "alpha": min(0.6, 1 / crowding), "zorder": 1}
+    if view.has_pair_shares:
+        look = {"colors": style.DARK_RED, "alpha": 0.7, "zorder": 2.5 if layout.hexagonal else 1}
+    lines = [layout.centres[[one, two]] for one, two, _ in pairs]
+    ax.add_collection(LineCollection(lines, linewidths=2 * weights / weights.max(initial=0) / crowding, **look))
 
 
-def _draw_pairs(ax: Any, graph: nx.Graph, layout: Layout) -> None:
-    """A line for each pair that interferes. A wider line is a larger separation."""
-    centre_of = dict(zip(graph, layout.centres, strict=True))
-    lines, separations = [], []
-    for one, two, separation in graph.edges(data="separation", default=1):
-        if separation:
-            lines.append((centre_of[one], centre_of[two]))
-            separations.append(float(separation))
-    crowding = line_crowding(len(lines))
-    widths = 2 * np.array(separations) / max(separations, default=1) / crowding
-    opacity = min(0.6, 1 / crowding)
-    ax.add_collection(LineCollection(lines, linewidths=widths, colors=style.GREY, alpha=opacity, zorder=1))
+def _shapes(layout: Layout) -> Points:
+    return layout.centres[:, None] + layout.sizes[:, None, None] * layout.corners()
 
 
-def _draw_cells(ax: Any, layout: Layout, demands: list[int]) -> None:
-    shapes = list(layout.centres[:, None] + layout.corners())
-    cells = PolyCollection(
-        shapes, array=demands, cmap=_SHADES, clim=(0, max([1, *demands])), edgecolors="white", linewidths=0.5, zorder=2
-    )
+def _draw_cells(ax: Any, view: PlanView, layout: Layout) -> None:
+    quantity, values = view.shading()
+    cells = PolyCollection(list(_shapes(layout)), edgecolors="white" if layout.hexagonal else style.GREY, zorder=2)
+    cells.set(array=values, clim=(0, max(values, default=0) or 1), linewidth=0.3)
+    cells.set_cmap(_ORANGES if view.has_shares else _BLUES)
     ax.add_collection(cells)
-    ax.figure.colorbar(cells, ax=ax, label="demand", shrink=0.6, ticks=style.whole_numbers(most=6))
+    ticks = style.whole_numbers(most=6) if all(value == round(value) for value in values) else None
+    ax.figure.colorbar(cells, ax=ax, label=quantity, shrink=0.6, ticks=ticks)
 
 
-def _outline(ax: Any, layout: Layout, cells: list[int], meaning: str) -> None:
-    if cells:
-        shapes = list(layout.centres[cells, None] + layout.corners())
-        width = 2 if len(layout.centres) <= MOST_CELLS_ALL_NAMED else 1.2
-        ax.add_collection(
-            PolyCollection(shapes, facecolors="none", edgecolors=style.VERMILION, linewidths=width, zorder=3)
-        )
-        style.legend(ax, [Patch(facecolor="none", edgecolor=style.VERMILION, linewidth=2, label=meaning)])
+def _outline(ax: Any, layout: Layout, cells: list[int], colour: str, meaning: str) -> None:
+    width = 2 if len(layout.centres) <= MOST_CELLS_ALL_NAMED else 1.2
+    shapes = list(_shapes(layout)[cells])
+    ax.add_collection(PolyCollection(shapes, facecolors="none", edgecolors=colour, linewidths=width, zorder=3))
+    style.legend(ax, [Patch(facecolor="none", edgecolor=colour, linewidth=2, label=meaning)])
 
 
-def _name_cells(ax: Any, layout: Layout, cells: Sequence[Hashable], demands: list[int], outlined: list[int]) -> None:
+def _name_cells(ax: Any, view: PlanView, layout: Layout, important: set[int]) -> None:
     """Set the map's limits, and write the names that there is room for."""
-    names = {number: style.shortened(cells[number]) for number in cells_to_name(demands, set(outlined))}
+    cells, (_, values) = view.cells, view.shading()
+    names = {number: style.shortened(cells[number].cell) for number in cells_to_name(values, important)}
     frame, points_per_unit = _frame(ax, layout)
     ax.set(xlim=frame[:, 0], ylim=frame[:, 1])
     radius_in_points = layout.radius * points_per_unit
     font_size = radius_in_points
     if layout.hexagonal and names:
-        names, font_size = _fit_into_hexagons(names, demands, radius_in_points)
+        names, font_size = _fit_into_hexagons(names, [cell.demand for cell in cells], radius_in_points)
     font_size = min(_LARGEST_FONT, max(_SMALLEST_FONT, font_size))
 
-    placed = place_names(layout, names, set(outlined), font_size=font_size / points_per_unit, frame=frame)
+    placed = place_names(layout, names, important, font_size=font_size / points_per_unit, frame=frame)
     for number, spot in placed.items():
         if spot.pointer is not None or width_in_font_sizes(names[number]) * font_size > 2 * radius_in_points:
             look: dict[str, Any] = {"color": "black", "path_effects": [withStroke(linewidth=2, foreground="white")]}
         else:
-            look = {"color": "white" if demands[number] > _DARK_SHADE * max(demands) else "black"}
+            look = {"color": "white" if values[number] > _DARK_SHADE * max(values) else "black"}
         _write(ax, names[number], spot, size=font_size, **look)
     if len(cells) <= MOST_CELLS_ALL_NAMED and len(placed) < len(cells):
         note = f"There is room for {len(placed)} of the {len(cells)} names."

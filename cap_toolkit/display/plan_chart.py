@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..checking.plan import Violation
@@ -21,37 +20,26 @@ _NAMES_IN_SAMPLE = 20
 _MOST_ROWS_IN_LARGE_TYPE = 25
 _MOST_JOINED_CLASHES = 40  # more lines would hide the plan
 _MOST_VECTOR_BOXES = 5000  # more would make a PDF or an SVG slow to open
+_LONGEST_BAR = 0.06  # of the chart's width
 _CALL_WIDTH, _CALL_HEIGHT = 0.9, 0.8  # in channels and rows, so that boxes side by side stay apart
 
 Box = tuple[float, float, float, float]  # left, right, top, bottom
 
 
-def draw_plan(ax: Any, view: PlanView, faults: list[Violation], *, may_leave_calls_out: bool) -> Any:
+def draw_plan(ax: Any, view: PlanView) -> Any:
     ax = style.axes(ax, width=8, height=min(8.0, 1.8 + 0.13 * len(view.cells)))
-    axis = view.axis()
+    axis, faults, value = view.axis(), view.found.violations, view.found.value
     _stripe_rows(ax, view)
-    summary = _summary(view, faults, may_leave_calls_out)
+    summary = f"invalid: {counted(len(faults), 'violation')}" if value is None else view.objective.amount(value)
     handles: list[Any] = [Patch(color=style.VERMILION if faults else style.BLUE, label=summary)]
     handles += _draw_calls(ax, view)
-    handles += _draw_blocked(ax, view, axis)
-    handles += _note_unserved(ax, view)
+    handles += _draw_closed(ax, view, axis)
+    handles += _note_margin(ax, view)
     _mark_faults(ax, view, faults)
     style.legend(ax, handles)
     _name_rows(ax, view)
     _scale_channels(ax, axis)
     return ax
-
-
-def _summary(view: PlanView, faults: list[Violation], may_leave_calls_out: bool) -> str:
-    if faults:
-        return f"invalid: {counted(len(faults), 'violation')}"
-    highest = max((cell.channels[-1] for cell in view.cells if cell.channels), default=view.first_channel - 1)
-    summary = f"span {highest - view.first_channel + 1}"
-    if may_leave_calls_out:
-        summary += f", {counted(sum(cell.unserved for cell in view.cells), 'call')} unserved"
-    if any(cell.today is not None for cell in view.cells):
-        summary += f", {counted(sum(cell.retunes for cell in view.cells), 'retune')}"
-    return summary
 
 
 def _has_tall_rows(view: PlanView) -> bool:
@@ -91,20 +79,21 @@ def _call_boxes(rows: Iterable[list[int]]) -> list[Box]:
     ]
 
 
-def _draw_blocked(ax: Any, view: PlanView, axis: ChannelAxis) -> list[Patch]:
-    """One box for each blocked range, whatever its width."""
-    blocked = [(view.blocked, 0, len(view.cells) - 1)]
-    blocked += [(cell.blocked, row, row) for row, cell in enumerate(view.cells)]
+def _draw_closed(ax: Any, view: PlanView, axis: ChannelAxis) -> list[Patch]:
+    """One box for each range that is blocked or not allowed, whatever its width."""
+    low, high = axis.knots[0], axis.knots[-1]
+    closed = [(view.blocked, 0, len(view.cells) - 1)]
+    closed += [(cell.closed, row, row) for row, cell in enumerate(view.cells)]
     boxes = [
-        (start - 0.5, end - 0.5, first_row - 0.5, last_row + 0.5)
-        for channels, first_row, last_row in blocked
+        (max(start, low) - 0.5, min(end, high) - 0.5, first_row - 0.5, last_row + 0.5)
+        for channels, first_row, last_row in closed
         for start, end in channels.ranges
-        if start < axis.knots[-1] and end > axis.knots[0]
+        if start < high and end > low
     ]
     if not boxes:
         return []
     _draw_boxes(ax, boxes, color=style.LIGHT_GREY, linewidth=0, zorder=0)
-    return [Patch(color=style.LIGHT_GREY, label="blocked")]
+    return [Patch(color=style.LIGHT_GREY, label=view.closed_in_words())]
 
 
 def _draw_boxes(ax: Any, boxes: list[Box], **look: Any) -> None:
@@ -112,17 +101,20 @@ def _draw_boxes(ax: Any, boxes: list[Box], **look: Any) -> None:
     ax.add_collection(PolyCollection(outlines, rasterized=len(boxes) > _MOST_VECTOR_BOXES, **look))
 
 
-def _note_unserved(ax: Any, view: PlanView) -> list[Line2D]:
-    """Note the calls left out in the right margin: as a number such as −2, or in low rows as a mark."""
-    short_rows = [row for row, cell in enumerate(view.cells) if cell.unserved]
-    in_margin = {"transform": ax.get_yaxis_transform(), "color": style.VERMILION}
-    if _has_tall_rows(view):
-        for row in short_rows:
-            ax.text(1.005, row, f"−{view.cells[row].unserved}", va="center", size=8, **in_margin)
-    elif short_rows:
-        marks = {"marker": "<", "markersize": 4, "linestyle": "", "clip_on": False, "label": "has calls left out"}
-        return ax.plot([1.015] * len(short_rows), short_rows, **marks, **in_margin)
-    return []
+def _note_margin(ax: Any, view: PlanView) -> list[Patch]:
+    """A bar in the right margin for each cell's share of the value. With an invalid plan, for the calls it lacks."""
+    amounts = [cell.share if view.has_shares else cell.missing for cell in view.cells]
+    if not (most := max(amounts, default=0)):
+        return []
+    bars = [(1.01, 1.01 + _LONGEST_BAR * size / most, row - 0.4, row + 0.4) for row, size in enumerate(amounts) if size]
+    in_margin = {"transform": ax.get_yaxis_transform(), "color": style.VERMILION, "clip_on": False}
+    _draw_boxes(ax, bars, linewidth=0.5, **in_margin)
+    for row in range(len(amounts)) if _has_tall_rows(view) else [amounts.index(most)]:
+        if amounts[row]:
+            ax.text(1.02 + _LONGEST_BAR, row, style.rounded(amounts[row]), va="center", size=8, **in_margin)
+    return [
+        Patch(color=style.VERMILION, label=f"{view.objective.noun if view.has_shares else 'calls missing'} by cell")
+    ]
 
 
 def _mark_faults(ax: Any, view: PlanView, faults: list[Violation]) -> None:

@@ -1,42 +1,54 @@
-"""A plan laid over its network, cell by cell: what a chart, a map or a table of it has to show.
+"""A result laid over its network, cell by cell: all that a chart, a map or a report of it has to show.
 
-The plan need not be valid. Every figure here is worked out from the plan and the network, and none is read
-from a result.
+The plan need not be valid. Every figure comes from the objective's checker, and none is read from the result.
 """
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import networkx as nx
 
 from ..checking.plan import as_lists
+from ..formats.results import for_another_network
 from ..model.attributes import channel_list, is_whole
-from ..model.channels import ChannelSet, channel_set
+from ..model.channels import ChannelSet, channel_set, closed_channels
 from ..model.retunes import retunes_of
+from ..objectives.verifying import examine
 from .channel_axis import ChannelAxis
+
+_WORST_CELLS = 12
+_MOST_LINES = 2500  # more would be a grey blot
+_MOST_LINES_OF_SHARES = 200  # these are meant to stand out
+
+Line = tuple[int, int, float]  # the numbers of two cells, and a weight
 
 
 @dataclass(frozen=True)
 class CellView:
-    """One cell with its channels. `blocked` leaves out the channels that are blocked everywhere.
-
-    `today` is None unless the plan is a re-plan.
-    """
+    """One cell with its channels. `today` is None unless the question has a plan that is on the air."""
 
     cell: Hashable
-    demand: int
-    cosite: int
     channels: list[int]
-    fixed: list[int]
-    blocked: ChannelSet
     today: list[int] | None
+    demand: int = 0
+    cosite: int = 1
+    share: float = 0
+    """What it adds to the plan's value."""
+    fixed: list[int] = field(default_factory=list)
+    blocked: ChannelSet = field(default_factory=ChannelSet)
+    allowed: ChannelSet | None = None
+    closed: ChannelSet = field(default_factory=ChannelSet)
+    """Blocked for this cell, or not allowed to it."""
 
     @property
-    def unserved(self) -> int:
+    def missing(self) -> int:
         return max(0, self.demand - len(self.channels))
 
     @property
@@ -52,15 +64,107 @@ class CellView:
         return 0 if self.today is None else retunes_of(self.today, self.channels)
 
 
-@dataclass(frozen=True)
-class PlanView:
-    """The cells in the graph's order, and the band. `gone` has the cells of today's plan that the network has lost."""
+class Pair(NamedTuple):
+    """Two cells that interfere, by their positions in the graph. `share` is what they add to the plan's value."""
 
-    cells: list[CellView]
-    gone: list[CellView]
-    first_channel: int
-    last_channel: int | None
-    blocked: ChannelSet
+    one: int
+    two: int
+    separation: int
+    share: float
+
+
+class PlanView:
+    """It takes what `verify` takes. `cells` are in the graph's order, and `gone` are those that only today's plan has.
+
+    `valid_plan` has a list for each cell. It is None if there is no plan, or if the plan breaks a rule.
+    """
+
+    def __init__(self, graph: nx.Graph, result: Any, objective: str | None = None, today: Any = None) -> None:
+        self.found, self.checker, plan, self.claims = examine(graph, result, objective=objective, today=today)
+        self.objective = self.checker.objective
+        self.has_plan = plan is not None
+        self.mismatch = for_another_network(plan or {}, graph)
+        self.first_channel = self.checker.network.first_channel
+        self.last_channel = None if graph.graph.get("last_channel") is None else int(graph.graph["last_channel"])
+        self.blocked = channel_set(graph.graph.get("blocked"))
+
+        channels = _whole_channels(plan or {})
+        self.valid_plan = None if self.found.span is None else {cell: channels.get(cell, []) for cell in graph}
+        shares = {} if self.valid_plan is None else self.checker.shares(self.valid_plan)
+        self.has_today = self.has_plan and self.checker.today is not None and not self.checker.unfit
+        on_air = _whole_channels(self.checker.today or {}) if self.has_today else {}
+        self.cells = [
+            CellView(
+                cell=cell,
+                channels=channels.get(cell, []),
+                today=on_air.get(cell, []) if self.has_today else None,
+                demand=int(data.get("demand", 1)),
+                cosite=max(1, int(data.get("cosite", 1))),
+                share=shares.get(cell, 0),
+                fixed=channel_list(data.get("fixed"), "fixed"),
+                blocked=channel_set(data.get("blocked")),
+                allowed=None if data.get("allowed") is None else channel_set(data["allowed"]),
+                closed=closed_channels(data),
+            )
+            for cell, data in graph.nodes(data=True)
+        ]
+        self.gone = [CellView(cell, [], own) for cell, own in on_air.items() if cell not in graph and own]
+        self.has_shares = any(shares.values())
+        self.leaves_calls_out = self.valid_plan is not None and any(cell.missing for cell in self.cells)
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        """Those that need a separation, and those that could add to the value."""
+        number_of = {view.cell: number for number, view in enumerate(self.cells)}
+        shares = {} if self.valid_plan is None else self.checker.pair_shares(self.valid_plan)
+        share_of = {frozenset(pair): share for pair, share in shares.items()}
+        pairs = [
+            Pair(number_of[one], number_of[two], int(separation), share_of.pop(frozenset((one, two)), 0))
+            for one, two, separation in self.checker.graph.edges(data="separation", default=1)
+            if separation
+        ]
+        return pairs + [Pair(number_of[one], number_of[two], 0, share) for (one, two), share in share_of.items()]
+
+    def shading(self) -> tuple[str, list[float]]:
+        """What a map's colours stand for, and each cell's figure: its share if any cell has one, or else its demand."""
+        if self.has_shares:
+            return self.objective.noun, [cell.share for cell in self.cells]
+        return "demand", [cell.demand for cell in self.cells]
+
+    def worst_cells(self) -> set[int]:
+        """The numbers of those with the largest shares, which a map names first."""
+        by_share = sorted(range(len(self.cells)), key=lambda number: -self.cells[number].share)
+        return {number for number in by_share[:_WORST_CELLS] if self.cells[number].share}
+
+    @cached_property
+    def has_pair_shares(self) -> bool:
+        return any(pair.share for pair in self.pairs)
+
+    def lines(self) -> list[Line]:
+        """The pairs for a map to join, each with its share if any pair has one, or else with its separation.
+
+        If there are too many, only the heaviest are left.
+        """
+        weight_of = attrgetter("share" if self.has_pair_shares else "separation")
+        most = _MOST_LINES_OF_SHARES if self.has_pair_shares else _MOST_LINES
+        too_light = sorted(map(weight_of, self.pairs))[-most - 1] if len(self.pairs) > most else 0
+        return [(pair.one, pair.two, weight_of(pair)) for pair in self.pairs if weight_of(pair) > too_light]
+
+    def closed_in_words(self) -> str:
+        """What the grey of a chart stands for."""
+        has = {
+            "blocked": self.blocked or any(cell.blocked for cell in self.cells),
+            "not allowed": any(cell.allowed is not None for cell in self.cells),
+        }
+        return " or ".join(words for words, is_there in has.items() if is_there)
+
+    def warn(self) -> str:
+        """Warn if the result is for another network or makes a false claim, and return the words for a caption."""
+        notes = [f"The plan {self.mismatch}."] if self.mismatch else self.found.notes
+        text = " ".join(notes or [f"The result fails its check. {problem}" for problem in self.found.problems[:1]])
+        if text:
+            warnings.warn(text, stacklevel=3)
+        return text
 
     def axis(self) -> ChannelAxis:
         """An axis that holds every channel in use or given up, and the end of the band unless that is far off."""
@@ -72,38 +176,6 @@ class PlanView:
             if spare <= max(channels) - self.first_channel or not any(cell.channels for cell in self.cells):
                 channels.add(self.last_channel)
         return ChannelAxis(channels)
-
-
-def view_plan(graph: nx.Graph, plan: Mapping[Any, Any] | None, claims: Mapping[str, Any]) -> PlanView:
-    """Lay a plan over a valid graph. `claims` says whether it is a re-plan, and of what."""
-    channels = _whole_channels(plan or {})
-    is_replan = plan is not None and claims.get("aim") == "retunes" and isinstance(claims.get("today"), Mapping)
-    today = _whole_channels(claims["today"]) if is_replan else {}
-    cells = [
-        CellView(
-            cell=cell,
-            demand=int(data.get("demand", 1)),
-            cosite=max(1, int(data.get("cosite", 1))),
-            channels=channels.get(cell, []),
-            fixed=channel_list(data.get("fixed"), "fixed"),
-            blocked=channel_set(data.get("blocked")),
-            today=today.get(cell, []) if is_replan else None,
-        )
-        for cell, data in graph.nodes(data=True)
-    ]
-    gone = [
-        CellView(cell=cell, demand=0, cosite=1, channels=[], fixed=[], blocked=ChannelSet(), today=own)
-        for cell, own in today.items()
-        if cell not in graph and own
-    ]
-    last_channel = graph.graph.get("last_channel")
-    return PlanView(
-        cells=cells,
-        gone=gone,
-        first_channel=int(graph.graph.get("first_channel", 1)),
-        last_channel=None if last_channel is None else int(last_channel),
-        blocked=channel_set(graph.graph.get("blocked")),
-    )
 
 
 def _whole_channels(plan: Mapping[Any, Any]) -> dict[Hashable, list[int]]:

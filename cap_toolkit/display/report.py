@@ -9,6 +9,7 @@ from __future__ import annotations
 import base64
 import datetime
 import hashlib
+import math
 import os
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -19,34 +20,41 @@ from typing import Any
 import networkx as nx
 
 from ..checking.verification import Verification
+from ..formats.description import describe_valid
 from ..formats.paths import FilePath, as_path
-from ..formats.results import as_result
 from ..formats.text import write_whole
 from ..model.attributes import require_simple_graph
 from ..model.channels import ChannelSet
-from ..model.errors import InputError, shown
+from ..model.errors import InputError
 from ..model.labels import printable
 from ..model.version import __version__
-from ..objectives.verifying import verify
+from ..model.words import counted
 from . import style
 from .layout import lay_out
 from .map_names import cells_to_name
-from .plan_view import PlanView, view_plan
-from .report_figures import WIDTH, ChartFigure, Pair, map_figure
-from .verdict import amount, find_bottleneck, give_verdict
+from .plan_view import PlanView
+from .report_figures import WIDTH, ChartFigure, map_figure
+from .verdict import find_bottleneck, give_verdict
 
 _EXTENSIONS = (".html", ".htm")
 _LONGEST_NAME_IN_PICTURES = 20
 _MOST_RANGES_LISTED = 12
-_SHADES = 5  # of blue, for the demands on the map; report.css has a colour for each
+_SHADES = 5  # on the map; report.css has a colour for each
 
 
-def report(graph: nx.Graph, result: Any, path: FilePath, *, title: str | None = None) -> Verification:
+def report(
+    graph: nx.Graph,
+    result: Any,
+    path: FilePath,
+    *,
+    title: str | None = None,
+    objective: str | None = None,
+    today: Any = None,
+) -> Verification:
     """Write a report of a result as one HTML file, which needs no network connection.
 
-    `result` is what `solve`, `replan` or `serve` returned, a plan, or the path of a file that holds one.
-    It is rechecked as by `verify`, and the page says what the check found, which is also returned. So a plan
-    that breaks a rule gets a page that shows where. One that is plainly for another network raises `InputError`.
+    `result`, `objective` and `today` are as for `verify`. The page says what that check found, which is also returned.
+    So a plan that breaks a rule gets a page that shows where. One that is for another network raises `InputError`.
     `title` is the network's name on the page; by default, the graph's.
 
     >>> import pathlib, tempfile
@@ -60,14 +68,15 @@ def report(graph: nx.Graph, result: Any, path: FilePath, *, title: str | None = 
     target = as_path(path)
     if target.suffix.lower() not in _EXTENSIONS:
         raise InputError(f"{target}: a report is saved as .html. Change the extension.")
-    if _is_the_same_file(result, target):
-        raise InputError(f"{target} is also the result, which would be lost. Choose another name.")
-    plan, claims = as_result(result, graph)
-    _require_same_network(graph, plan or {})
-    found = verify(graph, result)
-    name = printable(title or graph.name or "Network")
-    write_whole(target, _render(title=name, **_contents(graph, plan, claims, found)))
-    return found
+    if _is_the_same_file(result, target) or _is_the_same_file(today, target):
+        raise InputError(f"{target} is also an input, which would be lost. Choose another name.")
+    view = PlanView(graph, result, objective, today)
+    if view.mismatch:
+        raise InputError(f"The plan {view.mismatch}. Give the network that it was made for.")
+    write_whole(target, _render(title=printable(title or graph.name or "Network"), **_contents(graph, view)))
+    if view.found.notes:
+        view.warn()
+    return view.found
 
 
 def _is_the_same_file(result: Any, target: Path) -> bool:
@@ -78,66 +87,45 @@ def _is_the_same_file(result: Any, target: Path) -> bool:
     return source.exists() and target.exists() and source.samefile(target)
 
 
-def _require_same_network(graph: nx.Graph, plan: Mapping[Any, Any]) -> None:
-    """Refuse a plan if most of its cells are unknown. A page about it would show nothing of use."""
-    unknown = [cell for cell in plan if cell not in graph]
-    if 2 * len(unknown) > len(plan):
-        raise InputError(
-            f"The plan is for another network: it names {amount(len(unknown), 'cell')} that this one lacks, "
-            f"such as {shown(unknown[0])}. Give the network that it was made for."
-        )
-
-
-def _contents(
-    graph: nx.Graph, plan: Mapping[Any, Any] | None, claims: Mapping[str, Any], found: Verification
-) -> dict[str, Any]:
+def _contents(graph: nx.Graph, view: PlanView) -> dict[str, Any]:
     """All that the templates show. They know a cell by its number, which is its position in the graph."""
-    view = view_plan(graph, plan, claims)
     number_of = {cell: number for number, cell in enumerate(graph)}
     names = _names([cell.cell for cell in [*view.cells, *view.gone]])
     short_names = [style.shortened(name, _LONGEST_NAME_IN_PICTURES) for name in names]
-    pairs = _pairs(graph, number_of)
-    bottleneck = find_bottleneck(found, claims)
+    bottleneck = find_bottleneck(view) if view.found.ok else None
     in_bottleneck = {number_of[cell] for cell in bottleneck.cells} if bottleneck else set()
-    at_fault = _channels_at_fault(found, number_of)
-    shows_unserved = found.aim == "unserved" and any(cell.unserved for cell in view.cells)
+    at_fault = _channels_at_fault(view.found, number_of)
     contents: dict[str, Any] = {
-        "verdict": give_verdict(found, view, claims),
+        "description": describe_valid(graph),
+        "verdict": give_verdict(view),
         "view": view,
+        "number_of": number_of,
         "names": names,
         "short_names": short_names,
-        "has_plan": any(cell.channels for cell in view.cells),
-        "is_replan": any(cell.today is not None for cell in view.cells),
-        "shows_unserved": shows_unserved,
-        "pair_count": len(pairs),
-        "later_neighbours": _later_neighbours(pairs, len(graph)),
+        "has_channels": any(cell.channels for cell in view.cells),
+        "details": {} if view.valid_plan is None else view.checker.tables(view.valid_plan),
+        "neighbours": _neighbours(view),
         "bottleneck": bottleneck,
         "in_bottleneck": in_bottleneck,
         "at_fault": at_fault,
     }
-    if view.cells:
-        changed_or_short = {
-            number for number, cell in enumerate(view.cells) if cell.retunes or (shows_unserved and cell.unserved)
-        }
-        important = in_bottleneck | set(at_fault) | changed_or_short
-        contents |= _map_contents(graph, view, pairs, short_names, important)
-        contents["chart"] = ChartFigure(view, longest_name=max(map(len, short_names)))
-    return contents
-
-
-def _map_contents(
-    graph: nx.Graph, view: PlanView, pairs: list[Pair], names: list[str], important: set[int]
-) -> dict[str, Any]:
+    if not view.cells:
+        return contents
     layout = lay_out(graph)
-    figure = map_figure(layout, pairs, in_kilometres=layout.to_scale and graph.graph.get("pos_unit") == "km")
-    to_name = cells_to_name([cell.demand for cell in view.cells], important)
-    shades, shade_key = _shades(view)
-    return {
+    in_kilometres = layout.to_scale and graph.graph.get("pos_unit") == "km"
+    figure = map_figure(layout, view.lines(), in_kilometres=in_kilometres)
+    quantity, values = view.shading()
+    important = in_bottleneck | set(at_fault) | view.worst_cells()
+    to_name = {number: short_names[number] for number in cells_to_name(values, important)}
+    shades, shade_key = _shades(values, zero_apart=view.has_shares)
+    return contents | {
         "layout": layout,
         "map": figure,
-        "names_on_map": figure.write({number: names[number] for number in to_name}, important),
+        "names_on_map": figure.write(to_name, important),
+        "quantity": quantity,
         "shades": shades,
         "shade_key": shade_key,
+        "chart": ChartFigure(view, longest_name=max(map(len, short_names))),
     }
 
 
@@ -151,23 +139,14 @@ def _names(cells: Sequence[Hashable]) -> list[str]:
     ]
 
 
-def _pairs(graph: nx.Graph, number_of: Mapping[Hashable, int]) -> list[Pair]:
-    pairs = []
-    for one, two, separation in graph.edges(data="separation", default=1):
-        if separation:
-            earlier, later = sorted((number_of[one], number_of[two]))
-            pairs.append(Pair(earlier, later, int(separation)))
-    return pairs
+def _neighbours(view: PlanView) -> list[list[float]]:
+    """For the page's script: [neighbour, separation, share, neighbour, separation, share, …] for each cell.
 
-
-def _later_neighbours(pairs: list[Pair], cell_count: int) -> list[list[int]]:
-    """For the page's script: [neighbour, separation, neighbour, separation, …] for each cell.
-
-    The pairs are most of a dense network's page, so each is listed once, under its earlier cell.
+    The pairs are most of a dense network's page, so each is listed under one of its cells only.
     """
-    lists: list[list[int]] = [[] for _ in range(cell_count)]
-    for one, two, separation in pairs:
-        lists[one] += [two, separation]
+    lists: list[list[float]] = [[] for _ in view.cells]
+    for one, two, separation, share in view.pairs:
+        lists[one] += [two, separation, share and style.rounded(share)]
     return lists
 
 
@@ -181,19 +160,21 @@ def _channels_at_fault(found: Verification, number_of: Mapping[Hashable, int]) -
     return at_fault
 
 
-def _shades(view: PlanView) -> tuple[list[int], dict[int, str]]:
-    """A shade for each cell, in equal steps of demand, and the demands that each shade stands for."""
-    demands = [cell.demand for cell in view.cells]
-    least, most = min(demands), max(demands)
-    shades = [round((_SHADES - 1) * (demand - least) / max(1, most - least)) for demand in demands]
+def _shades(values: list[float], *, zero_apart: bool) -> tuple[list[int], dict[int, str]]:
+    """A shade for each cell, in equal steps, and the values that each stands for. The palest may be kept for 0."""
+    least, most = min(values), max(values)
+    if zero_apart:
+        shades = [math.ceil(value / most * (_SHADES - 1)) for value in values]
+    else:
+        shades = [round((_SHADES - 1) * (value - least) / max(1, most - least)) for value in values]
     key = {}
     for shade in sorted(set(shades)):
-        own = [demand for demand, its_shade in zip(demands, shades, strict=True) if its_shade == shade]
+        own = [style.rounded(value) for value, its_shade in zip(values, shades, strict=True) if its_shade == shade]
         key[shade] = _from_to(min(own), max(own))
     return shades, key
 
 
-def _from_to(low: int, high: int) -> str:
+def _from_to(low: float, high: float) -> str:
     if low == high:
         return str(low)
     return f"{low}–{high}" if low >= 0 else f"{low} to {high}"
@@ -217,8 +198,8 @@ def _render(**contents: Any) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters.update(amount=amount, ranges=_ranges_text, printable=printable)
-    script = _template_text("report.js")
+    environment.filters.update(counted=counted, ranges=_ranges_text, printable=printable, rounded=style.rounded)
+    script = _template_text("report.js") + _template_text("zoom.js")
     return environment.get_template("report.html").render(
         stylesheet=_template_text("report.css"),
         script=script,

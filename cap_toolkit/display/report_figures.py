@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from ..model.channels import Range
 from .channel_axis import ChannelAxis, round_number
 from .layout import Layout, line_crowding
 from .map_names import HEXAGON_ROOM, LETTER_WIDTH, place_names, width_in_font_sizes
-from .plan_view import PlanView
+from .plan_view import Line, PlanView
 
 WIDTH = 800  # of both pictures; on a desktop screen, a unit is about a pixel
 
@@ -25,7 +25,6 @@ _TALLEST_MAP = 600
 _LARGEST_RADIUS = 36
 _THINNEST_LINE, _WIDEST_LINE = 0.3, 2.5
 _SCALE_BAR = WIDTH / 12  # at least; it grows to a round distance
-_MOST_LINES = 2500  # more would be a grey blot
 _SMALLEST_FONT, _LARGEST_FONT = 8.0, 12.0
 _FONT_IN_CELL = 0.8  # of its radius
 _TEXT_ANCHORS = {"left": "start", "center": "middle", "right": "end"}
@@ -41,14 +40,6 @@ _RIGHT_MARGIN = 32  # for the number of calls left out
 _NARROWEST_MARK, _LOWEST_MARK = 1.6, 2.2  # a smaller one would fade away
 
 
-class Pair(NamedTuple):
-    """Two cells that interfere, the earlier one first."""
-
-    one: int
-    two: int
-    separation: int
-
-
 class MapNames(NamedTuple):
     """The cells whose names fit inside them, and (cell, x, y, text anchor) for the names written on top of the map."""
 
@@ -60,32 +51,39 @@ class MapNames(NamedTuple):
 
 @dataclass(frozen=True)
 class MapFigure:
-    """`outline` is one cell's shape around (0, 0). `lines` has a path, and its width, for each separation drawn.
+    """`outline` is a cell's shape around (0, 0), at the full size. `lines` has a path for each width of line.
 
-    `least_separation_drawn` is None if every pair has its line. `scale_bar` is a length and its text.
+    `scale_bar` is a length, and the metres that it stands for.
     """
 
     height: int
-    centres: list[tuple[float, float]]
-    radius: float
-    hexagonal: bool
+    layout: Layout
+    """In the picture's own units."""
     outline: str
     lines: list[tuple[str, float]]
-    least_separation_drawn: int | None
-    scale_bar: tuple[float, str] | None
+    scale_bar: tuple[float, int] | None
+
+    def places(self) -> list[str]:
+        """The transform that puts each cell's shape in its place, at its size."""
+        cells = zip(self.layout.centres.tolist(), self.layout.sizes.tolist(), strict=True)
+        return [f"translate({x:g} {y:g}) scale({size:.2g})" for (x, y), size in cells]
+
+    def font_inside(self, name: str) -> float:
+        """The font size at which a name fits into a cell of the full size."""
+        return round(self.layout.radius * min(_FONT_IN_CELL, HEXAGON_ROOM / width_in_font_sizes(name)), 2)
 
     def write(self, names: dict[int, str], important: Collection[int]) -> MapNames:
         """Find a font size for these cells' names, and a spot for each that there is room for."""
-        font_size = _FONT_IN_CELL * self.radius
-        if self.hexagonal and names:
-            font_size = min(font_size, HEXAGON_ROOM * self.radius / max(map(width_in_font_sizes, names.values())))
+        layout = self.layout
+        font_size = _FONT_IN_CELL * layout.radius
+        if layout.hexagonal and names:
+            font_size = min(map(self.font_inside, names.values()))
         font_size = round(min(_LARGEST_FONT, max(_SMALLEST_FONT, font_size)), 1)
-        layout = Layout(np.array(self.centres), self.radius, hexagonal=self.hexagonal, to_scale=False)
         frame = np.array([(0, 0), (WIDTH, self.height)])
 
         inside, on_top, pointers = set(), [], []
         for number, spot in place_names(layout, names, important, font_size=font_size, frame=frame).items():
-            if spot.pointer is None and width_in_font_sizes(names[number]) * font_size <= 2 * self.radius:
+            if spot.pointer is None and width_in_font_sizes(names[number]) * font_size <= 2 * layout.radius:
                 inside.add(number)
                 continue
             x, y, side = spot.anchor()
@@ -95,52 +93,33 @@ class MapFigure:
         return MapNames(font_size, inside, on_top, "".join(pointers))
 
 
-def map_figure(layout: Layout, pairs: list[Pair], *, in_kilometres: bool) -> MapFigure:
+def map_figure(layout: Layout, lines: list[Line], *, in_kilometres: bool) -> MapFigure:
     """Fit a layout of at least one cell into the picture, with north at the top."""
     low, high = layout.centres.min(axis=0), layout.centres.max(axis=0)
     size = high - low + 2 * layout.radius
     scale = float(min((WIDTH - 4 * _MAP_MARGIN) / size[0], _TALLEST_MAP / size[1], _LARGEST_RADIUS / layout.radius))
     height = round(size[1] * scale) + 2 * _MAP_MARGIN
     points = (layout.centres - (low + high) / 2) * (scale, -scale) + (WIDTH / 2, height / 2)
-    centres = [(x, y) for x, y in points.round(1).tolist()]
-
-    drawn = [] if layout.hexagonal else _strongest(pairs)
-    some_left_out = 0 < len(drawn) < len(pairs)
+    fitted = replace(layout, centres=points.round(2), radius=layout.radius * scale)
+    metres = round_number(1000 * _SCALE_BAR / scale) if in_kilometres else 0
     return MapFigure(
         height=height + _MAP_MARGIN * in_kilometres,
-        centres=centres,
-        radius=round(layout.radius * scale, 1),
-        hexagonal=layout.hexagonal,
-        outline="M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in layout.corners() * scale) + "z",
-        lines=_lines(drawn, centres),
-        least_separation_drawn=min(pair.separation for pair in drawn) if some_left_out else None,
-        scale_bar=_scale_bar(scale) if in_kilometres else None,
+        layout=fitted,
+        outline="M" + " ".join(f"{x:.2f},{y:.2f}" for x, y in fitted.corners()) + "z",
+        lines=_paths(lines, fitted.centres.tolist()),
+        scale_bar=(round(metres / 1000 * scale, 1), metres) if in_kilometres else None,
     )
 
 
-def _strongest(pairs: list[Pair]) -> list[Pair]:
-    """All the pairs, or if those are too many, the ones above some separation."""
-    if len(pairs) <= _MOST_LINES:
-        return pairs
-    first_left_out = np.sort([pair.separation for pair in pairs])[-_MOST_LINES - 1]
-    return [pair for pair in pairs if pair.separation > first_left_out]
-
-
-def _lines(pairs: list[Pair], centres: list[tuple[float, float]]) -> list[tuple[str, float]]:
-    """A larger separation is a wider line, and all lines get thinner as they get more."""
-    widest_line = _WIDEST_LINE / line_crowding(len(pairs))
-    largest = max((pair.separation for pair in pairs), default=1)
+def _paths(lines: list[Line], centres: list[list[float]]) -> list[tuple[str, float]]:
+    """A heavier line is wider, and all lines get thinner as they get more."""
+    widest_line = _WIDEST_LINE / line_crowding(len(lines))
+    heaviest = max((weight for *_, weight in lines), default=1)
     segments: dict[float, list[str]] = {}
-    for one, two, separation in pairs:
-        width = round(max(_THINNEST_LINE, widest_line * separation / largest), 1)
+    for one, two, weight in lines:
+        width = round(max(_THINNEST_LINE, widest_line * weight / heaviest), 1)
         segments.setdefault(width, []).append("M{:g},{:g} {:g},{:g}".format(*centres[one], *centres[two]))
     return [("".join(parts), width) for width, parts in sorted(segments.items())]
-
-
-def _scale_bar(units_per_km: float) -> tuple[float, str]:
-    metres = round_number(1000 * _SCALE_BAR / units_per_km)
-    text = f"{metres} m" if metres < 1000 else f"{metres // 1000:,} km"
-    return round(metres / 1000 * units_per_km, 1), text
 
 
 class ChartFigure:

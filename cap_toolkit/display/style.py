@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +20,14 @@ SKY = "#56B4E9"
 VERMILION = "#D55E00"
 YELLOW = "#F0E442"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW)
+DARK_RED = "#7F2704"
 GREY = "#999999"
 LIGHT_GREY = "#DDDDDD"
 NEAR_WHITE = "#F4F6F8"
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 _DOTS_PER_INCH = 150
+_LETTERS_IN_CAPTION = 90  # on each line
 _LONGEST_LABEL = 24  # characters; longer names would squeeze the picture beside them
 
 
@@ -49,6 +52,22 @@ def shortened(value: object, longest: int = _LONGEST_LABEL) -> str:
         return text
     end = longest // 4
     return f"{text[: longest - end - 1]}…{text[-end:]}"
+
+
+def rounded(value: float) -> float:
+    """A share to three digits, for a key or a table. Its whole part is kept.
+
+    >>> rounded(0.012345), rounded(12345.6), rounded(2.0)
+    (0.0123, 12346, 2)
+    """
+    return round(value) if value >= 100 or value == round(value) else float(f"{value:.3g}")
+
+
+def caption(ax: Any, text: str) -> None:
+    """A warning under the picture, so that it goes wherever the picture does."""
+    if text:
+        lines = without_mathematics(textwrap.fill(printable(text), _LETTERS_IN_CAPTION))
+        ax.annotate(lines, (0, 0), (0, -40), "axes fraction", "offset points", va="top", size=9, color=VERMILION)
 
 
 def label(value: object) -> str:

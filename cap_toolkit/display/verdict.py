@@ -1,262 +1,153 @@
-"""The report's verdict, in plain words.
+"""The verdict and the bottleneck, in plain words.
 
-It is written from what the checkers found, and repeats no claim of the result that they did not confirm.
+They are written from what the checkers found, and repeat no claim of the result that those did not confirm.
 The word "optimal" appears only where they proved it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 from ..checking.verification import Verification
 from ..model.bound import Bound
-from ..model.explanations import reasons
+from ..model.explanations import joined
+from ..model.objectives import OBJECTIVES
+from ..model.words import counted
 from .plan_view import PlanView
 
 _MOST_FAULTS_LISTED = 20
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
-_RULES_KEPT = "It keeps every separation, and respects the band and all blocked and fixed channels."
-_DEMAND_MET = "gives every cell all the channels that it needs"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """A headline, the sentences that back it, and a few figures, each under its name.
-
-    `tone` sets the colour: proved, valid, warning or refused.
-    """
+    """A headline, the sentences that back it, and a few figures. The `tone` is proved, valid, warning or refused."""
 
     tone: str
     headline: str
     sentences: list[str]
-    figures: Mapping[str, float] = field(default_factory=dict)
+    figures: dict[str, float] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Bottleneck:
-    """The cells behind a rechecked bound, and what they force. `costs` are as in `Bound`, and may be empty."""
+class Bottleneck(NamedTuple):
+    """The cells behind a rechecked bound, and what they force. The rest is for a reader who asks how it is proved."""
 
     cells: tuple[Hashable, ...]
-    sentences: list[str]
-    costs: dict[Hashable, float] = field(default_factory=dict)
+    forced: str
+    explanation: str = ""
+    price_heading: str = ""
+    prices: dict[Hashable, float] | None = None
 
 
-def amount(number: float, noun: str) -> str:
-    """A number with its noun.
-
-    >>> amount(1, "call"), amount(1200, "call")
-    ('1 call', '1,200 calls')
-    """
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
-def give_verdict(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> Verdict:
-    """The verdict on a result. Of its `claims`, only the limit on the span and a solver's "infeasible" are read."""
+def give_verdict(view: PlanView) -> Verdict:
+    found = view.found
     if not found.ok:
         return _refusal(found)
-    if found.span is None:
-        return _no_plan(found, view, claims)
-    if found.aim == "retunes":
-        return _replanned(found, view, _within_max_span(claims))
-    if found.aim == "unserved":
-        return _served(found, view)
-    return _planned(found, found.span)
+    if found.value is None:
+        return _no_plan(view)
+    objective, value, bound = view.objective, found.value, found.value_bound
+    if not bound:
+        proof = "No plan can do better." if found.optimal else "No proof came with it, so a better plan may exist."
+    else:
+        proof = f"It is proved that any plan{_within(view)} {objective.predicate(bound, at_least=True)}."
+        if found.gap_is_wide:
+            proof += " The gap is wide: a much better plan may exist, or the bound may be weak."
+        elif not found.optimal:
+            proof += f" So a better plan could save at most {round(value - bound, view.checker.decimals):,}."
+    figures = {objective.noun: value, **({"lower bound": bound} if bound else {})}
+    if view.last_channel is None:
+        figures["span"] = found.span or 0
+    if view.leaves_calls_out:
+        figures["calls served"] = sum(len(cell.channels) for cell in view.cells)
+    tone, word = ("proved", "optimal") if found.optimal else ("valid", "valid")
+    sentences = [_rules_kept(view), *_changes(view), proof, *found.unchecked]
+    return Verdict(tone, f"This plan is {word}: it {objective.predicate(value)}", sentences, figures)
+
+
+def _within(view: PlanView) -> str:
+    """Words to follow "any plan". A bound holds only within the limits of its question."""
+    return view.found.within or ("" if view.last_channel is None else " within the band")
+
+
+def _rules_kept(view: PlanView) -> str:
+    """It names only the rules that the network has, since no other was checked."""
+    cells = view.cells
+    has_rule = {
+        "every separation" if view.checker.keeps_every_separation else "every hard separation": True,
+        "the band": view.last_channel is not None,
+        "the blocked channels": view.blocked or any(cell.blocked for cell in cells),
+        "the allowed channels": any(cell.allowed is not None for cell in cells),
+        "the fixed channels": any(cell.fixed for cell in cells),
+    }
+    served = "The plan gives every cell all the channels that it needs."
+    if view.leaves_calls_out:
+        served = f"The plan is short of channels in {counted(sum(cell.missing > 0 for cell in cells), 'cell')}."
+    no_band = " The network has no last channel, so no upper limit was checked." if view.last_channel is None else ""
+    return f"{served} It respects {joined([rule for rule, has in has_rule.items() if has])}.{no_band}"
+
+
+def _changes(view: PlanView) -> list[str]:
+    retunes = [cell.retunes for cell in view.cells if cell.retunes]
+    if not retunes:
+        return []
+    on_air = counted(sum(len(cell.today or ()) for cell in [*view.cells, *view.gone]), "transmitter")
+    return [f"It retunes {sum(retunes):,} of today's {on_air}, in {counted(len(retunes), 'cell')}."]
 
 
 def _refusal(found: Verification) -> Verdict:
-    faults = [_without_the_word_optimal(problem) for problem in found.problems]
-    faults += [str(violation) for violation in found.violations[:_MOST_FAULTS_LISTED]]
+    # The checker quotes a false status. Someone who skims the page must not come away with that word.
+    false_status = "It claims to be the best possible, but its plan and its certificate do not show that."
+    faults = [false_status if "optimal" in problem.lower() else problem for problem in found.problems]
+    faults += map(str, found.violations[:_MOST_FAULTS_LISTED])
     if len(found.violations) > _MOST_FAULTS_LISTED:
         faults.append(f"… and {len(found.violations) - _MOST_FAULTS_LISTED:,} more.")
-
     if found.violations:
-        headline = "This plan is not valid"
-        sentences = [
-            f"It breaks this network's rules in {amount(len(found.violations), 'place')}. Do not put it on the air.",
-            "It may have been made for another network, or for this one before a change.",
-        ]
-    else:
-        headline = "This result fails its check"
-        sentences = [
-            "What it claims does not hold for this network. It may be for another network, or have been edited."
-        ]
-        if found.span is not None:
-            sentences.append(
-                "The plan itself breaks no rule of the network, but nothing is proved about how good it is."
-            )
-    return Verdict("refused", headline, sentences, faults=faults)
+        broken = f"It breaks this network's rules in {counted(len(found.violations), 'place')}."
+        return Verdict("refused", "This plan is not valid", [f"{broken} Do not put it on the air."], faults=faults)
+    sentences = ["What it claims does not hold for this network."]
+    if found.span is not None:
+        sentences.append("The plan itself breaks no rule of the network, but nothing is proved about how good it is.")
+    return Verdict("refused", "This result fails its check", sentences, faults=faults)
 
 
-def _without_the_word_optimal(problem: str) -> str:
-    """The checker quotes a false status. Someone who skims the page must not come away with that word."""
-    if "optimal" in problem.lower():
-        return "It claims to be the best possible, but its plan and its certificate do not show that."
-    return problem
-
-
-def _no_plan(found: Verification, view: PlanView, claims: Mapping[str, Any]) -> Verdict:
-    room = None if view.last_channel is None else view.last_channel - view.first_channel + 1
-    limit = "the band"
-    remedy = "Widen the band or lower the demand, or use cap-toolkit serve to place as many calls as fit."
-    max_span = _max_span(claims)
-    if max_span is not None and (room is None or max_span < room):
-        room, limit = max_span, f"a span of {max_span:,}"
-        remedy = "Allow a longer span, or lower the demand."
-
-    figures = {"span needed, at least": found.lower_bound} if found.lower_bound else {}
-    if room is not None:
-        figures["span available"] = room
+def _no_plan(view: PlanView) -> Verdict:
+    found = view.found
+    figures: dict[str, float] = {"span needed, at least": found.lower_bound} if found.lower_bound else {}
+    band = None if view.last_channel is None else view.last_channel - view.first_channel + 1
+    if limits := [limit for limit in (band, found.max_span) if limit is not None]:
+        figures["span available"] = min(limits)
+    remedy = "Open more channels, lower the demand or the separations, or ask for a plan that may leave calls out."
     if found.infeasible:
-        if room is not None and found.lower_bound > room:
-            proof = (
-                f"It is proved that any plan needs a span of at least {found.lower_bound:,}, "
-                f"and only {room:,} is available."
-            )
-        else:
-            proof = "It is proved that the channels available cannot hold every call."
-        return Verdict("warning", f"No plan fits {limit}", [proof, remedy], figures)
-    if claims.get("status") == "infeasible":
-        doubt = f"A solver reported that no plan fits {limit}. That rests on its word, and could not be rechecked."
+        proof = "It is proved that the channels available cannot hold every call."
+        return Verdict("warning", f"No plan fits{_within(view)}", [proof, remedy], figures)
+    if view.claims.get("status") == "infeasible":
+        doubt = "That rests on the solver's word, and could not be rechecked."
         return Verdict("warning", "No plan was found, and a solver says that none fits", [doubt, remedy], figures)
     sentences = ["The result holds no plan, and does not prove that there is none. A longer run may find one."]
     return Verdict("warning", "There is no plan yet", sentences, figures)
 
 
-def _max_span(claims: Mapping[str, Any]) -> int | None:
-    """The limit that `replan` was given, if any."""
-    return claims.get("max_span") if claims.get("aim") == "retunes" else None
-
-
-def _within_max_span(claims: Mapping[str, Any]) -> str:
-    """Words to follow "plan". A bound on retunes holds only within the span that `replan` was allowed."""
-    max_span = _max_span(claims)
-    return "" if max_span is None else f" within a span of {max_span:,}"
-
-
-def _planned(found: Verification, span: int) -> Verdict:
-    sentences = [f"The plan {_DEMAND_MET}. {_RULES_KEPT}"]
-    figures = {"span": span, "lower bound on the span": found.lower_bound}
-    if found.optimal:
-        sentences.append("It is proved that no valid plan has a shorter span.")
-        return Verdict("proved", f"This plan is optimal, with a span of {amount(span, 'channel')}", sentences, figures)
-
-    if found.lower_bound:
-        sentences.append(
-            f"It is proved that no plan has a span below {found.lower_bound:,}, "
-            f"so a better one could save at most {amount(span - found.lower_bound, 'channel')}."
-        )
+def find_bottleneck(view: PlanView) -> Bottleneck | None:
+    """The cells of the certificate, if it proves something. Under a wide gap they are not what holds the plan back."""
+    found = view.found
+    if found.lower_bound and view.claims.get("span_certificate"):
+        bound, proven = Bound(view.claims["span_certificate"]), found.lower_bound
+    elif found.value_bound and not found.gap_is_wide:
+        bound, proven = Bound(view.claims["certificate"], objective=found.objective), found.value_bound  # type: ignore[assignment]
     else:
-        sentences.append("No proof came with it, so a plan with a shorter span may exist.")
-        del figures["lower bound on the span"]
-    headline = f"This plan is valid, with a span of {amount(span, 'channel')}"
-    return Verdict("valid", headline, sentences + found.unchecked, figures)
-
-
-def _replanned(found: Verification, view: PlanView, within: str) -> Verdict:
-    retunes = sum(cell.retunes for cell in view.cells)
-    retuned_cells = sum(cell.retunes > 0 for cell in view.cells)
-    on_air = sum(len(cell.today or ()) for cell in [*view.cells, *view.gone])
-    sentences = [f"The new plan {_DEMAND_MET}. {_RULES_KEPT}"]
-    if retunes:
-        sentences.append(
-            f"It retunes {retunes:,} of today's {amount(on_air, 'transmitter')}, in {amount(retuned_cells, 'cell')}."
-        )
-    figures = {"retunes": retunes, "lower bound on retunes": found.count_bound, "span": found.span or 0}
-    outcome = amount(retunes, "retune") if retunes else "no retunes"
-    if found.optimal:
-        if retunes:
-            sentences.append(f"It is proved that no valid plan{within} needs fewer retunes.")
-        if found.span != found.lower_bound:
-            sentences.append("Optimal refers to the retunes alone: a plan with a shorter span may exist.")
-        return Verdict("proved", f"This re-plan is optimal, with {outcome}", sentences, figures)
-
-    if found.count_bound:
-        sentences.append(
-            f"It is proved that any plan{within} needs at least {amount(found.count_bound, 'retune')}, "
-            f"so a better one could save at most {retunes - found.count_bound:,}."
-        )
-    else:
-        sentences.append("Nothing that could be rechecked rules out a plan with fewer.")
-    return Verdict("valid", f"This re-plan is valid, with {outcome}", sentences + found.unchecked, figures)
-
-
-def _served(found: Verification, view: PlanView) -> Verdict:
-    demand = sum(cell.demand for cell in view.cells)
-    unserved = sum(cell.unserved for cell in view.cells)
-    if not unserved:
-        sentences = [f"The plan {_DEMAND_MET}. {_RULES_KEPT}"]
-        return Verdict("proved", "This plan is optimal: it serves every call", sentences, {"calls served": demand})
-
-    short_cells = sum(cell.unserved > 0 for cell in view.cells)
-    sentences = [f"The plan leaves out {amount(unserved, 'call')}, in {amount(short_cells, 'cell')}. {_RULES_KEPT}"]
-    figures = {
-        "calls served": demand - unserved,
-        "calls left out": unserved,
-        "lower bound on calls left out": found.count_bound,
-    }
-    outcome = f"serves {demand - unserved:,} of {amount(demand, 'call')}"
-    if found.optimal:
-        sentences.append("It is proved that no plan within this band serves more.")
-        return Verdict("proved", f"This plan is optimal for the band: it {outcome}", sentences, figures)
-
-    if found.count_bound:
-        sentences.append(
-            f"It is proved that any plan within this band leaves out at least {amount(found.count_bound, 'call')}, "
-            f"so a better one could serve at most {unserved - found.count_bound:,} more."
-        )
-    else:
-        sentences.append("Nothing that could be rechecked rules out a plan that serves more.")
-    return Verdict("valid", f"This plan {outcome}", sentences + found.unchecked, figures)
-
-
-def find_bottleneck(found: Verification, claims: Mapping[str, Any]) -> Bottleneck | None:
-    """The cells of the certificate, if it passed its check and proves something."""
-    if not found.ok:
         return None
-    if found.aim == "retunes" and claims.get("span_certificate") is not None:
-        return _span_bottleneck(_rechecked_part(claims["span_certificate"]))
-    certificate = _rechecked_part(claims.get("certificate"))
-    if found.aim not in ("retunes", "unserved"):
-        return _span_bottleneck(certificate)
-    if not certificate.get("cells") or not found.count_bound:
+    if bound.kind == "solver":  # what was proved is the weaker bound that it carries
+        bound = Bound(bound.certificate["checkable"], objective=bound.objective)
+    if bound.kind == "trivial" or not bound.certificate.get("cells"):
         return None
-
-    if found.infeasible:
-        forced = f"no plan{_within_max_span(claims)} fits"
-    elif found.aim == "retunes":
-        forced = f"any plan{_within_max_span(claims)} needs at least {amount(found.count_bound, 'retune')}"
-    else:
-        forced = f"any plan within the band leaves out at least {amount(found.count_bound, 'call')}"
-    cells = tuple(certificate["cells"])
-    culprits = "this cell" if len(cells) == 1 else f"these {len(cells):,} cells"
-    return Bottleneck(cells, [f"Because of {culprits} alone, {forced}.", "Less traffic elsewhere cannot change that."])
-
-
-def _rechecked_part(certificate: Any) -> dict[str, Any]:
-    """A bound on a solver's word may carry a weaker one that can be checked."""
-    if isinstance(certificate, dict) and certificate.get("kind") == "solver":
-        certificate = certificate.get("checkable")
-    return certificate if isinstance(certificate, dict) else {}
-
-
-def _span_bottleneck(certificate: dict[str, Any]) -> Bottleneck | None:
-    if not certificate.get("cells") or certificate["kind"] == "trivial":
-        return None
-    bound = Bound(certificate)
-    try:
-        why = reasons(bound)
-        costs = {cell: float(cost) for cell, cost in bound.costs.items()}
-    except _MALFORMED:  # the proof holds, but someone has edited a field that only explains it
-        why, costs = [], {}
-    if bound.kind == "fixed":
-        why = ["A fixed channel lies that high."]
-    culprits = "This cell alone needs" if len(bound.cells) == 1 else f"These {len(bound.cells):,} cells alone need"
-    sentences = [
-        f"{culprits} a span of at least {amount(bound.value, 'channel')}.",
-        *why,
-        "Less traffic elsewhere cannot bring the span below that.",
-    ]
-    return Bottleneck(bound.cells, sentences, costs)
+    forced = f"any plan{_within(view)} {OBJECTIVES[bound.objective].predicate(proven, at_least=True)}"
+    if found.infeasible and not found.lower_bound:
+        forced = f"no plan{_within(view)} fits"
+    with suppress(*_MALFORMED):  # the proof holds, but someone may have edited a field that only explains it
+        prices = {cell: float(price) for cell, price in bound.prices.items()}
+        return Bottleneck(bound.cells, forced, bound.explanation, bound.table().columns[1], prices)
+    return Bottleneck(bound.cells, forced)

@@ -52,10 +52,10 @@ def listed(cells: Sequence[Hashable], most: int = 24) -> str:
     names = [shown(cell) for cell in cells[:most]]
     if len(cells) > most:
         names.append(f"{len(cells) - most:,} more")
-    return _joined(names)
+    return joined(names)
 
 
-def _joined(phrases: list[str]) -> str:
+def joined(phrases: list[str]) -> str:
     return f"{', '.join(phrases[:-1])} and {phrases[-1]}" if len(phrases) > 1 else "".join(phrases)
 
 
@@ -157,7 +157,7 @@ def _restrictions(bound: Bound) -> str:
     if neighbours := _fixed_neighbours(bound):
         phrases.append(f"the fixed channels of {_cells(neighbours)}")
     calls = "The calls" if bound.kind == "solver" else "Those calls"  # a solver's word has spoken of none
-    return f"{calls} must keep clear of {_joined(phrases)}." if phrases else ""
+    return f"{calls} must keep clear of {joined(phrases)}." if phrases else ""
 
 
 def _cost(bound: Bound) -> str:

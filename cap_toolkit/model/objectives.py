@@ -27,6 +27,8 @@ class Objective(NamedTuple):
     amount_pattern: str
     predicate_pattern: str
     arguments: tuple[str, ...] = ()
+    meaning: str = ""
+    """A sentence that defines the value, for the reader of a report."""
     worse: str = "worse"
     """What a plan with a higher value is."""
 
@@ -40,12 +42,30 @@ class Objective(NamedTuple):
 
 
 _ROWS = (
-    Objective("span", "the least span", "span", "span {n}", "has a span of {n}", worse="longer"),
     Objective(
-        "retunes", "the fewest retunes", "retunes", "{n} retune{s}", "needs {n} retune{s}", ("today", "max_span")
+        "span",
+        "the least span",
+        "span",
+        "span {n}",
+        "has a span of {n}",
+        meaning="The span counts the channels from the start of the band to the highest one in use.",
     ),
     Objective(
-        "unserved", "the fewest unserved calls", "unserved calls", "{n} call{s} unserved", "leaves out {n} call{s}"
+        "retunes",
+        "the fewest retunes",
+        "retunes",
+        "{n} retune{s}",
+        "needs {n} retune{s}",
+        ("today", "max_span"),
+        meaning="A retune moves a transmitter that is on the air today to another channel.",
+    ),
+    Objective(
+        "unserved",
+        "the fewest unserved calls",
+        "unserved calls",
+        "{n} call{s} unserved",
+        "leaves out {n} call{s}",
+        meaning="An unserved call is one that gets no channel.",
     ),
 )
 OBJECTIVES = {row.name: row for row in _ROWS}

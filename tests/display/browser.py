@@ -22,6 +22,7 @@ FLAGS = [
 ]
 PATIENCE = 120  # seconds for any one answer
 KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "ArrowLeft": 37, "ArrowUp": 38, "ArrowRight": 39, "ArrowDown": 40}
+KEY_CODES |= {"+": 187, "-": 189, "0": 48}
 
 
 class Browser:
@@ -100,16 +101,28 @@ class Browser:
     def texts(self, selector):
         return self.evaluate(f"Array.from(document.querySelectorAll({json.dumps(selector)}), e => e.textContent)")
 
-    def click(self, selector):
-        """With the mouse, in the middle of the element, so that whatever covers it gets the click instead."""
-        x, y = self.evaluate(f"""{{
+    def middle_of(self, selector, scroll=True):
+        return self.evaluate(f"""{{
             const target = document.querySelector({json.dumps(selector)});
-            target.scrollIntoView({{block: "center"}});
+            if ({json.dumps(scroll)}) target.scrollIntoView({{block: "center"}});
             const box = target.getBoundingClientRect();
             [box.x + box.width / 2, box.y + box.height / 2];
         }}""")
-        for kind in ("mousePressed", "mouseReleased"):
-            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+
+    def mouse(self, kind, x, y, **more):
+        self.call("Input.dispatchMouseEvent", type=f"mouse{kind}", x=x, y=y, **{"button": "left", **more})
+
+    def click(self, selector):
+        """With the mouse, in the middle of the element, so that whatever covers it gets the click instead."""
+        x, y = self.middle_of(selector)
+        for kind in ("Pressed", "Released"):
+            self.mouse(kind, x, y, clickCount=1)
+
+    def touch(self, *steps):
+        """Each step has the place of every finger."""
+        for kind, fingers in zip(["Start", *["Move"] * (len(steps) - 1), "End"], [*steps, []], strict=True):
+            points = [{"x": x, "y": y, "id": finger} for finger, (x, y) in enumerate(fingers)]
+            self.call("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=points)
 
     def press(self, key):
         which = {"key": key, "windowsVirtualKeyCode": KEY_CODES[key]}

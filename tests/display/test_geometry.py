@@ -46,7 +46,7 @@ def test_cells_without_positions_do_not_overlap(graph):
 def test_positions_that_cannot_be_scaled_give_a_sketch(x):
     graph = nx.path_graph(3)
     nx.set_node_attributes(graph, {0: (-x, 0), 1: (0, 0), 2: (x, 0)}, "pos")
-    assert np.isfinite(map_figure(lay_out(graph), [], in_kilometres=False).centres).all()
+    assert np.isfinite(map_figure(lay_out(graph), [], in_kilometres=False).layout.centres).all()
 
 
 def test_cells_that_interfere_lie_together_in_a_sketch():
@@ -79,6 +79,17 @@ def test_sites_that_nearly_coincide_are_nudged_apart_but_stay_near_their_place()
     assert np.hypot(*(layout.centres - places).T).max() < 3.01 * layout.radius
 
 
+def test_the_dots_of_a_crowded_town_shrink_until_they_stand_clear():
+    chance = np.random.default_rng(1)
+    masts = np.vstack((chance.normal(0, 1, (100, 2)), chance.uniform(-15, 15, (50, 2))))
+    graph = nx.empty_graph(450)
+    nx.set_node_attributes(graph, {cell: tuple(masts[cell // 3]) for cell in graph}, "pos")
+    layout = lay_out(graph)
+    overlap = pdist(layout.centres) < 0.9 * pdist(layout.radii[:, None], lambda one, two: one[0] + two[0])
+    assert overlap.sum() < 10
+    assert np.median(layout.radii[:300]) < np.median(layout.radii[300:]) / 3
+
+
 @pytest.mark.parametrize("name", ["{}", "Mill Lane {}"])
 @pytest.mark.parametrize("graph", [cap.random_geometric(60, seed=2), cap.random_hex(6, 10)], ids=["sites", "hexagons"])
 def test_no_name_on_a_map_covers_another(graph, name):
@@ -96,7 +107,7 @@ def test_sites_by_latitude_and_longitude_have_north_up_and_a_true_scale(write):
     with pytest.warns(UserWarning, match="kilometres"):
         graph = cap.load(sites, reuse_distances=[20])
     figure = map_figure(lay_out(graph), [], in_kilometres=True)
-    (x, y), north, east = figure.centres
-    length, text = figure.scale_bar
-    km_per_unit = float(text.removesuffix(" km")) / length
+    (x, y), north, east = figure.layout.centres
+    length, metres = figure.scale_bar
+    km_per_unit = metres / 1000 / length
     assert ((y - north[1]) * km_per_unit, (east[0] - x) * km_per_unit) == pytest.approx((11.12, 11.12), rel=0.02)

@@ -96,8 +96,8 @@ def test_a_large_plan_marks_its_faults_without_burying_the_rest():
     graph = nx.path_graph(100)
     graph.nodes[7]["demand"] = 3
     ax = cap.plot_plan(graph, {cell: [1] for cell in graph})
-    assert {"invalid: 100 violations", "has calls left out"} <= set(drawn(ax))
-    assert list(ax.lines[0].get_ydata()) == [7]
+    assert {"invalid: 100 violations", "calls missing by cell", "2"} <= set(drawn(ax))
+    assert [text.get_position()[1] for text in ax.texts] == [7]
     assert not any(isinstance(part, LineCollection) for part in ax.collections)
     pyplot.close("all")
 
@@ -105,15 +105,45 @@ def test_a_large_plan_marks_its_faults_without_burying_the_rest():
 def test_the_pictures_take_a_replan_and_a_service():
     graph = nx.Graph([("A", "B")], blocked=[2], last_channel=4)
     new = cap.replan(graph, {"A": [1], "B": [2]})
-    assert {"span 3, 1 retune", "new", "given up"} <= set(drawn(cap.plot_plan(graph, new)))
+    assert {"1 retune", "retunes by cell", "new", "given up"} <= set(drawn(cap.plot_plan(graph, new)))
     assert "auto retunes 1" in drawn(cap.plot_progress(new))
-    assert "bottleneck: any plan needs at least 1 retune" in drawn(cap.plot_network(graph, new))
+    assert "bottleneck: any plan within the band needs at least 1 retune" in drawn(cap.plot_network(graph, new))
 
     graph.nodes["A"]["demand"] = 4
     most = cap.serve(graph)
-    assert "span 4, 2 calls unserved" in drawn(cap.plot_plan(graph, most))
+    assert "2 calls unserved" in drawn(cap.plot_plan(graph, most))
     assert "auto unserved calls 2" in drawn(cap.plot_progress(most))
-    assert "bottleneck: any plan leaves out at least 2 calls" in drawn(cap.plot_network(graph, most))
+    assert "bottleneck: any plan within the band leaves out at least 2 calls" in drawn(cap.plot_network(graph, most))
     with pytest.raises(cap.InputError, match="different things"):
         cap.plot_progress([new, most])
+    pyplot.close("all")
+
+
+def test_a_bare_plan_is_drawn_under_the_objective_given():
+    graph, plan = nx.Graph([("A", "B")], last_channel=4), {"A": [1], "B": [2]}
+    question = {"objective": "retunes", "today": {"A": [1], "B": [1]}}
+    assert "1 retune" in drawn(cap.plot_plan(graph, plan, **question))
+    assert cap.plot_network(graph, plan, **question).collections[-1].get_array().tolist() == [0, 1]
+    pyplot.close("all")
+
+
+def test_a_chart_greys_the_channels_that_are_not_allowed():
+    graph = nx.Graph([("A", "B")])
+    graph.nodes["A"]["allowed"] = range(2, 9, 3)
+    ax = cap.plot_plan(graph, {"A": [5], "B": [6]})
+    assert "not allowed" in drawn(ax)
+    [grey] = (part for part in ax.collections if part.zorder == 0)
+    assert [tuple(path.get_extents().intervalx) for path in grey.get_paths()] == [(0.5, 1.5), (2.5, 4.5), (5.5, 6.5)]
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("draw", [cap.plot_plan, cap.plot_network])
+def test_a_picture_says_that_its_result_is_for_another_network(draw):
+    graph = cap.load("six-cell")
+    result = cap.solve(cap.load("six-cell", cosite=9), "fea")
+    for network, words in [(graph, "--cosite 9"), (nx.relabel_nodes(graph, "site {}".format), "another network")]:
+        with pytest.warns(UserWarning, match=words):
+            ax = draw(network, result)
+        assert words in " ".join(ax.texts[-1].get_text().split())
+        assert "bottleneck" not in str(ax.get_legend() and ax.get_legend().get_texts())
     pyplot.close("all")

@@ -16,8 +16,8 @@ from cap_toolkit.cli import main
 
 @pytest.fixture
 def page_of(tmp_path):
-    def page_of(graph, result):
-        cap.report(graph, result, tmp_path / "report.html")
+    def page_of(graph, result, **question):
+        cap.report(graph, result, tmp_path / "report.html", **question)
         return (tmp_path / "report.html").read_text("utf-8")
 
     return page_of
@@ -46,12 +46,14 @@ def verdict(page):
 def test_a_proved_plan(six_cell, page_of):
     result = cap.solve(six_cell)
     page = page_of(six_cell, result)
-    assert verdict(page).startswith("This plan is optimal, with a span of 12 channels")
+    assert verdict(page).startswith(
+        "This plan is optimal: it has a span of 12 Objective: the least span, on channels 1"
+    )
     assert {row[0]: row[3] for row in rows(page, "cells")} == {
         str(cell): ", ".join(map(str, channels)) for cell, channels in result.plan.items()
     }
     assert {row[0] for row in rows(page, "cells") if "bottleneck" in row} == set(map(str, result.bound.cells))
-    assert "a span of at least 12 channels" in words(section(page, "bottleneck"))
+    assert "a span of at least 12" in words(section(page, "bottleneck"))
 
 
 def test_a_file_gives_the_same_page(six_cell, page_of, tmp_path):
@@ -66,7 +68,7 @@ def test_what_is_not_proved_here_is_not_called_optimal(six_cell, page_of):
     word = {"kind": "solver", "solver": "CBC", "bound": longer.span, "cells": list(six_cell)}
     on_a_solvers_word = dataclasses.replace(longer, status="optimal", lower_bound=longer.span, certificate=word)
     for result, expected in [
-        (longer, f"could save at most {longer.span - longer.lower_bound} channel"),
+        (longer, f"could save at most {longer.span - longer.lower_bound}."),
         (cap.solve(six_cell).plan, "No proof came with it"),
         (on_a_solvers_word, "Not rechecked"),
     ]:
@@ -109,7 +111,7 @@ def test_an_edited_certificate_still_gives_a_page(six_cell, page_of, field):
 def test_a_result_for_another_network_leaves_the_earlier_report_alone(six_cell, page_of, tmp_path):
     result = cap.solve(six_cell)
     earlier = page_of(six_cell, result)
-    with pytest.raises(cap.InputError, match="another network: it names 6 cells"):
+    with pytest.raises(cap.InputError, match="another network: this one lacks 6 of its 6 cells"):
         page_of(nx.relabel_nodes(six_cell, "site {}".format), result)
     assert (tmp_path / "report.html").read_text("utf-8") == earlier
 
@@ -118,17 +120,68 @@ def test_a_result_from_before_a_change_shows_where_it_fails(six_cell, page_of):
     result = cap.solve(six_cell)
     six_cell.nodes[1]["demand"] += 1
     six_cell.remove_node(6)
-    page = page_of(six_cell, result)
-    assert verdict(page).startswith("This plan is not valid")
+    with pytest.warns(UserWarning, match="network differs"):
+        page = page_of(six_cell, result)
+    assert verdict(page).startswith("This plan is not valid This network differs")
     assert [row[0] for row in rows(page, "cells") if "breaks a rule" in row] == ["1"]
     assert "optimal" not in page.lower()
+
+
+def test_the_page_says_what_was_read_and_which_options_were_forgotten(page_of):
+    graph = cap.load("six-cell", band="10-60")
+    result = cap.solve(graph, "fea")
+    page = page_of(graph, result)
+    assert cap.describe(graph) in words(page)
+    assert "on channels 10-60. The plan gives" in verdict(page)
+    assert "It respects every separation and the band." in verdict(page)
+    with pytest.warns(UserWarning, match="--band 10-60"):
+        page = page_of(cap.load("six-cell"), result)
+    assert "read with --band 10-60, and this one with no options" in verdict(page)
+
+
+def test_the_verdict_names_only_the_rules_that_were_checked(page_of):
+    graph, plan = nx.Graph([("A", "B")]), {"A": [2], "B": [9]}
+    assert "It respects every separation. The network has no last channel" in verdict(page_of(graph, plan))
+    graph.nodes["A"]["allowed"] = [2, 3, 4, 8]
+    page = page_of(graph, plan)
+    assert "It respects every separation and the allowed channels." in verdict(page)
+    assert [row[4] for row in rows(page, "cells")] == ["2–4, 8", "any"]
+    assert "not allowed" in words(section(page, "chart-section"))
+    assert len(re.findall(r'class="blocked" d="(?:M[^M"]+){3}"/>', page)) == 1  # 1, 5 to 7, and 9
+
+
+def test_a_bare_plan_is_scored_under_the_objective_given(page_of):
+    graph = nx.Graph([("A", "B")], last_channel=3)
+    page = page_of(graph, {"A": [1], "B": [2]}, objective="retunes", today={"A": [1], "B": [1]})
+    assert verdict(page).startswith("This plan is valid: it needs 1 retune Objective: the fewest retunes")
+    assert verdict(page_of(graph, {"A": [1]}, objective="unserved")).startswith("This plan is valid: it leaves out 1")
+    assert "not for the fewest unserved calls" in verdict(page_of(graph, cap.solve(graph, "fea"), objective="unserved"))
+
+
+def test_a_wide_gap_is_named_and_its_bound_is_no_bottleneck(six_cell, page_of):
+    result = cap.solve(six_cell)
+    stretched = {cell: [3 * channel for channel in own] for cell, own in result.plan.items()}
+    page = page_of(six_cell, {"plan": stretched, "certificate": result.certificate})
+    assert "at least 12. The gap is wide" in verdict(page)
+    assert not section(page, "bottleneck")
+
+
+def test_the_proof_is_under_a_fold_and_its_size_does_not_reach_the_page(six_cell, page_of):
+    result = cap.solve(six_cell)
+    page = page_of(six_cell, result)
+    in_view, _, folded = section(page, "bottleneck").partition("<details>")
+    assert result.bound.explanation in words(folded)
+    assert result.bound.table().columns[1] in words(folded).lower()
+    assert "<table" not in in_view
+    long = dataclasses.replace(result, certificate=result.certificate | {"proof": "1 -2 0 " * 100_000})
+    assert page_of(six_cell, long) == page
 
 
 def test_a_band_that_is_too_small(six_cell, page_of):
     six_cell.graph["last_channel"] = 5
     page = page_of(six_cell, cap.solve(six_cell))
-    assert verdict(page).startswith("No plan fits the band")
-    assert "only 5 is available" in verdict(page)
+    assert verdict(page).startswith("No plan fits within the band")
+    assert "span available 5" in verdict(page)
     assert section(page, "bottleneck")
     assert not section(page, "chart-section")
 
@@ -143,7 +196,7 @@ def test_blocked_and_fixed_channels_of_any_width(page_of):
     graph.nodes["A"]["fixed"] = [19_000_002]
     graph.nodes["B"]["blocked"] = range(19_000_002, 900_000_000)
     page = page_of(graph, {"A": [19_000_002], "B": [19_000_001]})
-    assert "blocked everywhere: 1–19000000" in page
+    assert "Blocked everywhere: 1–19000000" in page
     assert [row[3:6] for row in rows(page, "cells")] == [
         ["19000002", "19000002", ""],
         ["19000001", "", "19000002–899999999"],
@@ -158,7 +211,7 @@ def test_a_replan_lists_its_changes(page_of):
     graph.nodes["A"]["demand"] = 2
     new = cap.replan(graph, {"A": [1], "B": [2], "Old": [7]})
     page = page_of(graph, new)
-    assert verdict(page).startswith("This re-plan is optimal, with 1 retune")
+    assert verdict(page).startswith("This plan is optimal: it needs 1 retune")
     assert rows(page, "changes") == [
         ["A", "0", "–", str(new.plan["A"][1]), "1 call more"],
         ["B", "1", "2", str(new.plan["B"][0]), ""],
@@ -170,14 +223,14 @@ def test_a_replan_lists_its_changes(page_of):
 
 def test_a_replan_that_cannot_fit(six_cell, page_of):
     page = page_of(six_cell, cap.replan(six_cell, cap.solve(six_cell), max_span=5))
-    assert verdict(page).startswith("No plan fits a span of 5")
+    assert verdict(page).startswith("No plan fits within a span of 5")
     assert section(page, "bottleneck")
 
 
 def test_a_bound_on_retunes_names_the_span_that_it_holds_for(page_of):
     graph, today = nx.Graph([("A", "B")]), {"A": [1], "B": [9]}
     page = page_of(graph, cap.replan(graph, today, max_span=4))  # with no limit, today's plan would do
-    assert "no valid plan within a span of 4 needs fewer retunes" in verdict(page)
+    assert "any plan within a span of 4 needs at least 1 retune" in verdict(page)
     assert "any plan within a span of 4 needs at least 1 retune" in words(section(page, "bottleneck"))
 
 
@@ -186,8 +239,9 @@ def test_a_service_lists_the_calls_left_out(page_of):
     graph.add_nodes_from([("A", {"demand": 5, "cosite": 2}), ("B", {"demand": 2})])
     most = cap.serve(graph)
     page = page_of(graph, most)
-    assert verdict(page).startswith("This plan is optimal for the band: it serves 5 of 7 calls")
-    assert rows(page, "unserved") == [["A", "5", "3", "2"]]
+    assert verdict(page).startswith("This plan is optimal: it leaves out 2 calls")
+    assert "calls served 5" in verdict(page)
+    assert rows(page, "left-out") == [["A", "5", "3", "2"]]
     assert "breaks a rule" not in page
     forged = dataclasses.replace(most, plan=most.plan | {"B": most.plan["B"][:1]})
     assert "optimal" not in page_of(graph, forged).lower()
@@ -218,6 +272,7 @@ def test_bad_arguments_write_nothing(six_cell, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.filterwarnings("ignore:This network differs")
 def test_the_command(six_cell, tmp_path, monkeypatch):
     def exit_code(*arguments):
         monkeypatch.setattr(sys, "argv", ["cap-toolkit", "report", "six-cell", "result.json", *arguments])
@@ -232,6 +287,7 @@ def test_the_command(six_cell, tmp_path, monkeypatch):
     assert exit_code("--out", "narrow.html", "--band", "1-9") == 1
     assert "optimal" not in (tmp_path / "narrow.html").read_text("utf-8").lower()
 
+    assert exit_code("--objective", "unserved") == 1
     (tmp_path / "link.html").symlink_to("result.json")
     assert exit_code("--out", "link.html") == 2
     assert json.loads((tmp_path / "result.json").read_text())["span"] == 12

@@ -80,7 +80,7 @@ def test_a_click_shows_a_cell_and_its_neighbours(browser, show, row_of_four, pla
 def test_the_keyboard_alone_will_do(browser, show, row_of_four):
     show(*row_of_four)
     for keys, expected in [
-        ("Tab ArrowRight ArrowRight ArrowRight ArrowLeft", ["B"]),  # the map
+        ("Tab Tab Tab Tab Tab ArrowRight ArrowRight ArrowRight ArrowLeft", ["B"]),  # past its controls, the map
         ("Tab ArrowDown ArrowDown ArrowDown", ["D"]),  # the chart
         ("Tab Enter", ["A"]),  # the table
         ("Escape", []),
@@ -89,6 +89,65 @@ def test_the_keyboard_alone_will_do(browser, show, row_of_four):
             browser.press(key)
         assert chosen(browser) == expected, keys
     assert browser.texts(".chosen, .neighbour") == []
+
+
+def zoom(browser):
+    return browser.evaluate("document.getElementById('world').transform.baseVal.consolidate()?.matrix.a ?? 1")
+
+
+def test_the_map_zooms_about_the_mouse_and_follows_a_drag(browser, show, row_of_four):
+    show(*row_of_four)
+    dot = '#map [data-cell="2"] use'
+    x, y = browser.middle_of(dot)
+    for _ in range(2):
+        browser.mouse("Wheel", x, y, button="none", deltaX=0, deltaY=-100, modifiers=2)  # with Ctrl
+    assert zoom(browser) == pytest.approx(2)
+    assert browser.middle_of(dot, scroll=False) == pytest.approx([x, y], abs=2)
+    for kind, shift in [("Pressed", 0), ("Moved", 60), ("Released", 60)]:
+        browser.mouse(kind, x + shift, y, clickCount=1)
+    assert browser.middle_of(dot, scroll=False) == pytest.approx([x + 60, y], abs=2)
+    assert chosen(browser) == []
+    browser.click(dot)
+    assert chosen(browser) == ["C"]
+    browser.click("#zoom-reset")
+    assert zoom(browser) == 1
+
+
+def test_the_map_zooms_by_keyboard_and_keeps_the_chosen_cell_in_view(browser, show, row_of_four):
+    show(*row_of_four)
+    browser.click('#map [data-cell="0"] use')
+    for key in ["+", "+", "+", "-", "ArrowRight", "ArrowRight", "ArrowRight"]:
+        browser.press(key)
+    assert (zoom(browser), chosen(browser)) == (4, ["D"])
+    assert browser.middle_of("#map .chosen use", False) == pytest.approx(browser.middle_of("#map", False), abs=2)
+    browser.press("0")
+    assert zoom(browser) == 1
+
+
+def test_on_a_phone_a_large_page_is_short_and_a_pinch_brings_out_names(browser, show):
+    graph = cap.random_geometric(450, radius=0.1, max_demand=2, seed=1)
+    browser.resize(390, 800)
+    try:
+        show(graph, cap.fea(graph))
+        page = "document.documentElement"
+        assert browser.evaluate(f"[{page}.scrollWidth <= 390, {page}.scrollHeight < 3500]") == [True, True]
+        assert browser.texts('.close-up:not([display="none"])') == []
+        x, y = browser.middle_of("#map")
+        browser.touch(*([(x - apart, y), (x + apart, y)] for apart in (10, 40, 80, 120)))
+        assert zoom(browser) == pytest.approx(12, rel=0.05)
+        assert len(browser.texts('.close-up:not([display="none"])')) > 400
+    finally:
+        browser.resize(1300, 900)
+
+
+def test_the_map_shows_who_uses_a_channel(browser, show, row_of_four):
+    show(*row_of_four)
+    browser.press("Tab")
+    browser.press("ArrowDown")
+    assert browser.texts("#users") == ["2 cells on channel 1: B D "]
+    assert browser.texts("#map .user title") == ["B", "D"]
+    browser.press("Escape")
+    assert browser.texts("#map .user, #users button") == []
 
 
 def test_names_stay_text(browser, show):

@@ -25,6 +25,8 @@ class Checker:
     """The keys under which a result claims its bound."""
     places_every_call: ClassVar[bool] = True
     """If so, no plan exists once a bound on the span is over the width."""
+    keeps_every_separation: ClassVar[bool] = True
+    """If not, some may be broken at a cost, and `graph` has only the hard ones."""
 
     def __init__(self, graph: nx.Graph, reach: int | None = None) -> None:
         self.graph = graph

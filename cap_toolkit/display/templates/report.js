@@ -1,4 +1,5 @@
 // Choosing a cell: mark it and its neighbours everywhere, and list their channels in the panel.
+// Choosing a channel: mark the cells that use it. The map's zoom is in zoom.js.
 // Names reach the page only through textContent, so that they stay text.
 "use strict";
 
@@ -6,7 +7,9 @@ const byId = (id) => document.getElementById(id);
 const map = byId("map");
 const chart = byId("chart"); // null if there is no plan
 const chooser = byId("chooser");
+const noun = byId("pairs").dataset.noun; // what the objective calls its value
 const cells = readCells();
+const usersOf = new Map(); // the cells' numbers, by channel
 let chosen = null; // a cell's number
 
 // Everything about a cell is in the page already, except for its neighbours.
@@ -22,16 +25,17 @@ function readCells() {
       channels: field(".channels").split(", ").filter(Boolean).map(Number),
       x: place.e,
       y: place.f,
+      dot: onMap[number],
       chartRow: inChart[number],
       elements: [row, onMap[number], inChart[number]].filter(Boolean),
       neighbours: [],
     };
   });
-  JSON.parse(byId("later-neighbours").textContent).forEach((list, one) => {
-    for (let k = 0; k < list.length; k += 2) {
-      const [two, separation] = [list[k], list[k + 1]];
-      found[one].neighbours.push({ number: two, separation });
-      found[two].neighbours.push({ number: one, separation });
+  JSON.parse(byId("pairs").textContent).forEach((list, one) => {
+    for (let k = 0; k < list.length; k += 3) {
+      const [two, separation, share] = list.slice(k, k + 3);
+      found[one].neighbours.push({ number: two, separation, share });
+      found[two].neighbours.push({ number: one, separation, share });
     }
   });
   return found;
@@ -53,6 +57,7 @@ function choose(number) {
   byId("neighbours").replaceChildren();
   if (number !== null) {
     mark(cells[number]);
+    bringIntoView(cells[number]);
     summarise(cells[number]);
     listNeighbours(cells[number]);
     byId("panel").scrollTop = 0;
@@ -66,7 +71,7 @@ function mark(cell) {
     other.elements.forEach((part) => part.classList.add("neighbour"));
   }
   byId("chosen-pairs").setAttribute("d", others.map((other) => `M${cell.x},${cell.y} ${other.x},${other.y}`).join(""));
-  byId("chosen-outline").setAttribute("transform", `translate(${cell.x} ${cell.y})`);
+  byId("chosen-outline").setAttribute("transform", cell.dot.getAttribute("transform"));
   byId("chosen-outline").removeAttribute("visibility");
 }
 
@@ -79,17 +84,16 @@ function summarise(cell) {
   if (chart) {
     summary.append(strip(cell), element("p", `Channels: ${cell.field(".channels") || "none"}`, "channels"));
   }
-  for (const [caption, selector] of [["Fixed", ".fixed-channels"], ["Blocked here", ".blocked-channels"]]) {
+  for (const [caption, selector] of [["Fixed", ".fixed-channels"], ["Blocked here", ".blocked-channels"],
+    ["Allowed", ".allowed-channels"], [noun[0].toUpperCase() + noun.slice(1), ".its-share"]]) {
     if (cell.field(selector)) summary.append(element("p", `${caption}: ${cell.field(selector)}`));
   }
 }
 
 function listNeighbours(cell) {
   const list = element("ul");
-  const strictestFirst = [...cell.neighbours].sort((a, b) => b.separation - a.separation || a.number - b.number);
-  for (const { number, separation } of strictestFirst) {
-    list.append(neighbourItem(cell, number, separation));
-  }
+  const worstFirst = (a, b) => b.share - a.share || b.separation - a.separation || a.number - b.number;
+  for (const neighbour of [...cell.neighbours].sort(worstFirst)) list.append(neighbourItem(cell, neighbour));
   byId("neighbours").append(element("h3", amount(cell.neighbours.length, "neighbour")));
   if (chart && cell.neighbours.length) {
     byId("neighbours").append(element("p", "The chosen cell's channels are in yellow.", "note"));
@@ -97,17 +101,47 @@ function listNeighbours(cell) {
   byId("neighbours").append(list);
 }
 
-function neighbourItem(cell, number, separation) {
+function neighbourItem(cell, { number, separation, share }) {
   const other = cells[number];
   const nearest = nearestDistance(cell.channels, other.channels);
-  const needs = `needs a separation of ${separation}`;
-  const words = nearest === Infinity ? needs : `${needs}, has ${nearest}`;
-  const button = element("button", other.name);
-  button.dataset.cell = number;
+  const needs = `needs a separation of ${separation}${nearest === Infinity ? "" : `, has ${nearest}`}`;
+  const words = [separation && needs, (share || !separation) && `${noun} ${share}`].filter(Boolean).join("; ");
   const item = element("li");
-  item.append(button, element("span", words, nearest < separation ? "distance too-near" : "distance"));
+  item.append(cellButton(number), element("span", words, nearest < separation ? "distance too-near" : "distance"));
   if (chart) item.append(strip(other, cell), element("p", other.field(".channels") || "no channels", "channels"));
   return item;
+}
+
+function cellButton(number) {
+  const button = element("button", cells[number].name);
+  button.dataset.cell = number;
+  return button;
+}
+
+// Mark and list the cells that use the channel in the menu, if it has one.
+function showUsers() {
+  const channel = byId("channel").value;
+  const users = usersOf.get(channel) ?? [];
+  map.classList.toggle("has-channel", channel !== "");
+  cells.forEach((cell) => cell.dot.classList.remove("user"));
+  byId("users").replaceChildren(channel && `${amount(users.length, "cell")} on channel ${channel}: `);
+  for (const number of users) {
+    cells[number].dot.classList.add("user");
+    byId("users").append(cellButton(number), " ");
+  }
+}
+
+function offerChannels() {
+  cells.forEach((cell, number) => {
+    for (const channel of new Set(cell.field(".channels").split(", ").filter(Boolean))) {
+      if (!usersOf.has(channel)) usersOf.set(channel, []);
+      usersOf.get(channel).push(number);
+    }
+  });
+  for (const channel of [...usersOf.keys()].sort((a, b) => a - b)) {
+    byId("channel").add(new Option(`channel ${channel} (${usersOf.get(channel).length})`, channel));
+  }
+  byId("channel").addEventListener("change", showUsers);
 }
 
 // The least distance between a channel of one rising list and a channel of another.
@@ -196,12 +230,17 @@ function start() {
     if (inPanel) chooser.focus({ preventScroll: true }); // the button that had the focus has gone
   });
   document.addEventListener("keydown", (event) => {
-    if (event.key === "Escape") choose(null);
+    if (event.key !== "Escape") return;
+    choose(null);
+    byId("channel").value = "";
+    showUsers();
   });
+  offerChannels();
+  startZoom();
   followArrows(map, nextOnMap);
   followArrows(chart, nextInChart);
   choose(null);
-  byId("panel").hidden = false;
+  for (const id of ["panel", "controls", "zoom-hint"]) byId(id).hidden = false;
 }
 
-if (cells.length) start();
+if (cells.length) addEventListener("DOMContentLoaded", start);
