@@ -61,70 +61,24 @@ def test_imports_run_one_way():
 
 
 def singles_out_an_objective(node):
-    """Whether code compares something with an objective's name or with the default, or names a class of one."""
-    if isinstance(node, ast.Name):
-        return node.id in ("Replanning", "Service") or (node.id.endswith("Checker") and node.id != "Checker")
-    if not isinstance(node, ast.Compare | ast.MatchValue):
-        return False
-    words = {getattr(part, field, None) for part in ast.walk(node) for field in ("id", "attr")}
-    texts = {part.value for part in ast.walk(node) if isinstance(part, ast.Constant)}
-    if not words & {"objective", "aim"}:
-        texts -= {SPAN.name}  # every plan has a span too
-    return "SPAN" in words or not texts.isdisjoint(OBJECTIVES)
+    """Whether code tests for an objective, keeps a table of them, or names the class or the module of one.
 
-
-@pytest.mark.parametrize(
-    "code", ['run.objective == "span"', 'name in ("retunes", "x")', "goal is SPAN", "isinstance(result, Service)"]
-)
-def test_a_branch_on_an_objective_is_recognised(code):
-    assert any(map(singles_out_an_objective, ast.walk(ast.parse(code))))
-
-
-@pytest.mark.parametrize("folder", ["runtime", "studies"])
-def test_shared_code_asks_the_objective_and_singles_out_none(folder):
-    places = [
-        f"{path.name}:{node.lineno}"
-        for path in (PACKAGE / folder).rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if singles_out_an_objective(node)
-    ]
-    assert places == []
-
-
-# What stands for one objective: its row, its result's class and its checker's.
-OF_ONE_OBJECTIVE = {"SPAN", "Replanning", "Service", *(f"{name.title()}Checker" for name in OBJECTIVES)}
-
-
-def names_an_objective(node):
-    if isinstance(node, ast.Tuple | ast.List | ast.Set):
-        return bool(node.elts) and all(map(names_an_objective, node.elts))
-    if isinstance(node, ast.Attribute):
-        return node.attr in OF_ONE_OBJECTIVE or (node.attr == "name" and names_an_objective(node.value))
-    if isinstance(node, ast.Subscript):
-        return ast.unparse(node.value) == "OBJECTIVES" and names_an_objective(node.slice)
-    if isinstance(node, ast.BinOp):  # a union of classes
-        return isinstance(node.op, ast.BitOr) and any(map(names_an_objective, (node.left, node.right)))
-    return getattr(node, "id", None) in OF_ONE_OBJECTIVE or (
-        isinstance(node, ast.Constant) and node.value in OBJECTIVES
-    )
-
-
-def singles_out_an_objective(node):
-    """A default, such as objective="span", is no branch. Nor is `"span" in row`, which asks for a column."""
+    A default, such as objective="span", is no branch.
+    """
     match node:
-        case ast.Compare(ops=[ast.In() | ast.NotIn()]):
-            return names_an_objective(node.comparators[0])
-        case ast.Compare():
-            return any(map(names_an_objective, [node.left, *node.comparators]))
-        case ast.MatchValue(value=part) | ast.MatchClass(cls=part):
-            return names_an_objective(part)
-        case ast.Call(func=ast.Name("isinstance" | "issubclass"), args=[_, classes]):
-            return any(map(names_an_objective, getattr(classes, "elts", [classes])))
+        case ast.Name(id=name) | ast.Attribute(attr=name):
+            return name in ("Replanning", "Service") or (name.endswith("Checker") and name != "Checker")
+        case ast.Compare() | ast.MatchValue():
+            words = {getattr(part, field, None) for part in ast.walk(node) for field in ("id", "attr")}
+            texts = {part.value for part in ast.walk(node) if isinstance(part, ast.Constant)}
+            if isinstance(node, ast.Compare) and not words & {"objective", "aim"}:
+                texts -= {SPAN.name}  # every plan has a span too
+            return "SPAN" in words or not texts.isdisjoint(OBJECTIVES)
         case ast.Dict(keys=[_, _, *_]):
-            return all(map(names_an_objective, node.keys))
+            return all(getattr(key, "value", None) in OBJECTIVES for key in node.keys)
         case ast.ImportFrom(module=str(module)):
-            inside = [f"{module}.{alias.name}." for alias in node.names]
-            return any(f"objectives.{name}." in path for name in OBJECTIVES for path in inside)
+            paths = [f"{module}.{alias.name}." for alias in node.names]
+            return any(f"objectives.{name}." in path for name in OBJECTIVES for path in paths)
     return False
 
 
@@ -151,6 +105,7 @@ def test_nothing_branches_on_an_objective(folder):
     [
         'noun = "retune" if found.aim == "retunes" else "call"',
         'if name not in ("retunes", "unserved"): pass',
+        'if run.objective == "span": pass',
         "if checker.objective is SPAN: pass",
         "if result.objective != objectives.SPAN.name: pass",
         'if row is OBJECTIVES["unserved"]: pass',
