@@ -12,6 +12,7 @@ from ..model.objectives import OBJECTIVES, SPAN
 from .options import (
     FAILED,
     Loader,
+    Methods,
     NetworkArgument,
     TimeLimit,
     TodayFile,
@@ -27,7 +28,7 @@ ExpectedObjective = Annotated[
     Option("--objective", metavar="NAME", help=f"One of {', '.join(OBJECTIVES)}. Default: the result's own, or span."),
 ]
 _KINDS = ("network", "hex", "graph", "plan", "progress", "comparison")
-_COMPARED = ("fea", "sa", "auto")
+_USUAL_METHODS = "fea,sa,auto"  # of these, an objective compares those that it has
 
 
 def draw_without_a_screen() -> None:
@@ -48,10 +49,7 @@ def plot(
     kind: Annotated[
         str | None, Option(metavar="K", help=f"{', '.join(_KINDS)}. Default: plan with a RESULT, else network.")
     ] = None,
-    methods: Annotated[
-        str | None,
-        Option(metavar="A,B", help="To compare. Default: those of fea, sa and auto that the objective has."),
-    ] = None,
+    methods: Methods = _USUAL_METHODS,
     time_limit: TimeLimit = 5,
     objective: ExpectedObjective = None,
     today: TodayFile = None,
@@ -82,13 +80,13 @@ def plot(
     say(f"Saved {out}.")
 
 
-def _draw_comparison(graph: Any, methods: str | None, saved: Path | None, **arguments: Any) -> Any:
+def _draw_comparison(graph: Any, methods: str, saved: Path | None, **arguments: Any) -> Any:
     from ..display.charts import plot_comparison
     from ..objectives.methods import methods_of
     from ..studies.comparison import compare
 
     known = methods_of(arguments.get("objective", SPAN.name))
-    contenders: list[Any] = [*methods.split(",")] if methods else [name for name in _COMPARED if name in known]
+    contenders: list[Any] = [name for name in methods.split(",") if name in known or methods != _USUAL_METHODS]
     if saved:
         contenders.append(saved)
     return plot_comparison(compare(graph, contenders, **arguments))
