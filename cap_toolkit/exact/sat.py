@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-import heapq
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 
+from ..checking.certificates.budget import MOST_STEPS, Budget
+from ..checking.certificates.evidence import Refused
+from ..checking.certificates.span_clauses import SYMMETRIES, Cell, SpanClauses
 from ..model.errors import SolverError
-from ..model.network import Network
+from ..model.restricted_bounds import restricted_bound
 from ..runtime.process.child import Child
 from ..runtime.run import Run
 from ..runtime.tasks import Task
+from .cell_order import by_load, heavy_clique, outward_from
 from .reductions import fit, joined, peel
+from .sat_solver import NAME, SatSolver
 
 # A question is put in rounds, each with a budget of conflicts, so that other tasks get their turn in between.
-_FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 100_000
+_FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 30_000
 _GROWTH = 6  # in each round, a subset grows by one part in this many
+_HARDER = 5  # a climb aims at a question that takes this many times the work of the last one
+_MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10  # the checker reads the network too
 _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
 _FITS_PER_SLICE, _SECONDS_PER_SLICE = 1000, 0.05
-_BEFORE_ALL_OTHERS = 1 << 60
 
 Placed = dict[int, list[int]]
 """The channels of the free calls of some cells."""
-EncodedCell = tuple[int, int, int, list[tuple[int, int]], dict[int, int]]
-"""The arguments of `Encoding.add_cell`: a cell, its demand, co-site separation, barred ranges and neighbours."""
 
 
 class _Unanswered(Exception):
@@ -31,7 +34,7 @@ class _Unanswered(Exception):
 
 
 class _Overtaken(Exception):
-    """Another method has answered the question."""
+    """Another method has answered the question, or the time is up."""
 
 
 class Questions:
@@ -44,6 +47,9 @@ class Questions:
         self.conflicts_left = math.inf if run.iterations is None else run.iterations
         self.too_large = False
         """Whether some question needed more than `most_clauses`."""
+        self.span, self.seconds = 0, 0.0
+        """The question in hand, and an estimate of the solver's work on it so far."""
+        self._seconds_to_refute: dict[int, float] = {}
         self._child = Child()
 
     def task(self, climbing: bool) -> Task:
@@ -51,133 +57,129 @@ class Questions:
         run = self.run
         with self._child:
             while not run.over():
-                a_third_of_the_way_up = (2 * run.bound.value + run.target) // 3
+                self.span, self.seconds = self._next_rung() if climbing else run.target, 0.0
                 try:
-                    yield from self._decide(a_third_of_the_way_up if climbing else run.target, growing=climbing)
+                    yield from self._decide(growing=climbing)
                 except _Overtaken:
                     continue
                 except _Unanswered:
                     return
                 except SolverError as error:
-                    run.solver_failed("CaDiCaL", error)
+                    run.solver_failed(NAME, error)
                     return
 
-    def _decide(self, span: int, growing: bool) -> Task:
+    def _next_rung(self) -> int:
+        """A third of the way from the bound to the plan; or further, if the work has been rising slowly."""
+        run, refuted = self.run, self._seconds_to_refute
+        span = (2 * run.bound.value + run.target) // 3
+        if refuted:
+            last = max(refuted)
+            far_easier = [earlier for earlier, seconds in refuted.items() if seconds * _HARDER <= refuted[last]]
+            span = max(span, 2 * last - max(far_easier, default=last))
+        return min(span, run.target)
+
+    def _decide(self, growing: bool) -> Task:
         """Post a plan within the span, or a bound above it. The solver sees only the cells that peeling leaves."""
         network = self.network
-        unplaced, peeled = peel(network, span)
-        source = "CaDiCaL" if unplaced else "first fit"
-        cells_of_bound = set(self.run.checkable_bound.cells)
-        bottleneck = [cell for cell in unplaced if network.labels[cell] in cells_of_bound]
-        bottleneck.sort(key=self._load, reverse=True)
+        unplaced, peeled = peel(network, self.span)
+        source = NAME if unplaced else "first fit"
         placed: Placed = {}
+        seeds = self._seeds(unplaced)
         while unplaced:
-            seeds = [cell for cell in bottleneck if cell in unplaced] or [next(iter(unplaced))]
-            component = yield from self._place_component(span, seeds, unplaced, growing)
+            component = yield from self._place_component(seeds or [next(iter(unplaced))], unplaced, growing)
             if component is None:
                 return
             placed |= component
             unplaced.difference_update(component)
+            seeds = []
         for count, cell in enumerate(peeled, 1):
             placed[cell] = fit(network, cell, placed)
             if count % _FITS_PER_SLICE == 0:
                 yield _SECONDS_PER_SLICE
         channels = joined(placed)
-        if network.span(channels) > span or not self.run.offer_checked(channels, source):
+        if network.span(channels) > self.span or not self.run.offer_checked(channels, source):
             raise SolverError("its plan failed the check")
 
-    def _load(self, cell: int) -> int:
-        """The calls of a cell's neighbours, each weighted by its separation."""
-        return sum(gap * self.network.free_demand[other] for other, gap in self.network.neighbours(cell).items())
+    def _seeds(self, among: set[int]) -> list[int]:
+        """The cells of the best bound. In plain colouring a clique is better: the symmetry then fixes its colours."""
+        network, named = self.network, set(self.run.checkable_bound.cells)
+        if among and network.widest_separation == 1 and not network.restricted:
+            return heavy_clique(network, by_load(network, among, among))
+        return by_load(network, [cell for cell in among if network.labels[cell] in named], among)
 
     def _place_component(
-        self, span: int, seeds: list[int], unplaced: set[int], growing: bool
+        self, seeds: list[int], unplaced: set[int], growing: bool
     ) -> Generator[float, None, Placed | None]:
         """A plan for the unplaced cells that are connected to the seeds, or None if some of them do not fit.
 
         A `growing` subset takes more cells after each round that fails to refute it: to find a plan for a tight
         subset can take the solver longer than to refute a larger one.
         """
-        waiting, is_whole = self._cells_to_encode(span, seeds, unplaced)
+        run, span = self.run, self.span
+        numbers, cells, is_whole = self._cells_to_encode(seeds, unplaced)
         if not is_whole:
             self.too_large = True
             if not growing:
                 raise _Unanswered
-        subset: list[int] = []
-        conflicts = _FIRST_CONFLICTS
-        while self.conflicts_left > 0 and (subset or waiting):
-            if not growing:
-                count = len(waiting)
-            elif subset:
-                count = len(subset) // _GROWTH + 1
-            else:
-                count = len(seeds)
-            added, waiting = waiting[:count], waiting[count:]
-            budget = int(min(conflicts, self.conflicts_left))
-            fits, plan, propagations = self._ask(span, added, budget, is_first_round=not subset)
-            subset += [cell for cell, *_ in added]
-            if fits is False:
-                self.run.prove_by_solver("CaDiCaL", span + 1, subset)
-                return None
-            yield _SECONDS_PER_ROUND + propagations * _SECONDS_PER_PROPAGATION
-            if fits is None:
-                self.conflicts_left -= budget
-                conflicts = min(_MOST_CONFLICTS, conflicts * 3 // 2)
-            elif not waiting:
-                if is_whole:
-                    return plan
-                break
+        symmetry = next(each for each in reversed(SYMMETRIES) if all(cell.allows(each, span) for cell in cells))
+        budget = Budget(_MOST_CHECKER_STEPS)
+        size, conflicts = min(len(seeds), len(cells)) if growing else len(cells), _FIRST_CONFLICTS
+        try:
+            fitting = SpanClauses(span, symmetry, budget)
+            solver = SatSolver(self._child, fitting.clauses, cancelled=run.over)
+            while self.conflicts_left > 0 and size:
+                for cell in cells[len(fitting.at_least) : size]:
+                    fitting.add_cell(cell)
+                allowed = int(min(conflicts, self.conflicts_left))
+                if (answer := solver.solve(allowed)) is None:
+                    raise _Overtaken
+                seconds = _SECONDS_PER_ROUND + answer.propagations * _SECONDS_PER_PROPAGATION
+                self.seconds += seconds
+                if answer.has_solution is False:
+                    self._post_refutation(solver, budget, numbers[:size], symmetry)
+                    yield seconds
+                    return None
+                yield seconds
+                if not run.bound.value <= span <= run.target:
+                    raise _Overtaken
+                if answer.solution is None:
+                    self.conflicts_left -= allowed
+                    conflicts = min(_MOST_CONFLICTS, conflicts * 3 // 2)
+                elif size == len(cells):
+                    if not is_whole:
+                        break
+                    above_lowest = (answer.solution[calls[:, 1:-1]] for calls in fitting.at_least)
+                    return {cell: each.sum(axis=1).tolist() for cell, each in zip(numbers, above_lowest, strict=True)}
+                size = min(len(cells), size + size // _GROWTH + 1)
+        except Refused:  # the clauses alone would be too much for the checker's budget
+            self.too_large = True
         raise _Unanswered
 
-    def _ask(
-        self, span: int, added: list[EncodedCell], conflicts: int, is_first_round: bool
-    ) -> tuple[bool | None, Placed, int]:
-        """One round in the child: see `encoding.step`."""
-        run = self.run
+    def _post_refutation(self, solver: SatSolver, budget: Budget, cells: list[int], symmetry: str) -> None:
+        """A proof that is too large, or that the time limit cuts off, leaves only the solver's word."""
+        run, value = self.run, self.span + 1
+        self._seconds_to_refute[self.span] = self.seconds
+        try:
+            if value > run.checkable_bound.value and (proof := solver.proof(budget)):
+                evidence = {"symmetry": symmetry, "proof": proof}
+                run.prove(restricted_bound(run.graph, self.network, "sat", value, cells, **evidence))
+        finally:
+            if value > run.bound.value:
+                run.prove_by_solver(NAME, value, cells)
 
-        def is_overtaken() -> bool:
-            return run.expired or not run.bound.value <= span <= run.target
-
-        fresh = (span, not self.network.restricted) if is_first_round else None
-        answer = self._child.call(f"{__package__}.encoding:step", fresh, added, conflicts, cancelled=is_overtaken)
-        if answer is None:
-            raise _Overtaken
-        return answer
-
-    def _cells_to_encode(self, span: int, seeds: list[int], unplaced: set[int]) -> tuple[list[EncodedCell], bool]:
+    def _cells_to_encode(self, seeds: list[int], unplaced: set[int]) -> tuple[list[int], list[Cell], bool]:
         """The seeds' component, as far as the limit on clauses allows; and whether that is all of it."""
         network = self.network
         demand, cosite = network.free_demand.tolist(), network.cosite.tolist()
-        taken: dict[int, EncodedCell] = {}
+        place: dict[int, int] = {}
+        cells: list[Cell] = []
         clauses = 0
-        for cell, gaps in _outward_from(network, seeds, unplaced):
-            # For each channel, a call has two clauses of its own and one with each earlier call that interferes.
-            earlier_calls = sum(demand[other] for other in gaps if other in taken)
-            clauses += span * demand[cell] * (2 + earlier_calls)
+        for cell, gaps in outward_from(network, seeds, unplaced):
+            earlier = {place[other]: gap for other, gap in gaps.items() if other in place}
+            # For each channel, a call has two clauses and one for each width of window, and a pair of cells has one.
+            clauses += self.span * (demand[cell] * (2 + len(set(gaps.values()))) + len(earlier))
             if clauses > self.most_clauses or self.run.expired:
-                return list(taken.values()), False
-            taken[cell] = (cell, demand[cell], cosite[cell], network.barred(cell), gaps)
-        return list(taken.values()), True
-
-
-def _outward_from(network: Network, seeds: list[int], among: set[int]) -> Iterator[tuple[int, dict[int, int]]]:
-    """The seeds, and then always the cell that the earlier ones constrain most. Each comes with its separations.
-
-    A cell's *pressure* is the sum of its separations from the calls of the earlier cells. The first found wins a tie.
-    """
-    pressure = dict.fromkeys(seeds, _BEFORE_ALL_OTHERS)
-    found_as = {cell: number for number, cell in enumerate(seeds)}
-    heap = [(-pressure[cell], found_as[cell], cell) for cell in seeds]
-    done: set[int] = set()
-    while heap:
-        *_, cell = heapq.heappop(heap)
-        if cell in done:  # an older entry, from when its pressure was lower
-            continue
-        done.add(cell)
-        gaps = {other: gap for other, gap in network.neighbours(cell).items() if other in among}
-        yield cell, gaps
-        calls = int(network.free_demand[cell])
-        for other, gap in gaps.items():
-            if other not in done:
-                pressure[other] = pressure.get(other, 0) + gap * calls
-                heapq.heappush(heap, (-pressure[other], found_as.setdefault(other, len(found_as)), other))
+                return list(place), cells, False
+            place[cell] = len(cells)
+            cells.append(Cell(demand[cell], cosite[cell], network.barred(cell), earlier))
+        return list(place), cells, True

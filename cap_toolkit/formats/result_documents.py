@@ -11,6 +11,7 @@ from ..model.bound import Bound
 from ..model.errors import InputError, shown
 from ..model.live_results import Replanning, Service, result_class
 from ..model.objectives import SPAN, objective_named
+from ..model.packed_text import PackedText
 from ..model.result import CountProgress, Progress, Result
 from ..model.table import Table
 from .documents import expect
@@ -79,6 +80,8 @@ def with_labels(certificate: Any, convert: Callable[[Any], Any]) -> Any:
     converted = dict(certificate)
     if isinstance(certificate.get("cells"), list):
         converted["cells"] = [convert(cell) for cell in certificate["cells"]]
+    if isinstance(certificate.get("proof"), str):
+        converted["proof"] = PackedText(certificate["proof"])
     if "checkable" in certificate:
         converted["checkable"] = with_labels(certificate["checkable"], convert)
     return converted

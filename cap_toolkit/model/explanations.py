@@ -127,6 +127,10 @@ def _stable_sets(bound: Bound) -> str:
     return f"Too few of them can share {place} for {_calls(bound)} to fit a shorter span."
 
 
+def _sat(bound: Bound) -> str:
+    return f"Step by step, a SAT solver's proof rules out every shorter plan for {_calls(bound)}."
+
+
 def _solver(bound: Bound) -> str:
     return f"This rests on {bound.source}, and cannot be rechecked."
 
@@ -140,6 +144,7 @@ _REASONS: dict[str, Callable[[Bound], str]] = {
     "channels": _channels,
     "stable": _stable_sets,
     "window": _stable_sets,
+    "sat": _sat,
     "solver": _solver,
 }
 

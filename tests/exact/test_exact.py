@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import PATIENT, ROOT, hard_network, networks, optimum, random_network, width
 
 import cap_toolkit as cap
-from cap_toolkit.exact import encoding, integer
+from cap_toolkit.exact import integer
 from cap_toolkit.exact.pulp_adapter import run_job
 from cap_toolkit.exact.reductions import fit, joined, peel
 from cap_toolkit.model.network import compile_graph
@@ -34,21 +34,6 @@ def test_each_program_equals_brute_force_with_no_help(formulation, graph, room):
         assert answer.bound == best
 
 
-@given(networks(cells=5), st.integers(-1, 1))
-def test_the_encoding_equals_brute_force(graph, room):
-    network, best = compile_graph(graph), optimum(graph)
-    if (span := best + room) >= max(1, network.fixed_span):
-        cells = [
-            (cell, demand, int(network.cosite[cell]), network.barred(cell), network.neighbours(cell))
-            for cell, demand in enumerate(network.free_demand.tolist())
-            if demand
-        ]
-        fits, plan, _ = encoding.step((span, not network.restricted), cells, 10**6)
-        assert fits == (room >= 0)
-        graph.graph["last_channel"] = network.first_channel + span - 1
-        assert not fits or cap.check(graph, network.plan(joined(plan))) == []
-
-
 @given(networks(cells=8, narrow=False), st.integers(1, 40))
 def test_peeled_cells_always_fit(graph, span):
     network = compile_graph(graph)
@@ -58,16 +43,6 @@ def test_peeled_cells_always_fit(graph, span):
         placed[cell] = fit(network, cell, placed)
     assert all(max(placed[cell]) < span for cell in peeled)
     assert cap.check(graph, network.plan(joined(placed))) == []
-
-
-def test_sat_refutes_on_a_subset_and_says_whose_word_it_is():
-    graph = nx.disjoint_union(nx.mycielski_graph(4), nx.grid_2d_graph(5, 5))
-    result = cap.solve(graph, "sat", time_limit=PATIENT)
-    assert (result.status, result.span, result.bound.kind) == ("optimal", 4, "solver")
-    assert set(result.bound.cells) == set(range(11))
-    found = cap.verify(graph, result)
-    assert (found.ok, found.optimal, found.lower_bound) == (True, False, 2)
-    assert "Not rechecked" in str(found)
 
 
 def test_another_solver_may_prove_unless_it_has_a_gap(six_cell):

@@ -1,7 +1,7 @@
-"""Recheck a certificate against a graph, in exact integers, with no solver and no code of the bounds.
+"""Recheck a certificate against a graph, in exact integers, with no solver.
 
-Each kind of certificate is one file in this folder and one row of `KINDS`. Its function follows the proof in
-docs/bounds.md, and returns the bound that the evidence proves: a certificate's own claim is never taken on trust.
+Each kind of certificate is one file in this folder and one row of `KINDS`. Its function follows
+docs/certificates.md, and returns the bound that the evidence proves: a certificate's own claim is never taken on trust.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from typing import Any
 
 import networkx as nx
 
-from . import channels, cycle, orders, packing, simple, stable_sets, walk
+from . import channels, cycle, orders, packing, sat, simple, stable_sets, walk
 from .budget import MOST_STEPS, Budget
 from .evidence import Evidence, Refused, claimed_bound, require
 from .subnetwork import Subnetwork
@@ -29,6 +29,7 @@ KINDS: dict[str, Callable[[Subnetwork, Evidence, Budget], int]] = {
     "channels": channels.check,
     "stable": stable_sets.check,
     "window": stable_sets.check_window,
+    "sat": sat.check,
 }
 
 

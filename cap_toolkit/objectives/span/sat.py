@@ -7,12 +7,14 @@ from ...runtime.run import Run
 from ...runtime.tasks import Share, interleave
 from .first_steps import begin, in_threads
 from .search import warm_up
+from .twins import with_twins_merged
 
 _MOST_CLAUSES = 6_000_000
 
 
 def solve(run: Run, warm_start: bool = True) -> None:
     """One series of questions shortens the plan, and another raises the bound. A `warm_start` is a short search."""
+    run = with_twins_merged(run)
     begin(run)
     if warm_start:
         warm_up(run)

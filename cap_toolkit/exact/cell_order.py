@@ -1,0 +1,58 @@
+"""The order in which the SAT solver meets the cells: the likely bottleneck first, and then outward from it."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Collection, Iterator
+
+from ..model.network import Network
+
+_BEFORE_ALL_OTHERS = 1 << 60
+_CLIQUES_TRIED = 50
+
+
+def by_load(network: Network, cells: Collection[int], among: set[int]) -> list[int]:
+    """The cells with the most loaded first. A load is the neighbours' calls, each weighted by its separation."""
+    calls = network.free_demand.tolist()
+
+    def load(cell: int) -> int:
+        return sum(gap * calls[other] for other, gap in network.neighbours(cell).items() if other in among)
+
+    return sorted(sorted(cells), key=load, reverse=True)
+
+
+def heavy_clique(network: Network, cells: list[int]) -> list[int]:
+    """The clique with the most calls that is found greedily from the first cells, which are the most loaded."""
+    calls, rank = network.free_demand.tolist(), {cell: place for place, cell in enumerate(cells)}
+
+    def grown(cell: int) -> list[int]:
+        clique, candidates = [cell], rank.keys() & network.neighbours(cell)
+        while candidates:
+            clique.append(min(candidates, key=rank.__getitem__))
+            candidates.intersection_update(network.neighbours(clique[-1]))
+        return clique
+
+    return max(map(grown, cells[:_CLIQUES_TRIED]), key=lambda clique: sum(calls[cell] for cell in clique))
+
+
+def outward_from(network: Network, seeds: list[int], among: set[int]) -> Iterator[tuple[int, dict[int, int]]]:
+    """The seeds, and then always the cell that the earlier ones constrain most. Each comes with its separations.
+
+    A cell's *pressure* is the sum of its separations from the calls of the earlier cells. The first found wins a tie.
+    """
+    pressure = dict.fromkeys(seeds, _BEFORE_ALL_OTHERS)
+    found_as = {cell: number for number, cell in enumerate(seeds)}
+    heap = [(-pressure[cell], found_as[cell], cell) for cell in seeds]
+    done: set[int] = set()
+    while heap:
+        *_, cell = heapq.heappop(heap)
+        if cell in done:  # an older entry, from when its pressure was lower
+            continue
+        done.add(cell)
+        gaps = {other: gap for other, gap in network.neighbours(cell).items() if other in among}
+        yield cell, gaps
+        calls = int(network.free_demand[cell])
+        for other, gap in gaps.items():
+            if other not in done:
+                pressure[other] = pressure.get(other, 0) + gap * calls
+                heapq.heappush(heap, (-pressure[other], found_as.setdefault(other, len(found_as)), other))

@@ -1,0 +1,145 @@
+"""The SAT solver's refutations reach the user as certificates, wherever a bound on the span goes."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from bound_support import split_into_twins
+from hypothesis import given, settings
+from sat_support import networks_of_any_rules, packed
+from support import PATIENT, optimum
+
+import cap_toolkit as cap
+from cap_toolkit.checking.certificates import certified_bound
+from cap_toolkit.checking.certificates.budget import Budget
+from cap_toolkit.checking.certificates.clauses import Clauses
+from cap_toolkit.checking.certificates.refutation import refute
+from cap_toolkit.exact import cadical, sat, trimming
+from cap_toolkit.model.network import compile_graph
+from cap_toolkit.objectives.span.twins import with_twins_merged
+from cap_toolkit.runtime.run import Run
+from cap_toolkit.runtime.tasks import finish
+
+
+@pytest.fixture(scope="module")
+def in_this_process():
+    """Spares each example the start of a child."""
+
+    def call(_, function, *arguments, cancelled):
+        return None if cancelled() else getattr(cadical, function.partition(":")[2])(*arguments)
+
+    return lambda patch: patch.setattr(sat.Child, "call", call)
+
+
+def climbed(graph):
+    """A run in which the SAT solver alone has found every plan and bound, and the bounds."""
+    run = Run(graph, compile_graph(graph), started=0.0, deadline=math.inf)
+    bounds, keep = [], run.prove
+    run.prove = lambda bound: (bounds.append(bound), keep(bound))
+    merged = with_twins_merged(run)
+    merged.prove(cap.Bound({"kind": "fixed", "bound": run.network.fixed_span, "cells": []}))
+    merged.value = 60
+    finish(merged, sat.Questions(merged, 10**6).task(climbing=True))
+    return run, [bound for bound in bounds if bound.kind != "fixed"]
+
+
+def test_each_refutation_is_a_certificate_whose_cells_alone_need_its_span(in_this_process, monkeypatch):
+    in_this_process(monkeypatch)
+    fields = set()
+
+    @settings(max_examples=100)
+    @given(networks_of_any_rules)
+    def check(graph):
+        if compile_graph(graph).free_calls:
+            run, bounds = climbed(graph)
+            assert run.span == run.bound.value == optimum(graph)
+            for bound in bounds:
+                assert certified_bound(graph, bound.certificate) == bound.value <= optimum(graph.subgraph(bound.cells))
+                fields.update(bound.certificate, [bound.certificate["symmetry"]])
+
+    check()
+    assert fields >= {"groups", "fixed_neighbours", "none", "mirror", "colours"}
+
+
+def test_the_trimmer_keeps_only_what_is_needed_of_any_formula():
+    """Five pigeons in four holes, given in two parts, after clauses that play no part."""
+    clauses = Clauses(Budget())
+    idle = clauses.new_variables(8)
+    clauses.add(idle[:-1], idle[1:])
+    clauses.add(-idle[:1])
+    holes = clauses.new_variables(20).reshape(5, 4)
+    clauses.add(*holes.T)
+    assert cadical.solve(True, clauses.blocks, clauses.variables, 100).has_solution
+    sent, (one, two) = len(clauses.blocks), np.triu_indices(5, 1)
+    clauses.add(-holes[one], -holes[two])
+    assert cadical.solve(False, clauses.blocks[sent:], clauses.variables, 10**4).has_solution is False
+
+    numbers = trimming.trimmed(cadical._current.log(), clauses.count).tolist()
+    refute(clauses, packed(numbers), Budget())
+    lists = [[]]
+    for number in numbers[:-1]:
+        lists[-1].append(number) if number else lists.append([])
+    hinted = {hint for hints in lists[1::2] for hint in hints}
+    assert hinted >= set(range(clauses.count + 1, clauses.count + len(lists) // 2))
+    assert min(hinted) > 9
+
+
+def test_a_log_that_is_cut_short_gives_no_proof():
+    log = bytes([97, 10, 4, 0, 4, 6, 0, 100, 4, 0, 97, 12, 0, 10, 8, 0])
+    assert trimming.trimmed(log, 4).tolist() == [2, 0, 2, 3, 0, 0, 5, 4, 0]
+    assert all(trimming.trimmed(log[:length], 4) is None for length in range(len(log)))
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "value"), [(cadical, "_MOST_LOG_BYTES", 10), (sat, "_MOST_CHECKER_STEPS", 200_000)]
+)
+def test_a_proof_that_is_too_large_stays_the_solvers_word(in_this_process, monkeypatch, module, limit, value):
+    in_this_process(monkeypatch)
+    monkeypatch.setattr(module, limit, value)
+    graph = nx.mycielski_graph(6)
+    result = cap.solve(graph, "sat", workers=1, time_limit=PATIENT)
+    assert (result.status, result.span, result.bound.kind) == ("optimal", 6, "solver")
+    assert cap.verify(graph, result).ok
+    assert not cap.verify(graph, result, strict=True).ok
+
+
+def test_a_proof_that_the_time_limit_cuts_off_stays_the_solvers_word(in_this_process, monkeypatch):
+    in_this_process(monkeypatch)
+    monkeypatch.setattr(cadical, "proof", lambda *_: None)  # what a cancelled call gives
+    run, bounds = climbed(nx.cycle_graph(5))
+    assert (run.span, run.bound.value, {bound.kind for bound in bounds}) == (3, 3, {"solver"})
+
+
+@pytest.fixture(scope="module")
+def solved():
+    graph = nx.disjoint_union(nx.mycielski_graph(5), nx.grid_2d_graph(5, 5))
+    return graph, cap.solve(graph, "sat", time_limit=PATIENT)
+
+
+def test_sat_proves_on_a_subset(solved):
+    graph, result = solved
+    assert (result.status, result.span, result.bound.kind) == ("optimal", 5, "sat")
+    assert set(result.bound.cells) == set(range(23))
+    assert cap.verify(graph, result, strict=True).optimal
+    assert "a SAT solver's proof" in str(result.bound)
+
+
+def test_a_proof_is_saved_and_reused_but_never_shown(solved, tmp_path):
+    graph, result = solved
+    cap.save(result, tmp_path / "result.json")
+    loaded = cap.load_result(tmp_path / "result.json")
+    again = cap.solve(graph, "fea", start=loaded)
+    assert (again.status, again.certificate) == ("optimal", result.certificate)
+    cap.report(graph, loaded, tmp_path / "report.html")
+    shown = [repr(loaded), str(loaded), loaded._repr_html_(), str(loaded.certificate), str(result.certificate)]
+    beginning = result.certificate["proof"][:40]
+    assert not any(beginning in text for text in (*shown, (tmp_path / "report.html").read_text("utf-8")))
+
+
+def test_replan_proves_by_sat_that_nothing_fits():
+    graph = split_into_twins(nx.mycielski_graph(6))
+    graph.graph["last_channel"] = 5
+    result = cap.replan(graph, {cell: [1] for cell in graph}, time_limit=PATIENT)
+    assert (result.status, result.span_certificate["kind"]) == ("infeasible", "sat")
+    assert cap.verify(graph, result, strict=True).infeasible
