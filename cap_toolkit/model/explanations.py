@@ -66,9 +66,14 @@ def _cells(cells: Sequence[Hashable]) -> str:
 def _need(bound: Bound) -> str:
     if len(bound.cells) == 1:
         return f"Cell {listed(bound.cells)} alone needs a span of {bound.value}."
-    are_numbers = all(isinstance(cell, int) for cell in bound.cells)
-    cells = sorted(bound.cells) if are_numbers and bound.kind != "cycle" else bound.cells  # type: ignore[type-var]
-    return f"Cells {listed(cells)} alone need a span of {bound.value}."
+    return f"Cells {listed(_in_reading_order(bound, bound.cells))} alone need a span of {bound.value}."
+
+
+def _in_reading_order(bound: Bound, cells: Sequence[Hashable]) -> Sequence[Hashable]:
+    """A ring keeps its order. The order of a SAT proof means nothing to a reader."""
+    if bound.kind != "cycle" and all(isinstance(cell, int) for cell in cells):
+        return sorted(cells)  # type: ignore[type-var]
+    return sorted(cells, key=str) if bound.kind == "sat" else cells
 
 
 def _calls(bound: Bound) -> str:
@@ -76,7 +81,7 @@ def _calls(bound: Bound) -> str:
     own = bound.cells[: len(bound.cells) - len(_fixed_neighbours(bound))]
     calls = "free calls" if bound.certificate.get("restrictions", {}).get("fixed_in_cells") else "calls"
     if len(own) < len(bound.cells):
-        return f"the {calls} of {_cells(own)}"
+        return f"the {calls} of {_cells(_in_reading_order(bound, own))}"
     return f"its {calls}" if len(own) == 1 else f"their {calls}"
 
 

@@ -15,6 +15,7 @@ SAT = "CaDiCaL"
 _SAT_HONOURS = SEPARATIONS_AND_BARS
 _SAT_DELAY_SECONDS = 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
+_EAGER_SAT_SHARE, _SAT_PATIENCE_SECONDS, _MOST_VARIABLES_WHILE_EAGER = 12.0, 30.0, 30_000
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
@@ -30,8 +31,8 @@ def solve(run: Run, searches: object = None) -> None:
     *others, last = (Team(run, stream, names, bounding.best_prices) for stream in range(run.workers))
     shares = [Share(bounding.task(), bounding.share), Share(last.task(), 1.0 if others else 3.0)]
     if SAT in names and can_take(run.network, _SAT_HONOURS):
-        refuting = Questions(run, _MOST_CLAUSES_IN_AUTO).task(climbing=True)
-        shares.append(Share(refuting, lambda: _sat_share(run), _SAT_DELAY_SECONDS))
+        questions = Questions(run, _MOST_CLAUSES_IN_AUTO)
+        shares.append(Share(questions.task(climbing=True), lambda: _sat_share(run, questions), _SAT_DELAY_SECONDS))
 
     def proving() -> Task:
         for seconds in interleave(run, *shares):
@@ -42,11 +43,18 @@ def solve(run: Run, searches: object = None) -> None:
     in_threads(run, [*(team.task() for team in others), proving()])
 
 
-def _sat_share(run: Run) -> float:
-    """SAT is weak where calls are many, and where the gap is many channels wide."""
+def _sat_share(run: Run, questions: Questions) -> float:
+    """SAT is weak where calls are many, and where the gap is many channels wide.
+
+    On a small formula it takes most of the thread, until it is stuck on a question that would not even end the run.
+    """
     gap = max(0, run.target - run.bound.value)
     hope = max(_LEAST_SAT_HOPE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
-    return hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
+    lasting = hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
+    if run.network.free_calls * questions.span > _MOST_VARIABLES_WHILE_EAGER:
+        return lasting
+    patience = _SAT_PATIENCE_SECONDS / (1 + max(0, run.target - questions.span))
+    return lasting + _EAGER_SAT_SHARE / (1 + (questions.seconds / patience) ** 2)
 
 
 def seek_bound(run: Run) -> None:
