@@ -31,7 +31,7 @@ def draw_plan(ax: Any, view: PlanView) -> Any:
     axis, faults, value = view.axis(), view.found.violations, view.found.value
     _stripe_rows(ax, view)
     summary = f"invalid: {counted(len(faults), 'violation')}" if value is None else view.objective.amount(value)
-    handles: list[Any] = [Patch(color=style.VERMILION if faults else style.BLUE, label=summary)]
+    handles: list[Any] = [Patch(color=style.VERMILION if faults else "none", label=summary)]
     handles += _draw_calls(ax, view)
     handles += _draw_closed(ax, view, axis)
     handles += _note_margin(ax, view)
@@ -106,9 +106,9 @@ def _note_margin(ax: Any, view: PlanView) -> list[Patch]:
     amounts = [cell.share if view.has_shares else cell.missing for cell in view.cells]
     if not (most := max(amounts, default=0)):
         return []
-    bars = [(1.01, 1.01 + _LONGEST_BAR * size / most, row - 0.4, row + 0.4) for row, size in enumerate(amounts) if size]
+    bars = [(1.01, 1.01 + _LONGEST_BAR * size / most, row - 0.15, row + 0.15) for row, size in enumerate(amounts) if size]
     in_margin = {"transform": ax.get_yaxis_transform(), "color": style.VERMILION, "clip_on": False}
-    _draw_boxes(ax, bars, linewidth=0.5, **in_margin)
+    _draw_boxes(ax, bars, linewidth=1, **in_margin)
     for row in range(len(amounts)) if _has_tall_rows(view) else [amounts.index(most)]:
         if amounts[row]:
             ax.text(1.02 + _LONGEST_BAR, row, style.rounded(amounts[row]), va="center", size=8, **in_margin)
