@@ -13,6 +13,7 @@ from typing import Any
 import networkx as nx
 
 _VERSIONS = ("0.1.0", "0.2.0")
+_KINDS_THAT_SEE_FIXED_CHANNELS = ("cosite", "clique", "channels", "stable")
 
 
 def with_fixed_neighbours_named(claims: dict[str, Any], graph: nx.Graph) -> dict[str, Any]:
@@ -32,6 +33,8 @@ def _completed(certificate: Any, graph: nx.Graph) -> Any:
     with contextlib.suppress(AttributeError, KeyError, TypeError, ValueError):
         if "checkable" in certificate:
             return certificate | {"checkable": _completed(certificate["checkable"], graph)}
+        if certificate["kind"] not in _KINDS_THAT_SEE_FIXED_CHANNELS:
+            return certificate
         cells = certificate["cells"]
         neighbours = {other for cell in cells for other in graph.adj[cell]}.difference(cells)
         channels_of = graph.nodes(data="fixed", default=())

@@ -82,8 +82,8 @@ def with_labels(certificate: Any, convert: Callable[[Any], Any]) -> Any:
         converted["cells"] = [convert(cell) for cell in certificate["cells"]]
     if isinstance(certificate.get("proof"), str):
         converted["proof"] = PackedText(certificate["proof"])
-    if "checkable" in certificate:
-        converted["checkable"] = with_labels(certificate["checkable"], convert)
+    for key in certificate.keys() & {"checkable", "evidence"}:  # each holds a certificate of its own
+        converted[key] = with_labels(certificate[key], convert)
     return converted
 
 

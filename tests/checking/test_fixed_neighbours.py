@@ -8,6 +8,7 @@ from support import PATIENT, ROOT, optimum
 
 import cap_toolkit as cap
 from cap_toolkit.checking.certificates import Refused, certified_bound
+from cap_toolkit.formats.earlier_versions import with_fixed_neighbours_named
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.objectives.span.twins import with_twins_merged
 from cap_toolkit.runtime.run import Run
@@ -60,3 +61,10 @@ def test_what_version_0_1_saved_still_verifies_and_nothing_else_in_that_form(tmp
         assert (found.ok, found.lower_bound) == (True, 7)
     assert cap.solve(graph, "sa", start=result, iterations=1).bound.cells == ("A", "F")
     assert "claims 7 but proves only 4" in str(cap.verify(graph, cap.Bound(result.certificate)))
+
+
+def test_only_bounds_on_the_span_are_completed():
+    graph = cap.load(SAVED_BY_0_1 / "network.json")
+    served = {"kind": "span", "bound": 1, "cells": ["A"], "evidence": {"kind": "cosite", "bound": 4, "separation": 3}}
+    claims = {"versions": {"cap_toolkit": "0.2.0"}, "certificate": served}
+    assert with_fixed_neighbours_named(claims, graph) == claims
