@@ -106,7 +106,9 @@ def _note_margin(ax: Any, view: PlanView) -> list[Patch]:
     amounts = [cell.share if view.has_shares else cell.missing for cell in view.cells]
     if not (most := max(amounts, default=0)):
         return []
-    bars = [(1.01, 1.01 + _LONGEST_BAR * size / most, row - 0.15, row + 0.15) for row, size in enumerate(amounts) if size]
+    bars = [
+        (1.01, 1.01 + _LONGEST_BAR * size / most, row - 0.15, row + 0.15) for row, size in enumerate(amounts) if size
+    ]
     in_margin = {"transform": ax.get_yaxis_transform(), "color": style.VERMILION, "clip_on": False}
     _draw_boxes(ax, bars, linewidth=1, **in_margin)
     for row in range(len(amounts)) if _has_tall_rows(view) else [amounts.index(most)]:

@@ -1,7 +1,7 @@
 """Every use of Numba's private parts. Each saves a second on a first run, or 50 ms on a later one.
 
-None changes a result. Where a part has moved, the usual way is taken, which is only slower. docs/benchmarks.md has
-what each is worth.
+None changes a result. Where a part has moved, the usual way is taken, which is only slower. benchmarks/shortcuts.py
+measures what each is worth.
 """
 
 from __future__ import annotations
