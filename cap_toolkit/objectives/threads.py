@@ -93,5 +93,7 @@ class _SpanRun(Run):
         self._outer.offer(channels, source)
 
     def prove(self, bound: Bound) -> None:
+        if bound.kind == "solver" and self.expired and not self._outer.expired:
+            return  # only the end of this turn cut off its proof, and the next turn is longer
         super().prove(bound)
         self._outer.prove_span(bound)

@@ -1,6 +1,7 @@
 """The SAT solver's refutations reach the user as certificates, wherever a bound on the span goes."""
 
 import math
+import random
 
 import networkx as nx
 import numpy as np
@@ -17,19 +18,21 @@ from cap_toolkit.checking.certificates.clauses import Clauses
 from cap_toolkit.checking.certificates.refutation import refute
 from cap_toolkit.exact import cadical, sat, trimming
 from cap_toolkit.model.network import compile_graph
+from cap_toolkit.objectives.span.bounding import Bounding
 from cap_toolkit.objectives.span.twins import with_twins_merged
 from cap_toolkit.runtime.run import Run
 from cap_toolkit.runtime.tasks import finish
 
 
-@pytest.fixture(scope="module")
-def in_this_process():
-    """Spares each example the start of a child."""
-
-    def call(_, function, *arguments, cancelled):
+class NoChild(sat.Child):
+    def call(self, function, *arguments, cancelled):
         return None if cancelled() else getattr(cadical, function.partition(":")[2])(*arguments)
 
-    return lambda patch: patch.setattr(sat.Child, "call", call)
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Spares each example the start of a child."""
+    monkeypatch.setattr(sat, "Child", NoChild)
 
 
 def climbed(graph):
@@ -44,8 +47,7 @@ def climbed(graph):
     return run, [bound for bound in bounds if bound.kind != "fixed"]
 
 
-def test_each_refutation_is_a_certificate_whose_cells_alone_need_its_span(in_this_process, monkeypatch):
-    in_this_process(monkeypatch)
+def test_each_refutation_is_a_certificate_whose_cells_alone_need_its_span(in_this_process):
     fields = set()
 
     @settings(max_examples=100)
@@ -95,7 +97,6 @@ def test_a_log_that_is_cut_short_gives_no_proof():
     ("module", "limit", "value"), [(cadical, "_MOST_LOG_BYTES", 10), (sat, "_MOST_CHECKER_STEPS", 200_000)]
 )
 def test_a_proof_that_is_too_large_stays_the_solvers_word(in_this_process, monkeypatch, module, limit, value):
-    in_this_process(monkeypatch)
     monkeypatch.setattr(module, limit, value)
     graph = nx.mycielski_graph(6)
     result = cap.solve(graph, "sat", workers=1, time_limit=PATIENT)
@@ -105,7 +106,6 @@ def test_a_proof_that_is_too_large_stays_the_solvers_word(in_this_process, monke
 
 
 def test_a_proof_that_the_time_limit_cuts_off_stays_the_solvers_word(in_this_process, monkeypatch):
-    in_this_process(monkeypatch)
     monkeypatch.setattr(cadical, "proof", lambda *_: None)  # what a cancelled call gives
     run, bounds = climbed(nx.cycle_graph(5))
     assert (run.span, run.bound.value, {bound.kind for bound in bounds}) == (3, 3, {"solver"})
@@ -137,9 +137,21 @@ def test_a_proof_is_saved_and_reused_but_never_shown(solved, tmp_path):
     assert not any(beginning in text for text in (*shown, (tmp_path / "report.html").read_text("utf-8")))
 
 
-def test_replan_proves_by_sat_that_nothing_fits():
-    graph = split_into_twins(nx.mycielski_graph(6))
-    graph.graph["last_channel"] = 5
-    result = cap.replan(graph, {cell: [1] for cell in graph}, time_limit=PATIENT)
-    assert (result.status, result.span_certificate["kind"]) == ("infeasible", "sat")
-    assert cap.verify(graph, result, strict=True).infeasible
+def tangle():
+    """It has no geometry, and no bound but SAT's comes near its span of 17."""
+    chance, graph = random.Random(1), nx.gnp_random_graph(24, 0.42, seed=1)
+    nx.set_edge_attributes(graph, {edge: chance.randint(1, 5) for edge in graph.edges}, "separation")
+    graph.nodes[0]["demand"] = 2
+    return graph
+
+
+@pytest.mark.parametrize("objective", ["retunes", "unserved"])
+def test_a_run_within_a_band_gets_the_proof_that_nothing_fits(in_this_process, monkeypatch, objective):
+    """The other bounds on the span are kept out of it, and the twins are merged on the way."""
+    monkeypatch.setattr(Bounding, "task", lambda _: (0.0 for _ in ()))
+    graph = split_into_twins(tangle())
+    graph.graph["last_channel"] = 16
+    today = {"today": {cell: [1] for cell in graph}} if objective == "retunes" else {}
+    result = cap.solve(graph, objective=objective, time_limit=PATIENT, **today)
+    assert (result.span_certificate or result.certificate["evidence"])["kind"] == "sat"
+    assert cap.verify(graph, result, strict=True).ok

@@ -13,9 +13,10 @@ from .twins import with_twins_merged
 
 SAT = "CaDiCaL"
 _SAT_HONOURS = SEPARATIONS_AND_BARS
-_SAT_DELAY_SECONDS = 0.2
+_EARLY_SAT_DELAY_SECONDS, _SAT_DELAY_SECONDS = 0.04, 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
-_EAGER_SAT_SHARE, _SAT_PATIENCE_SECONDS, _MOST_VARIABLES_WHILE_EAGER = 12.0, 30.0, 30_000
+_EAGER_SAT_SHARE, _LEADING_SAT_SHARE, _SAT_PATIENCE_SECONDS = 4.0, 12.0, 30.0
+_MOST_VARIABLES_WHILE_EAGER = 25_000
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
@@ -32,7 +33,8 @@ def solve(run: Run, searches: object = None) -> None:
     shares = [Share(bounding.task(), bounding.share), Share(last.task(), 1.0 if others else 3.0)]
     if SAT in names and can_take(run.network, _SAT_HONOURS):
         questions = Questions(run, _MOST_CLAUSES_IN_AUTO)
-        shares.append(Share(questions.task(climbing=True), lambda: _sat_share(run, questions), _SAT_DELAY_SECONDS))
+        delay = _EARLY_SAT_DELAY_SECONDS if _suits_sat(run) else _SAT_DELAY_SECONDS
+        shares.append(Share(questions.task(climbing=True), lambda: _sat_share(run, questions), delay))
 
     def proving() -> Task:
         for seconds in interleave(run, *shares):
@@ -43,6 +45,11 @@ def solve(run: Run, searches: object = None) -> None:
     in_threads(run, [*(team.task() for team in others), proving()])
 
 
+def _suits_sat(run: Run) -> bool:
+    """The formula has about a variable for each call and channel."""
+    return run.network.free_calls * run.bound.value <= _MOST_VARIABLES_WHILE_EAGER
+
+
 def _sat_share(run: Run, questions: Questions) -> float:
     """SAT is weak where calls are many, and where the gap is many channels wide.
 
@@ -51,10 +58,11 @@ def _sat_share(run: Run, questions: Questions) -> float:
     gap = max(0, run.target - run.bound.value)
     hope = max(_LEAST_SAT_HOPE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
     lasting = hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
-    if run.network.free_calls * questions.span > _MOST_VARIABLES_WHILE_EAGER:
+    if not _suits_sat(run):
         return lasting
+    eager = _LEADING_SAT_SHARE if run.bound.kind == "sat" else _EAGER_SAT_SHARE
     patience = _SAT_PATIENCE_SECONDS / (1 + max(0, run.target - questions.span))
-    return lasting + _EAGER_SAT_SHARE / (1 + (questions.seconds / patience) ** 2)
+    return lasting + eager / (1 + (questions.seconds / patience) ** 2)
 
 
 def seek_bound(run: Run) -> None:
