@@ -61,6 +61,25 @@ def recheck_certificate(certificate: Any, proves: Callable[[Any], int], decimals
     return Proof(proven, max(proven, granted), [], unchecked)
 
 
+def recheck_least_span(checker: Checker, certificate: Any, span: int, units: int) -> tuple[bool, list[str], list[str]]:
+    """Whether a certificate proves that any shorter plan has a higher value; its problems; and what is unchecked.
+
+    It is an ordinary bound on the objective, for a spectrum of one channel less than the plan's span.
+    """
+    narrower = None if certificate is None else checker.within(span - 1)
+    if narrower is None:
+        return False, [], []
+    proof = recheck_certificate(certificate, narrower.certified_bound, checker.decimals)
+    if proof.problems:
+        return False, [f"On the least span: {problem}" for problem in proof.problems], []
+    if proof.supported <= units:
+        return False, ["Its certificate on the least span does not rule out a shorter plan that is as good."], []
+    if proof.proven <= units:
+        solver = shown(certificate["solver"])
+        return False, [], [f"Not rechecked: that no shorter plan is as good rests on the word of {solver}."]
+    return True, [], []
+
+
 def false_figures(
     checker: Checker, claims: Claims, plan: Plan | None, span: int | None, units: int | None
 ) -> Iterator[str]:

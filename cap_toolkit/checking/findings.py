@@ -16,7 +16,8 @@ class Verification:
 
     Its figures are recomputed, not read: the plan's `value` under the `objective`, and the `value_bound` that the
     certificate proves. `infeasible` says that a rechecked certificate rules out every plan. All of this holds within
-    the `band`, and within `max_span` if a re-plan was given that limit.
+    the `band`, and within `max_span` if a re-plan was given that limit. `shortest` says that a rechecked certificate
+    gives any plan with a shorter span a higher value.
 
     `violations` are the rules that the plan breaks, `problems` are the claims that are false, and `unchecked` are those
     that rest on a solver's word. `notes` say if the result was made for another network.
@@ -36,6 +37,7 @@ class Verification:
     count_bound: float = 0
     max_span: int | None = None
     infeasible: bool = False
+    shortest: bool = False
     band: str = ""
     notes: list[str] = field(default_factory=list)
 
@@ -86,6 +88,9 @@ class Verification:
         lines = [question, *self.notes, self._about_the_plan(), *self._about_the_bounds()]
         if self.optimal:
             lines.append("So the plan is optimal.")
+        if self.shortest:
+            more = OBJECTIVES[self.aim].predicate((self.count or 0) + 1, at_least=True)
+            lines.append(f"A second certificate proves that any plan with a span below {self.span} {more}.")
         return "\n".join(lines + self.unchecked)
 
     def __repr__(self) -> str:

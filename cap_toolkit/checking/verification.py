@@ -15,7 +15,7 @@ from ..model.network import Plan
 from ..model.objectives import SPAN, objective_named, value_and_bound
 from ..model.result import Result
 from .certificates import certified_bound
-from .claims import Claims, false_bounds, false_figures, false_status, recheck_certificate
+from .claims import Claims, false_bounds, false_figures, false_status, recheck_certificate, recheck_least_span
 from .findings import Verification
 from .objectives import Checker, checker_for
 from .plan import Violation, as_lists, span_of
@@ -69,12 +69,17 @@ def recheck(checker: Checker, plan: Mapping[Any, Any] | None, claims: Claims, *,
                 is_infeasible=valid is None and fits_nowhere,
             ),
         ]
+    shortest, unchecked = False, proof.unchecked + span_proof.unchecked
+    if span is not None and units is not None and not problems and not checker.unfit:
+        shortest, problems, words = recheck_least_span(checker, claims.get("least_span_certificate"), span, units)
+        unchecked += words
     found = Verification(
         span=span,
         lower_bound=span_proof.proven,
         violations=faults,
         problems=list(dict.fromkeys([checker.unfit, *problems] if checker.unfit else problems)),
-        unchecked=proof.unchecked + span_proof.unchecked,
+        unchecked=unchecked,
+        shortest=shortest,
         aim=checker.objective.name,
         max_span=checker.arguments.get("max_span"),
         infeasible=proof.proven > ceiling or span_proof.proven > width,

@@ -101,7 +101,7 @@ def verify(
     found = verifying.verify(load(network), result, today=today, objective=objective, strict=strict)
     if as_json:
         names = ["ok", "optimal", "infeasible", "objective", "value", "value_bound", "band", "max_span"]
-        names += ["span", "lower_bound", "aim", "count", "count_bound", "problems", "unchecked", "notes"]
+        names += ["span", "lower_bound", "aim", "count", "count_bound", "problems", "unchecked", "notes", "shortest"]
         facts = {name: getattr(found, name) for name in names}
         say_json({"format": FORMAT, **facts, "violations": [str(violation) for violation in found.violations]})
     else:

@@ -58,6 +58,8 @@ def give_verdict(view: PlanView) -> Verdict:
             proof += " The gap is wide: a much better plan may exist, or the bound may be weak."
         elif not found.optimal:
             proof += f" So a better plan could save at most {round(value - bound, view.checker.decimals):,}."
+    if found.shortest:
+        proof += " No plan that is as good has a shorter span."
     figures = {objective.noun: value, **({"lower bound": bound} if bound else {})}
     if view.last_channel is None:
         figures["span"] = found.span or 0

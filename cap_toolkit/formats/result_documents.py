@@ -20,7 +20,9 @@ from .text import FORMAT, require_format
 Document = dict[str, Any]
 
 _DECIMALS_OF_A_SECOND = 4
-_LAST_KEYS = ("objective", "value", "details", "span_certificate", "network")  # so that the others keep their columns
+_CERTIFICATES = {"certificate", "span_certificate", "least_span_certificate"}
+# These come last, so that the others keep their columns.
+_LAST_KEYS = ("objective", "value", "details", "span_certificate", "network", "least_span_certificate")
 
 
 def result_document(result: Result) -> Document:
@@ -28,7 +30,7 @@ def result_document(result: Result) -> Document:
     document = {"format": FORMAT, **fields_of(result)}
     document["trace"] = [[round(seconds, _DECIMALS_OF_A_SECOND), *figures] for seconds, *figures in result.trace]
     document["plan"] = plan_entries(result.plan)
-    for key in ("certificate", "span_certificate"):
+    for key in document.keys() & _CERTIFICATES:
         document[key] = with_labels(document[key], labels.to_json)
     document["details"] = {heading: _table_document(table) for heading, table in result.details.items()}
     document["explanation"] = result.explanation
@@ -38,7 +40,7 @@ def result_document(result: Result) -> Document:
     elif isinstance(result, Service):
         document["unserved"] = [{"cell": labels.to_json(cell), "calls": n} for cell, n in result.unserved.items()]
         document["total_unserved"] = result.total_unserved
-    last = {key: document.pop(key) for key in _LAST_KEYS}
+    last = {key: document.pop(key) for key in _LAST_KEYS if key in document}
     return document | last
 
 
@@ -107,7 +109,7 @@ def with_python_labels(document: Mapping[str, Any]) -> Document:
     values = dict(document)
     if "plan" in values:
         values["plan"] = read_plan(values["plan"])
-    for key in values.keys() & {"certificate", "span_certificate"}:
+    for key in values.keys() & _CERTIFICATES:
         values[key] = with_labels(values[key], labels.from_json)
     if isinstance(values.get("details"), dict):
         values["details"] = {heading: _read_table(table) for heading, table in values["details"].items()}

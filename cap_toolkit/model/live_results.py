@@ -47,7 +47,8 @@ class Replanning(_ByKeyword):
 
     `today` is the plan that the retunes are counted from, and `max_span` is the limit that was asked for.
     When no plan fits, either `span_certificate` proves that the network needs more channels than it may use, or
-    `retunes_bound` is more than any plan could have.
+    `retunes_bound` is more than any plan could have. `least_span_certificate`, if there is one, shows that any plan
+    with a shorter span has more retunes.
     """
 
     aim: ClassVar[str] = "retunes"
@@ -56,6 +57,7 @@ class Replanning(_ByKeyword):
     retunes_bound: int
     today: dict[Hashable, list[int]]
     max_span: int | None = None
+    least_span_certificate: Certificate | None = None
 
     def __post_init__(self) -> None:
         self._set_figures(self.retunes, self.retunes_bound)

@@ -57,6 +57,14 @@ class ObjectiveRun(Run):
         return f"The spectrum has only {counted(channels, 'channel')}. Widen it, or lower the demand there."
 
 
+def from_span_bound(bound: Bound, value: int) -> Bound:
+    """A bound on another objective, which holds because a `bound` on the span leaves no room for all calls."""
+    if bound.kind == "solver":
+        return make_bound("solver", value, bound.cells, solver=bound.certificate["solver"])
+    evidence = {key: entry for key, entry in bound.certificate.items() if key != "cells"}
+    return make_bound("span", value, bound.cells, evidence=evidence)
+
+
 class BandRun(ObjectiveRun):
     """A run for which the spectrum is only a limit. Its value is a sum over the cells or the pairs.
 

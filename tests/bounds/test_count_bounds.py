@@ -16,6 +16,7 @@ from cap_toolkit.checking.certificates.clashes import certified_retunes, steps_t
 from cap_toolkit.checking.certificates.shortfalls import certified_unserved
 from cap_toolkit.model.homes import homes_in, homes_of
 from cap_toolkit.model.network import compile_graph
+from cap_toolkit.objectives.retunes.goal import Goal
 from cap_toolkit.objectives.retunes.proof import RetuneProof
 from cap_toolkit.objectives.solve import start_run
 from cap_toolkit.runtime.process.child import Child
@@ -49,7 +50,7 @@ def test_the_bound_on_retunes_never_passes_brute_force_and_nearly_always_meets_i
             graph, today, width = changed_network(seed)
             if best := best_replanning(graph, today, width):
                 run = start_run(graph, "retunes", PATIENT, workers=1, today=today, max_span=width)
-                finish(run, RetuneProof(run, None, child, width, set()).task())
+                finish(run, RetuneProof(Goal(run, width), None, child, set()).task())
                 certificate = run.checkable_bound.certificate
                 assert certificate["bound"] <= run.bound.value == best[0], seed
                 if certificate["bound"]:

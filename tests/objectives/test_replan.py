@@ -22,6 +22,7 @@ def assert_agrees_with_brute_force(graph, today, width, result):
     else:
         assert (result.retunes, result.span) == best
         assert (result.status, result.stop_reason, result.retunes_bound) == ("optimal", "proved", best[0])
+        assert found.shortest or "no shorter plan is as good rests on the word" in str(found)
         assert retunes(today, result.plan) == found.count == best[0]
         assert sum(row["retunes"] for row in result.changes.to_dicts()) == best[0]
 

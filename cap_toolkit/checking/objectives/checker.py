@@ -90,5 +90,9 @@ class Checker:
         """The check of each kind of certificate that bounds this objective. It takes one, and a `Budget`."""
         return {}
 
+    def within(self, width: int) -> Checker | None:
+        """The same question in a narrower spectrum, if the objective goes on to seek the least span."""
+        return None
+
     def fingerprint(self) -> str:
         return fingerprint(self.network)

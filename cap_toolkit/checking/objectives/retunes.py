@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from ...model.network import Plan
 from ...model.objectives import OBJECTIVES
 from ...model.retunes import changes_between, retunes_of
 from ..certificates.clashes import certified_retunes
+from ..certificates.too_narrow import if_too_narrow
 from ..plan import Violation, as_lists, span_of
 from .checker import Checker
 
@@ -82,7 +84,15 @@ class RetunesChecker(Checker):
         return {"retunes": retunes, "changes": changes_between(self.today, plan).to_dicts()}
 
     def _kinds(self) -> Mapping[str, Callable[..., int]]:
-        return {"clashes": partial(certified_retunes, self.graph, self.today, self.network.width)}
+        return {
+            "clashes": partial(certified_retunes, self.graph, self.today, self.network.width),
+            "span": partial(if_too_narrow, self.graph, self.network.width, self.ceiling + 1),
+        }
+
+    def within(self, width: int) -> Checker:
+        narrower = copy(self)
+        narrower.network = replace(self.network, width=width)
+        return narrower
 
     def fingerprint(self) -> str:
         return fingerprint(self._whole_network)

@@ -10,10 +10,8 @@ import networkx as nx
 
 from ...model.network import UNLIMITED, Plan
 from ...model.objectives import OBJECTIVES
-from ..certificates import certified_bound
-from ..certificates.budget import Budget
-from ..certificates.evidence import Evidence, require
 from ..certificates.shortfalls import certified_unserved
+from ..certificates.too_narrow import if_too_narrow
 from ..plan import Violation, as_lists
 from .checker import Checker
 
@@ -53,15 +51,8 @@ class UnservedChecker(Checker):
         return {"unserved": self.shares(plan), "total_unserved": self.units(plan)}
 
     def _kinds(self) -> Mapping[str, Callable[..., int]]:
-        return {"subsets": partial(certified_unserved, self.graph, self.network.width), "span": self._one_at_least}
-
-    def _one_at_least(self, certificate: Evidence, budget: Budget) -> int:
-        """If some cells need a wider span than there is, they leave a call out."""
-        require(isinstance(certificate.get("evidence"), dict), "its evidence is not an object")
-        span = certified_bound(
-            self.graph, {**certificate["evidence"], "cells": certificate.get("cells")}, budget.steps_left
-        )
-        return 1 if span > self.network.width else 0
+        graph, width = self.graph, self.network.width
+        return {"subsets": partial(certified_unserved, graph, width), "span": partial(if_too_narrow, graph, width, 1)}
 
 
 CHECKER = UnservedChecker

@@ -6,10 +6,12 @@ from typing import Any
 
 from ...heuristics.keeping import first_plan
 from ...heuristics.patches import PatchSearch
+from ...model.bound import make_bound
 from ...model.network import Ints
 from ...runtime.process.child import Child
 from ...runtime.tasks import Share, Task, finish
 from ..threads import search_and_prove, seek_least_span
+from .goal import Goal
 from .proof import RetuneProof
 from .run import RetuneRun
 
@@ -30,7 +32,7 @@ def _both_stages(run: RetuneRun, solver: Any, searches: list[PatchSearch]) -> No
     run.offer(start, "first fit")
     active: set[int] = set()  # the second proof starts from the cells that the first one needed
     with Child() as child:
-        count_proof = RetuneProof(run, solver, child, run.network.width, active)
+        count_proof = RetuneProof(Goal(run, run.network.width), solver, child, active)
         _lower_the_count(run, searches, start, count_proof.task())
         run.shortening = True
         if run.retunes_proved:
@@ -61,14 +63,11 @@ def _lower_the_span(run: RetuneRun, searches: list[PatchSearch], start: Ints, pr
 
 def _prove_least_span(run: RetuneRun, solver: Any, child: Child, active: set[int]) -> Task:
     """Ask whether one channel less would cost more retunes. If it would not, a shorter plan turns up: ask again."""
-    while (span := run.span) is not None:
-        if span <= run.network.fixed_span:
-            run.least_span = span
-            return
-        proof = RetuneProof(run, solver, child, span - 1, active)
-        yield from proof.task()
-        if proof.has_succeeded:
-            run.least_span = span
+    if fixed := run.network.fixed:
+        highest = max(fixed, key=lambda cell: fixed[cell][-1])
+        run.prove_span(make_bound("fixed", run.network.fixed_span, [run.network.labels[highest]]))
+    while (span := run.span) is not None and not run.span_proved:
+        yield from RetuneProof(Goal(run, span - 1), solver, child, active).task()
         if run.span == span:
             return
         yield 0.0

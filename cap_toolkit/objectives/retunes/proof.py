@@ -23,22 +23,18 @@ from ...checking.certificates.budget import MOST_STEPS
 from ...checking.certificates.clashes import retunes_by_group, steps_to_recheck
 from ...exact.packing import Packing, Quota, solve_packing
 from ...heuristics.keeping import ChannelLists, as_channels, fill, roomy_width
-from ...model.bound import make_bound
 from ...model.errors import SolverError
-from ...model.homes import forced_retunes, homes_below, homes_of
+from ...model.homes import homes_of
 from ...runtime.process.child import Child
 from ...runtime.tasks import Task
 from ..threads import SECONDS_PER_SOLVER_CALL, solver_seconds
-from .run import RetuneRun
+from .goal import Goal, PricedSet
 
 _IN_THE_WAY = 1e-6  # a slot that the linear program uses more than this keeps a vanished call from fitting
 _ROUNDING_ERROR = 1e-4
 _MISSING_CALL_COST = 1000  # in retunes
 _SECONDS_BETWEEN_POSTS = 0.2
 _SECONDS_PER_CELL = 5e-6
-
-Slot = tuple[int, int]
-PricedSets = list[tuple[int, list[Slot]]]
 
 
 @dataclass
@@ -49,8 +45,7 @@ class _Solved:
     """
 
     program: RetuneProgram
-    sets: PricedSets
-    """The certificate's share: the price and the slots of each set."""
+    sets: list[PricedSet]
     certified_gain: int
     gain: int
     chosen: list[int] | None
@@ -58,50 +53,29 @@ class _Solved:
 
 
 class RetuneProof:
-    """Bounds the retunes of the plans within a width. Where that is the whole spectrum, the bounds go to the run."""
+    """Works toward a goal. `active` gains the cells that it makes active."""
 
-    def __init__(self, run: RetuneRun, solver: Any, child: Child, width: int, active: set[int]) -> None:
-        self.run, self.network, self.solver, self.child = run, run.network, solver, child
-        self.width, self.active = width, active
-        self.homes = homes_below(run.homes, width)
-        self.forced = forced_retunes(self.network, self.homes)
-        self.bound = int(self.forced.sum())
-        self._slot_width = min(width, roomy_width(self.network, self.homes))  # no plan needs slots above this
+    def __init__(self, goal: Goal, solver: Any, child: Child, active: set[int]) -> None:
+        self.goal, self.solver, self.child, self.active = goal, solver, child, active
+        self.run, self.network, self.homes, self.forced = goal.run, goal.network, goal.homes, goal.forced
+        self._slot_width = min(goal.width, roomy_width(self.network, self.homes))  # no plan needs slots above this
         self._solver_name = ""
         self._pieces: dict[Piece, _Solved] = {}
-        self._post([])
-
-    @property
-    def _goal(self) -> int:
-        """The bound that would end the work: the run's count, or one more if the width is to be ruled out."""
-        if self.run.value is None:
-            return self.run.ceiling + 1
-        return self.run.value if self.width == self.network.width else self.run.value + 1
-
-    @property
-    def has_succeeded(self) -> bool:
-        return self.bound >= self._goal
-
-    @property
-    def is_done(self) -> bool:
-        """Whether the proof has succeeded, or the run has found the shorter plan that it was to rule out."""
-        is_overtaken = self.width < self.network.width and self.run.span is not None and self.run.span <= self.width
-        return self.has_succeeded or is_overtaken
 
     def task(self) -> Task:
         """Work until the proof is done, or the pieces are too large or too hard for it."""
-        if self.is_done:
+        if self.goal.is_done:
             return
         splitter = Splitter(self.network, self.homes, self._slot_width)
-        while not self.is_done:
+        while not self.goal.is_done:
             pieces, is_whole = splitter.split(self.active)
             solved = yield from self._relax(pieces)
-            stuck = [] if self.is_done else self._fit_the_rest(solved, is_whole)
+            stuck = [] if self.goal.is_done else self._fit_the_rest(solved, is_whole)
             yield _SECONDS_PER_CELL * self.network.cells
             if not self._activate(stuck, splitter):
                 if not (yield from self._solve_exactly(solved)):
                     return
-                stuck = [] if self.is_done else self._fit_the_rest(solved, is_whole)
+                stuck = [] if self.goal.is_done else self._fit_the_rest(solved, is_whole)
                 if not self._activate(stuck, splitter):
                     return
 
@@ -116,13 +90,13 @@ class RetuneProof:
         self._pieces = {piece: self._pieces[piece] for piece in pieces if piece in self._pieces}
         unposted = 0.0
         for piece in pieces:
-            if piece in self._pieces or self.is_done:
+            if piece in self._pieces or self.goal.is_done:
                 continue
             program = RetuneProgram(self.network, self.homes, piece, self._slot_width)
             for seconds in program.solve(_MISSING_CALL_COST):
                 unposted += seconds
                 yield seconds
-                if self.is_done:
+                if self.goal.is_done:
                     return []
             self._pieces[piece] = self._certify(program)
             if unposted > _SECONDS_BETWEEN_POSTS:
@@ -134,65 +108,46 @@ class RetuneProof:
     def _certify(self, program: RetuneProgram) -> _Solved:
         """Ask the checker what the program's prices prove, and keep the sets of the groups that gain by them."""
         slots, cells = program.slots, program.piece.cells
-        sets = [
-            (price, [(slots.cell[slot], slots.channel[slot]) for slot in slots.cliques[row]])
+        sets: list[PricedSet] = [
+            {"price": price, "slots": [(slots.cell[slot], slots.channel[slot]) for slot in slots.cliques[row]]}
             for row, price in program.prices.items()
         ]
         if _steps_of(sets) > MOST_STEPS:
             sets = []
         gain, useful = 0, set()
-        for positions, retunes in retunes_by_group(
-            self.run.graph, self.run.today, self.width, self._evidence(cells, sets)
-        ):
+        evidence = self.goal.evidence(cells, sets, SCALE)
+        for positions, retunes in retunes_by_group(self.run.graph, self.run.today, self.goal.width, evidence):
             group = [cells[position] for position in positions]
             if (extra := retunes - int(self.forced[group].sum())) > 0:
                 gain += extra
                 useful.update(group)
-        sets = [(price, members) for price, members in sets if members[0][0] in useful]
+        sets = [entry for entry in sets if entry["slots"][0][0] in useful]
         chosen = np.flatnonzero(program.level > 0.5).tolist() if program.is_whole else None
         return _Solved(program, sets, certified_gain=gain, gain=gain, chosen=chosen)
 
-    def _evidence(self, cells: Iterable[int], sets: PricedSets) -> dict[str, Any]:
-        position = {cell: k for k, cell in enumerate(cells)}
-        return {
-            "cells": [self.network.labels[cell] for cell in position],
-            "scale": SCALE,
-            "sets": [
-                {"price": price, "slots": [[position[cell], channel] for cell, channel in members]}
-                for price, members in sets
-            ],
-        }
-
     def _post(self, solved: Iterable[_Solved]) -> None:
-        """Add up the pieces' gains and the forced retunes. The run gets the bound, if it is for the whole spectrum."""
-        run, pieces, forced = self.run, list(solved), int(self.forced.sum())
+        """Add up the pieces' gains."""
+        pieces = list(solved)
         steps_so_far = accumulate(_steps_of(piece.sets) for piece in pieces)
         affordable = [piece for piece, steps in zip(pieces, steps_so_far, strict=True) if steps <= MOST_STEPS]
-        certified = min(run.ceiling + 1, forced + sum(piece.certified_gain for piece in affordable))
-        self.bound = max(self.bound, min(run.ceiling + 1, forced + sum(piece.gain for piece in pieces)))
-        if self.width < self.network.width:
-            return
-        if certified > run.checkable_bound.value:
-            sets = [each for piece in affordable for each in piece.sets]
-            cells = {*np.flatnonzero(self.forced).tolist(), *(cell for _, members in sets for cell, _ in members)}
-            run.prove(make_bound("clashes", certified, **self._evidence(sorted(cells), sets)))
-        if self.bound > run.bound.value:
-            cells = {*np.flatnonzero(self.forced).tolist()}
-            cells.update(cell for piece in pieces if piece.gain for cell in piece.program.piece.cells)
-            labels = [self.network.labels[cell] for cell in sorted(cells)]
-            run.prove(make_bound("solver", self.bound, labels, solver=self._solver_name or "HiGHS"))
+        sets = [entry for piece in affordable for entry in piece.sets]
+        self.goal.prove(sum(piece.certified_gain for piece in affordable), sets, SCALE)
+        cells = (cell for piece in pieces if piece.gain for cell in piece.program.piece.cells)
+        self.goal.prove_by_solver(sum(piece.gain for piece in pieces), cells, self._solver_name or "HiGHS")
 
     def _solve_exactly(self, solved: list[_Solved]) -> Generator[float, None, bool]:
         """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one."""
         for piece in sorted(solved, key=lambda piece: len(piece.program.slots)):
             if piece.chosen is None:
                 piece.chosen = self._from_best_plan(piece)
-            if piece.chosen is not None or self.is_done:
+            if piece.chosen is not None or self.goal.is_done:
                 continue
             packing = self._packing(piece, others_gain=sum(other.gain for other in solved) - piece.gain)
             seconds = solver_seconds(self.run)
             try:
-                choice = solve_packing(self.run, self.child, packing, self.solver, seconds, cancelled=self._is_needless)
+                choice = solve_packing(
+                    self.run, self.child, packing, self.solver, seconds, cancelled=self.goal.is_needless
+                )
             except SolverError as error:
                 self.run.solver_failed("The integer solver", error)
                 return False
@@ -203,9 +158,6 @@ class RetuneProof:
             piece.chosen = choice.slots
             yield SECONDS_PER_SOLVER_CALL
         return all(piece.chosen is not None for piece in solved)
-
-    def _is_needless(self) -> bool:
-        return self.run.over() or self.is_done
 
     def _from_best_plan(self, piece: _Solved) -> list[int] | None:
         """The run's plan is a solution too, and an optimal one if it meets the piece's bound."""
@@ -230,7 +182,7 @@ class RetuneProof:
             cliques=program.slots.cliques,
             rewarded=program.home_slots,
             at_stake=int(self.homes.at_stake[cells].sum()),
-            cutoff=self._goal - 1 - elsewhere,
+            cutoff=self.goal.target - 1 - elsewhere,
         )
 
     def _forced_in(self, piece: _Solved) -> int:
@@ -248,12 +200,12 @@ class RetuneProof:
             for cell in slots.offered:
                 placed[cell] = [slots.channel[slot] for slot in slots.of(cell) if level[slot] > _IN_THE_WAY]
                 missing[cell] = demand[cell] - math.floor(level[slots.of(cell)].sum() + _ROUNDING_ERROR)
-        stuck = fill(self.network, placed, missing, self.width)
+        stuck = fill(self.network, placed, missing, self.goal.width)
         if not stuck and is_whole and all(piece.chosen is not None for piece in solved):
             self.run.offer(as_channels(self.network, placed), self._solver_name or "linear program")
         return stuck
 
 
-def _steps_of(sets: PricedSets) -> int:
+def _steps_of(sets: list[PricedSet]) -> int:
     """No certificate may ask more of the checker than it will do, or `verify` would refuse a sound result."""
-    return sum(steps_to_recheck(slots) for _, slots in sets)
+    return sum(steps_to_recheck(entry["slots"]) for entry in sets)

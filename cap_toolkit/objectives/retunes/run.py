@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...checking.plan import span_of
 from ...heuristics.keeping import calls_at_home
+from ...model.bound import Bound
 from ...model.homes import homes_in
 from ...model.network import NO_CHANNEL, Ints
 from ...model.words import counted
-from ..runs import BandRun
+from ..runs import BandRun, from_span_bound
 
 
 class RetuneRun(BandRun):
@@ -19,13 +21,13 @@ class RetuneRun(BandRun):
     """
 
     shortening = False
-    least_span = 0
-    """No plan with the fewest retunes is shorter than this."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.today = self.checker.today or {}
         self.homes = homes_in(self.network, self.today)
+        self.narrower_bounds: dict[int, Bound] = {}
+        """By width: bounds on the retunes within less than the whole spectrum."""
         self._note_few_shared_cells()
 
     def retunes_by_cell(self, channels: Ints) -> Ints:
@@ -43,15 +45,27 @@ class RetuneRun(BandRun):
 
     @property
     def span_proved(self) -> bool:
-        return self.span is not None and self.span <= max(self.spans.bound.value, self.least_span)
+        return self.value is not None and self.span is not None and bool(self._why_no_shorter(self.value, self.span))
+
+    def _why_no_shorter(self, retunes: int, span: int) -> list[Bound]:
+        """The bounds by which any plan with a shorter span has more retunes. Those that can be rechecked come first."""
+        on_span = (self.spans.checkable_bound, self.spans.bound)
+        bounds = [from_span_bound(bound, retunes + 1) for bound in on_span if bound.value >= span]
+        if (narrower := self.narrower_bounds.get(span - 1)) and narrower.value > retunes:
+            bounds.append(narrower)
+        return sorted(bounds, key=lambda bound: bound.kind == "solver")
 
     @property
     def proved(self) -> bool:
         return self.infeasible or (self.retunes_proved and (self.span_proved or not self.shortening))
 
     def own_fields(self, plan: Any, bound: float) -> dict[str, Any]:
-        retunes = None if plan is None else self.checker.units(plan)
-        return {"retunes": retunes, "retunes_bound": bound, **self.checker.arguments}
+        fields = {"retunes": None, "retunes_bound": bound, **self.checker.arguments}
+        if plan is not None:
+            fields["retunes"] = retunes = self.checker.units(plan)
+            if bounds := self._why_no_shorter(retunes, span_of(self.graph, plan)):
+                fields["least_span_certificate"] = bounds[0].certificate
+        return fields
 
     def add_last_notes(self, status: str) -> None:
         super().add_last_notes(status)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model.bound import Bound, make_bound
+from ...model.bound import Bound
 from ...model.network import NO_CHANNEL, Ints
-from ..runs import BandRun
+from ..runs import BandRun, from_span_bound
 
 
 class ServiceRun(BandRun):
@@ -24,13 +24,8 @@ class ServiceRun(BandRun):
 
     def prove_span(self, bound: Bound) -> None:
         """A bound on the span says only this: if it is over the width, some call must be left out."""
-        if bound.value <= self.network.width:
-            return
-        if bound.kind == "solver":
-            self.prove(make_bound("solver", 1, bound.cells, solver=bound.certificate["solver"]))
-        else:
-            evidence = {key: value for key, value in bound.certificate.items() if key != "cells"}
-            self.prove(make_bound("span", 1, bound.cells, evidence=evidence))
+        if bound.value > self.network.width:
+            self.prove(from_span_bound(bound, 1))
 
     def own_fields(self, plan: Any, bound: float) -> dict[str, Any]:
         return {"unserved": self.checker.shares(plan), "unserved_bound": bound}
