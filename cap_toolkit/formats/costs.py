@@ -16,7 +16,7 @@ from .numerals import is_number
 
 PAIR_COSTS = ("interference", "penalty")
 CELL_COSTS = ("current", "retune_cost")
-_MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}((,[0-9]{3})+|( [0-9]{3})* 0[0-9]{2}( [0-9]{3})*)")
+_MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([,\s][0-9]{3})+")
 _PLAIN = re.compile(r"[0-9]{1,15}\.[0-9]+")
 
 
@@ -50,7 +50,7 @@ def as_plain(value: Any) -> Any:
 def as_field(value: Any) -> Any:
     """The inverse of `from_text`. A number stays one, unless a spreadsheet would round it."""
     if isinstance(value, list):
-        return " ".join(map(str, value)) if len(value) > 1 else str(value)
+        return str(value)
     return repr(value) if type(value) is float and float(f"{value:.15g}") != value else value
 
 

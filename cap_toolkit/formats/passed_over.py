@@ -21,7 +21,8 @@ _THINGS = "cells|nodes|vertices|edges|pairs"
 # "Cells: 21", "21 cells", "nbCells = 21;" or '"num_edges": 40,'
 _COUNT = re.compile(
     rf"""(?i)\W*(?:and\ )?(?:(?P<before>[0-9]{{1,9}})\ (?P<things>{_THINGS})
-    |(?:(?:number|num|nb|no|n)\.?[ _]?(?:of[ _]?)?)?(?P<name>{_THINGS})["':=\ ]+(?P<after>[0-9]{{1,9}}))\b\W*""",
+    |(?:(?:number|num|nb|no|n)\.?[ _]?(?:of[ _]?)?)?(?P<name>{_THINGS})
+    ["':=\ ]+(?P<after>[0-9]{{1,9}})(?:\.0)?)\b\W*""",
     re.VERBOSE,
 )
 _YEAR = re.compile(r"(19|20)[0-9][0-9]")

@@ -34,7 +34,7 @@ def apply_site_separation(graph: nx.Graph, separation: int) -> None:
     cells_on: dict[str, list[Hashable]] = defaultdict(list)
     for cell, site in graph.nodes(data=heading):
         if site is not None:
-            cells_on[simplified(str(site))].append(cell)
+            cells_on[simplified(str(site)).rstrip(".,;")].append(cell)
     require_within(sum(math.comb(len(cells), 2) for cells in cells_on.values()), "pairs", "The sites")
     for one, two in (pair for cells in cells_on.values() for pair in combinations(cells, 2) if separation):
         stated = graph.get_edge_data(one, two, {"separation": 0})

@@ -93,6 +93,7 @@ class Source:
         self.is_odd = False
         """Whether the file can be read in the format that was named, but does not look meant for it."""
         self.is_called_a_matrix = False
+        self.may_have_decimal_commas = False
         self.passed_over: list[Row] = []
         self.demands_remedy = ""
         self.defaults: set[str] = set()

@@ -60,6 +60,11 @@ def test_a_doubtful_rating_is_refused(write, rows, message):
         cap.load(write("n.csv", f"from,to,interference\n{rows}"), demands=1)
 
 
+@pytest.mark.parametrize(("cost", "note"), [("1.500", "decimal one"), ("1,500", "is no cost"), ("1 500", "is no cost")])
+def test_thousands_are_never_guessed_in_silence(write, cost, note):
+    assert note in load_with_notes(write("n.csv", f"from;to;separation;penalty\nA;B;2;{cost}"), demands=1)[1]
+
+
 def test_both_directions_add_up_exactly(write):
     chance = random.Random(1)
     ratings = [[f"{chance.randint(0, 10**6)}e-{chance.randint(0, 6)}" for _ in "ab"] for _ in range(300)]

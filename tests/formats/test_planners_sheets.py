@@ -23,6 +23,7 @@ def pairs_of(graph):
         'Cell;Neighbor list\nA;"B, C"\nB;C\nD;none',
         "Cell,Neighbours\nA,B,C\nB,C\nD",
         "Cell,Neighbour\nA,B C\nB,C\nC,\nD,",
+        "Neighbour Cell,Serving Cell\nB,A\nC,A\nC,B\n,D",
         "Site,Nbr 1,Nbr 2\nA,B,C\nB,C,\nD,,",
         "cell,demand,neighbours\nA,1,\"['B', 'C']\"\nB,1,C\nC,1,\nD,1,",
         "cell,demand\nA,1\nB,1\nC,1\nD,1\n\nSource Cell,Target Cell\nA,B\nA,C\nB,C",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -35,6 +36,7 @@ def add_cells(source: Source, builder: Builder, table: Table) -> None:
     site = headings.site_heading(names) if source.options.site_separation is not None else None
     lists = [names[k] for k in neighbours.columns_of(table)]
     _note_unused_columns(source, table, names, used=(*_CELL_TABLE, *coordinates, *lists, site or ""))
+    _note_doubtful_costs(source, table, names)
     if coordinates == ("x", "y"):
         _check_unit_of_length(source, table, names)
 
@@ -87,6 +89,7 @@ def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: 
     if "separation" not in names and not ratings:
         _find_separations(source, table, names)
     _note_unused_columns(source, table, names, used=(*_PAIR_TABLE, *ratings, "penalty"))
+    _note_doubtful_costs(source, table, names)
     if may_add_cells:
         for cell in table.cells:
             builder.add_cell_if_new(table.header.place, cell)
@@ -121,6 +124,18 @@ def _columns_of_ratings(table: Table, names: list[str]) -> list[str]:
     ]
     first = "interference" if "interference" in with_numbers or "cochannel" not in names else "cochannel"
     return [first, *with_numbers[-1:] * ("adjacent" in with_numbers)] if first in names and with_numbers else []
+
+
+def _note_doubtful_costs(source: Source, table: Table, names: list[str]) -> None:
+    for k in (k for k, name in enumerate(names) if name in _COSTS and name != "current"):
+        heading = f"{table.header.place}: under {shown(table.header.fields[k])}"
+        for text in dict.fromkeys(table.column(k)):
+            if not costs.is_cost(costs.from_text(text)):
+                source.note(f"{heading}, {shown(text)} is no cost. Write a plain number, with no thousands separator.")
+                break
+            if source.may_have_decimal_commas and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
+                source.note(f"{heading}, the point in {shown(text)} was read as a decimal one, not as thousands.")
+                break
 
 
 def _rated(source: Source, place: str, record: dict[str, str], ratings: list[str]) -> dict[str, Any]:

@@ -42,6 +42,7 @@ def rows_of(source: Source) -> list[Row]:
     if source.options.format in EDGE_FORMATS and "," in source.text.rstrip().rpartition("\n")[2].split(" ")[0]:
         may_be_spaced = False  # "1,0" is then a pair, and not a number with a decimal comma
     delimiter = declared[1] if declared else _delimiter(lines, may_be_spaced)
+    source.may_have_decimal_commas = delimiter == ";"
     if delimiter:
         return tidy(_split(source, lines, delimiter))
     return tidy((Row(f"Line {number}", words(line)) for number, line in enumerate(lines, 1)), spaced=True)

@@ -131,7 +131,8 @@ def _take_closing_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 def _split_at_header(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row], bool]:
     """The titles, the header, the rows of the matrix, and whether each of those starts with its label."""
     lengths = [len(trimmed(row.fields)) for row in dropwhile(lambda row: not is_number(row.fields[0]), rows)]
-    is_bare_triangle = len(lengths) > 2 and lengths == list(range(1, len(lengths) + 1))
+    fewest_rows = 3 if rows[-1].fields[0] in ("0", "1") else 2  # "1" above "1 5" is one cell with its label
+    is_bare_triangle = len(lengths) >= fewest_rows and lengths == list(range(1, len(lengths) + 1))
     for k, row in enumerate(rows[:-1][:MOST_TITLE_ROWS]):
         if not is_bare_triangle and _repeats_first_column(row, rows[k + 1 :]):
             return rows[:k], row, rows[k + 1 :], True

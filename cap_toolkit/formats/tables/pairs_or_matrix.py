@@ -24,12 +24,12 @@ def is_matrix(source: Source, above: list[Row], rows: list[Row]) -> bool:
     width = len(rows[0].fields)
     if any(_heads_a_matrix(row, rows) for row in above):
         return True
-    if not all(is_number(field) for row in rows for field in row.fields):
-        is_a_title = len(rows) == 1 and not above  # two words on their own
-        return width == 2 and (is_a_title or _end_in_one_cell(rows))
     if len(rows) > width + 1:
         return False
     entries = _entries(source, above + rows)
+    if not all(is_number(field) for row in rows for field in row.fields):
+        is_a_title = len(rows) == 1 and not above  # two words on their own
+        return width == 2 and (is_a_title or entries is not None)
     starts_with_counts = len(rows) > 2 and rows[0].fields == [
         str(len(count_line.cell_names(rows[1:]))),
         str(len(rows) - 1),
@@ -56,12 +56,6 @@ def _has_other_signs_of_a_matrix(source: Source, above: list[Row], rows: list[Ro
     cells = {float(field.replace(",", ".").replace("−", "-")) for row in rows for field in row.fields[:2]}
     is_called_so = source.is_called_a_matrix or any("matrix" in row.text.lower() for row in above)
     return is_called_so or source.options.demands_listed == size != len(cells) or max(cells) > len(cells) + 1
-
-
-def _end_in_one_cell(rows: list[Row]) -> bool:
-    """Whether the rows are titles, and then a labelled matrix of one cell: "Site A" above "A 4"."""
-    *words, entry = (field for row in rows for field in row.fields)
-    return is_number(entry) and words[-1] == words[-2] and not any(map(is_number, words))
 
 
 def _heads_a_matrix(row: Row, below: list[Row]) -> bool:

@@ -99,6 +99,7 @@ def _add_file_of_pairs(source: Source, found: Sections, path: Path) -> None:
         other = Source(path, replace(source.options, format=None, pairs=None, sheet=None))
         sheets = [[row._replace(place=f"{path}: {row.place}") for row in rows] for rows in sheets_of(other)]
     source.take_notes_of(other)
+    source.may_have_decimal_commas |= other.may_have_decimal_commas
     own_options, source.options = source.options, other.options  # the format is that of the first file
     names = {str(cell) for table in found.cell_tables for row in table.rows for cell in row.fields}
     # A few bare rows could be a small matrix. They are pairs if they name the cells and a matrix would not fit.

@@ -149,8 +149,9 @@ def _kind_of_header(
         return "ends" if name_ends_of_pair(fields) else "pairs"
     if "cell" in roles and roles.intersection(CELL_COSTS):
         return "cells"
-    if next_rows and "neighbours" in likely_roles and likely_role(fields[0]) != "neighbours" and fields[0]:
-        return "pairs" if "cell" in likely_roles or name_ends_of_pair([fields[0], "to"]) else None
+    names_a_cell = "cell" in likely_roles or any(name_ends_of_pair([name, "to"]) for name in fields)
+    if next_rows and "neighbours" in likely_roles and names_a_cell:
+        return "pairs"
     if "cell" in roles and site_heading(name for name in fields if name != name_columns(fields)[0]):
         return "cells"
     return (
