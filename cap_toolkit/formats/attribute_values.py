@@ -74,6 +74,8 @@ def from_values(source: Source, data: dict[str, Any], place: str) -> dict[str, A
         )
     for name in ("demand", "cosite", "first_channel", "last_channel", *CHANNEL_LISTS):
         value = data.get(name)
+        if value is None or type(value) is int:
+            continue
         if isinstance(value, list) and any(isinstance(entry, str) for entry in value):
             value = ",".join(map(str, value))
         if isinstance(value, str):

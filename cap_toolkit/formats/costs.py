@@ -17,6 +17,7 @@ from .numerals import is_number
 PAIR_COSTS = ("interference", "penalty")
 CELL_COSTS = ("current", "retune_cost")
 _MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([,\s][0-9]{3})+")
+_NUMBERS = {int, float}
 _PLAIN = re.compile(r"[0-9]{1,15}\.[0-9]+")
 
 
@@ -56,7 +57,7 @@ def as_field(value: Any) -> Any:
 
 def is_cost(value: Any) -> bool:
     """Whether it is a number, or a list of them."""
-    return all(type(each) in (int, float) for each in (value if isinstance(value, list) else [value]))
+    return _NUMBERS.issuperset(map(type, value)) if isinstance(value, list) else type(value) in _NUMBERS
 
 
 def added(one: Any, two: Any) -> Any:

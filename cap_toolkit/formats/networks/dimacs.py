@@ -81,11 +81,12 @@ class _Reader:
         self.separation_for = {"1": 1}
 
     def read_line(self, place: str, line: str) -> None:
+        words = line.split()
+        if 3 <= len(words) <= 4 and words[0] in ("e", "E") and self.problem:
+            self._edge(place, words)
+            return
         kind, *fields = line.lower().split() or ["c"]
-        if kind == "e" and self.problem and len(fields) in (2, 3):
-            self._edge(place, *fields)
-            self.states_separations |= len(fields) == 3
-        elif line.startswith(_OUR_COMMENT):
+        if line.startswith(_OUR_COMMENT):
             self.our_comments.append((place, line.removeprefix(_OUR_COMMENT)))
         elif kind[0] in "c#%":
             return
@@ -124,7 +125,10 @@ class _Reader:
             self.cell_for[text] = integer(text, f"{place}: a cell", 1, len(self.builder.graph))
         return self.cell_for[text]
 
-    def _edge(self, place: str, first: str, second: str, separation: str = "1") -> None:
+    def _edge(self, place: str, words: list[str]) -> None:
+        first, second, separation = words[1], words[2], "1"
+        if len(words) == 4:
+            separation, self.states_separations = words[3], True
         one = self.cell_for.get(first) or self._cell(place, first)
         two = self.cell_for.get(second) or self._cell(place, second)
         if separation not in self.separation_for:

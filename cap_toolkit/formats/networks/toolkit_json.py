@@ -58,8 +58,12 @@ def read(source: Source) -> nx.Graph:
         ends = expect(entry, dict, place).pop("cells", None)
         if not isinstance(ends, list) or len(ends) != 2:
             raise InputError(f'{place} needs two "cells", as in {{"cells": ["A", "B"], "separation": 2}}.')
-        data = attribute_values.of_pair(source, entry, place)
-        builder.add_pair(place, labels.from_json(ends[0]), labels.from_json(ends[1]), data)
+        one, two = ends
+        if type(one) in (list, dict) or type(two) in (list, dict):
+            one, two = labels.from_json(one), labels.from_json(two)
+        if source.options.rename or type(entry.get("separation")) is not int:  # spares the usual pair the full check
+            entry = attribute_values.of_pair(source, entry, place)
+        builder.add_pair(place, one, two, entry)
     return attribute_values.finished(source, builder)
 
 
