@@ -18,8 +18,6 @@ from common import show
 PACKAGE = Path(__file__).parent.parent / "cap_toolkit"
 LATER_RUNS = 5
 WITHOUT_OPTION = "_if_known = lambda f=_if_known, **asked: {{k: v for k, v in f(**asked).items() if k != {!r}}}"
-    "_if_known = lambda _all=_if_known, **options: {{k: v for k, v in _all(**options).items() if k != {!r}}}"
-)
 # A line to add to the end of a copy of shortcuts.py.
 LEFT_OUT = {
     "nothing": "",

@@ -77,8 +77,8 @@ def test_replan_and_serve_prove():
     assert cap.serve(triangle, time_limit=PATIENT).unserved_bound == 1
 
 
-def test_an_experiment_gives_its_statistics():
-    study = cap.experiment(["six-cell"], ["fea", "sa"], seeds=6, jobs=1, time_limit=PATIENT)
+def test_an_experiment_gives_its_statistics(tmp_path):
+    study = cap.experiment(["six-cell"], ["fea", "sa"], seeds=6, jobs=1, time_limit=PATIENT, out=tmp_path)
     (test,) = study.rank_tests().to_dicts()
     assert (test["pairs"], test["better"]) == (6, "sa")
     assert len(study.confidence_intervals().rows) == 2
