@@ -67,6 +67,9 @@ _ROWS = (
         "leaves out {n} call{s}",
         meaning="An unserved call is one that gets no channel.",
     ),
+    Objective(
+        "interference", "the least interference", "interference", "interference {n}", "has an interference of {n}"
+    ),
 )
 OBJECTIVES = {row.name: row for row in _ROWS}
 SPAN = OBJECTIVES["span"]

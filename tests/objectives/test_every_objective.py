@@ -23,9 +23,9 @@ def objective(request):
 
 
 def small_question(objective, seed):
-    graph = random_network(seed, cells=3, gap=2, restricted=seed % 2 == 1, narrow=False)
+    graph = random_network(seed, cells=3, gap=1, restricted=seed % 2 == 1, narrow=False)
     arguments = part_of(objective, "small_questions").pose(graph, random.Random(seed))
-    graph.graph.setdefault("last_channel", graph.graph.get("first_channel", 1) + 7)
+    graph.graph.setdefault("last_channel", graph.graph.get("first_channel", 1) + 5)
     return graph, {"objective": objective, **arguments}
 
 

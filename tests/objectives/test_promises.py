@@ -14,29 +14,42 @@ from support import PATIENT, ROOT, hard_network, wait_for
 
 import cap_toolkit as cap
 from cap_toolkit.checking.plan import violations
-from cap_toolkit.objectives.span import METHODS
+from cap_toolkit.model.objectives import OBJECTIVES
+from cap_toolkit.objectives.methods import methods_of
 
-ENDLESS = {"sa": {"runs": 10**6}}
+ENDLESS = {"span sa": {"runs": 10**6}, "interference sa": {"moves": 10**15}}
+ROWS = {f"{objective} {name}": row for objective in OBJECTIVES for name, row in methods_of(objective).items()}
+PROCESSES = {"span koster": 2, "span ip": 2, "span sat": 1, "span auto": 1, "unserved ip": 2, "interference ip": 2}
 
 
-LIVE = ["replan", "serve", "serve by ip"]
-
-
-@pytest.fixture(params=[*(name for name, row in METHODS.items() if not row.one_pass), *LIVE])
+@pytest.fixture(params=[name for name, row in ROWS.items() if not row.one_pass])
 def slow_method(request):
+    pytest.importorskip(ROWS[request.param].needs or "numpy")
     return request.param
 
 
+def in_a_narrow_band(cells, **data):
+    graph = nx.gnp_random_graph(cells, 0.2, seed=1)
+    graph.graph["last_channel"] = 4
+    for *_, own in graph.edges(data=True):
+        own.update(data)
+    return graph
+
+
+# A question that no method settles soon. Every objective needs one.
+HARD = {
+    "span": lambda: (hard_network(), {}),
+    # The cells that keep channel 1 are a stable set.
+    "retunes": lambda: (nx.gnp_random_graph(250, 0.05, seed=1), {"today": dict.fromkeys(range(250), 1)}),
+    "unserved": lambda: (in_a_narrow_band(150), {}),
+    "interference": lambda: (in_a_narrow_band(80, penalty=1), {}),
+}
+
+
 def run_on_a_hard_network(name, **limits):
-    """With a method of `solve`, or with `replan` or `serve`. None of them is done soon."""
-    if name == "replan":
-        graph = nx.gnp_random_graph(250, 0.05, seed=1)  # the cells that keep channel 1 are a stable set
-        return cap.replan(graph, dict.fromkeys(graph, 1), **limits)
-    if name in LIVE:
-        graph = nx.gnp_random_graph(150, 0.2, seed=1)
-        graph.graph["last_channel"] = 4
-        return cap.serve(graph, method="ip" if name == "serve by ip" else "auto", **limits)
-    return cap.solve(hard_network(), name, **limits, **ENDLESS.get(name, {}))
+    objective, method = name.split()
+    graph, arguments = HARD[objective]()
+    return cap.solve(graph, method, objective=objective, **arguments, **limits, **ENDLESS.get(name, {}))
 
 
 @pytest.mark.parametrize("seconds", [0, 1])
@@ -49,7 +62,7 @@ def test_the_time_limit_ends_the_run_with_a_plan(slow_method, seconds):
 
 def test_an_interrupt_keeps_the_plan_and_leaves_no_process(slow_method):
     before, seen = descendants(), set()
-    processes = {"koster": 2, "ip": 2, "sat": 1, "auto": 1, "serve by ip": 2}.get(slow_method, 0)
+    processes = PROCESSES.get(slow_method, 0)
 
     def interrupt(progress):
         seen.update(descendants() - before)
@@ -111,22 +124,22 @@ print(json.dumps(found + plans(small, ["ip", "koster"], 5)))
     assert len(json.loads(first[0])) == 9
 
 
-@pytest.mark.parametrize("name", ["search", "replan", "serve"])
+@pytest.mark.parametrize("name", ["span search", *(f"{name} auto" for name in list(OBJECTIVES)[1:])])
 def test_seeds_differ(name):
     results = [run_on_a_hard_network(name, seed=seed, iterations=50_000, time_limit=PATIENT) for seed in range(3)]
     assert len({str(result.plan) for result in results}) == 3
     assert {result.stop_reason for result in results} == {"iterations"}
 
 
-@pytest.mark.parametrize(("name", "noun"), [("replan", "retunes"), ("serve", "unserved")])
-def test_replan_and_serve_print_only_when_asked_and_a_callback_can_stop_them(name, noun, capfd):
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_run_prints_only_when_asked_and_a_callback_can_stop_it(objective, capfd):
     for progress in (False, True):
         result = run_on_a_hard_network(
-            name, time_limit=PATIENT, progress=progress, callback=lambda now: now.count is not None
+            f"{objective} auto", time_limit=PATIENT, progress=progress, callback=lambda now: now.value is not None
         )
         out, err = capfd.readouterr()
         assert (result.stop_reason, out) == ("callback", "")
-        assert noun in err if progress else not err
+        assert OBJECTIVES[objective].noun in err if progress else not err
 
 
 def test_the_library_prints_nothing(method, six_cell, capfd):
