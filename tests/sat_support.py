@@ -38,9 +38,10 @@ def network_of_any_rules(seed):
 networks_of_any_rules = st.builds(network_of_any_rules, st.integers(0, 10**6))
 
 
-def clauses_of(graph, span, symmetry, cells=None):
+def clauses_of(graph, span, symmetry, cells=None, cliques=()):
     budget = Budget()
-    return fitting_clauses(Subnetwork(graph, cells or list(graph), None, budget, alone=True), span, symmetry, budget)
+    named = Subnetwork(graph, cells or list(graph), None, budget, alone=True)
+    return fitting_clauses(named, span, symmetry, list(cliques), budget)
 
 
 def has_solution(clauses):

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Collection, Iterator
+from itertools import islice
 
+import networkx as nx
+
+from ..checking.certificates.span_clauses import Cell
 from ..model.network import Network
 
 _BEFORE_ALL_OTHERS = 1 << 60
 _CLIQUES_TRIED = 50
+_MOST_PAIRS_FOR_CLIQUES, _MOST_CLIQUES_LISTED = 20_000, 5_000
 
 
 def by_load(network: Network, cells: Collection[int], among: set[int]) -> list[int]:
@@ -33,6 +38,18 @@ def heavy_clique(network: Network, cells: list[int]) -> list[int]:
         return clique
 
     return max(map(grown, cells[:_CLIQUES_TRIED]), key=lambda clique: sum(calls[cell] for cell in clique))
+
+
+def with_full_cliques(cells: list[Cell], span: int) -> list[Cell]:
+    """The same cells, with the cliques that have a call for each channel of the span, as far as they are soon found."""
+    if sum(len(cell.gaps) for cell in cells) > _MOST_PAIRS_FOR_CLIQUES:
+        return cells
+    graph = nx.Graph((other, place) for place, cell in enumerate(cells) for other in cell.gaps)
+    by_last_cell: list[list[list[int]]] = [[] for _ in cells]
+    for clique in map(sorted, islice(nx.find_cliques(graph), _MOST_CLIQUES_LISTED)):
+        if sum(cells[place].calls for place in clique) == span:
+            by_last_cell[clique[-1]].append(clique)
+    return [cell._replace(cliques=own) for cell, own in zip(cells, by_last_cell, strict=True)]
 
 
 def outward_from(network: Network, seeds: list[int], among: set[int]) -> Iterator[tuple[int, dict[int, int]]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator
+from typing import Any
 
 from ..checking.certificates.budget import MOST_STEPS, Budget
 from ..checking.certificates.evidence import Refused
@@ -13,7 +14,7 @@ from ..model.restricted_bounds import restricted_bound
 from ..runtime.process.child import Child
 from ..runtime.run import Run
 from ..runtime.tasks import Task
-from .cell_order import by_load, heavy_clique, outward_from
+from .cell_order import by_load, heavy_clique, outward_from, with_full_cliques
 from .reductions import fit, joined, peel
 from .sat_solver import NAME, SatSolver
 
@@ -121,6 +122,8 @@ class Questions:
             self.too_large = True
             if not growing:
                 raise _Unanswered
+        if self.network.widest_separation == 1:
+            cells = with_full_cliques(cells, span)
         symmetry = next(each for each in reversed(SYMMETRIES) if all(cell.allows(each, span) for cell in cells))
         budget = Budget(_MOST_CHECKER_STEPS)
         size, conflicts = min(len(seeds), len(cells)) if growing else len(cells), _FIRST_CONFLICTS
@@ -136,7 +139,9 @@ class Questions:
                 seconds = _SECONDS_PER_ROUND + answer.propagations * _SECONDS_PER_PROPAGATION
                 self.seconds += seconds
                 if answer.has_solution is False:
-                    self._post_refutation(solver, budget, numbers[:size], symmetry)
+                    cliques = [clique for cell in cells[:size] for clique in cell.cliques]
+                    evidence = {"symmetry": symmetry} | ({"cliques": cliques} if cliques else {})
+                    self._post_refutation(solver, budget, numbers[:size], evidence)
                     yield seconds
                     return None
                 yield seconds
@@ -155,14 +160,13 @@ class Questions:
             self.too_large = True
         raise _Unanswered
 
-    def _post_refutation(self, solver: SatSolver, budget: Budget, cells: list[int], symmetry: str) -> None:
+    def _post_refutation(self, solver: SatSolver, budget: Budget, cells: list[int], evidence: dict[str, Any]) -> None:
         """A proof that is too large, or that the time limit cuts off, leaves only the solver's word."""
         run, value = self.run, self.span + 1
         self._seconds_to_refute[self.span] = self.seconds
         try:
             if value > run.checkable_bound.value and (proof := solver.proof(budget)):
-                evidence = {"symmetry": symmetry, "proof": proof}
-                run.prove(restricted_bound(run.graph, self.network, "sat", value, cells, **evidence))
+                run.prove(restricted_bound(run.graph, self.network, "sat", value, cells, **evidence, proof=proof))
         finally:
             if value > run.bound.value:
                 run.prove_by_solver(NAME, value, cells)

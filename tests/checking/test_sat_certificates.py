@@ -7,14 +7,14 @@ import random
 import tracemalloc
 import zlib
 from collections import Counter
-from itertools import product
+from itertools import combinations, product
 
 import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sat_support import certificate, clauses_of, has_solution, networks_of_any_rules, packed, proof_of
-from support import fixed_calls, optimum
+from support import fixed_calls, free_calls, optimum, separation
 
 from cap_toolkit.checking.certificates import Refused, certified_bound
 from cap_toolkit.checking.certificates.budget import Budget
@@ -42,6 +42,13 @@ def true_certificates(graph):
             yield certificate(graph, best, symmetry, numbers), numbers
 
 
+def full_cliques(graph, cells, span):
+    joined = nx.empty_graph(len(cells))
+    joined.add_edges_from(pair for pair in combinations(joined, 2) if separation(graph, *(cells[k] for k in pair)))
+    calls = [free_calls(graph).count(cell) for cell in cells]
+    return [sorted(each) for each in nx.enumerate_all_cliques(joined) if sum(calls[k] for k in each) == span]
+
+
 def test_the_clauses_have_a_solution_exactly_when_there_is_a_plan():
     met = Counter()
 
@@ -51,12 +58,13 @@ def test_the_clauses_have_a_solution_exactly_when_there_is_a_plan():
         best, cells = optimum(graph), chance.sample(list(graph), len(graph))
         for span, symmetry in product(range(max(1, fixed_span(graph), best - 1), best + 2), SYMMETRIES):
             with contextlib.suppress(Refused):
-                assert has_solution(clauses_of(graph, span, symmetry, cells).clauses) == (span >= best)
+                cliques = full_cliques(graph, cells, span)
+                assert has_solution(clauses_of(graph, span, symmetry, cells, cliques).clauses) == (span >= best)
                 rules = [rule for rule in ("blocked", "allowed", "fixed") if any(dict(graph.nodes(data=rule)).values())]
-                met.update((what, span >= best) for what in (symmetry, *rules))
+                met.update((what, span >= best) for what in (symmetry, *rules, *["cliques"][: len(cliques)]))
 
     check()
-    assert len(met) == 12
+    assert len(met) == 14
     assert min(met.values()) >= 10
 
 
@@ -78,6 +86,13 @@ def test_a_symmetry_is_admitted_only_where_it_holds(change, symmetries):
     for symmetry in SYMMETRIES:
         with contextlib.nullcontext() if symmetry in symmetries else pytest.raises(Refused, match="symmetry"):
             clauses_of(graph, 3, symmetry)
+
+
+@pytest.mark.parametrize("clique", [[0], [0, 2], [1, 1], [1, 0], [0, 1, 2], [0, 3], [-1, 0], [], 1, [True, 2]])
+def test_only_a_full_clique_is_admitted(clique):
+    clauses_of(nx.path_graph(3), 2, "none", cliques=[[0, 1], [1, 2]])
+    with pytest.raises(Refused, match="cliques"):
+        clauses_of(nx.path_graph(3), 2, "none", cliques=[clique])
 
 
 def mutated(numbers, chance):

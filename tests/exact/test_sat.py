@@ -2,6 +2,7 @@
 
 import math
 import random
+from itertools import combinations, product
 
 import networkx as nx
 import numpy as np
@@ -109,6 +110,16 @@ def test_a_proof_that_the_time_limit_cuts_off_stays_the_solvers_word(in_this_pro
     monkeypatch.setattr(cadical, "proof", lambda *_: None)  # what a cancelled call gives
     run, bounds = climbed(nx.cycle_graph(5))
     assert (run.span, run.bound.value, {bound.kind for bound in bounds}) == (3, 3, {"solver"})
+
+
+def test_full_cliques_spare_the_solver_their_counting(in_this_process):
+    """Each row, column and long diagonal of the queens' graph has eight cells, and the graph needs nine colours."""
+    squares = list(product(range(8), repeat=2))
+    pairs = combinations(squares, 2)
+    graph = nx.Graph((a, b) for a, b in pairs if a[0] == b[0] or a[1] == b[1] or abs(a[0] - b[0]) == abs(a[1] - b[1]))
+    certificate = cap.solve(graph, "sat", iterations=100_000, time_limit=PATIENT).certificate
+    assert (certified_bound(graph, certificate), len(certificate["cliques"])) == (9, 18)
+    assert len(certificate["proof"]) < 200_000
 
 
 @pytest.fixture(scope="module")

@@ -12,6 +12,7 @@ docs/certificates.md lists the clauses in their order. A proof names them by num
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -28,13 +29,14 @@ _STEPS_PER_CELL, _STEPS_PER_NEIGHBOUR, _STEPS_PER_RANGE = 200, 20, 10
 
 class Cell(NamedTuple):
     """A cell's free calls, and the channels that are closed to them. `gaps` has its separation from each earlier
-    cell that it interferes with, by that cell's place in the order.
+    cell that it interferes with, by that cell's place in the order. `cliques` has the full cliques that it is last in.
     """
 
     calls: int
     cosite: int
     closed: Sequence[Range]
     gaps: Mapping[int, int]
+    cliques: Sequence[Sequence[int]] = ()
 
     def allows(self, symmetry: str, span: int) -> bool:
         """Whether this cell's rules stay the same when the channels are changed by the symmetry."""
@@ -56,6 +58,7 @@ class SpanClauses:
         self.span, self.symmetry, self._budget = span, symmetry, budget
         self.clauses = Clauses(budget)
         self.at_least: list[Literals] = []
+        self._cells: list[Cell] = []
         self._windows: dict[tuple[int, int], Literals] = {}
         budget.hold(64 * span, "channels")
         self._channels = np.arange(span)
@@ -68,6 +71,7 @@ class SpanClauses:
         add, f = self.clauses.add, self._channels
         calls = self._new_ladders(cell.calls)
         self.at_least.append(calls)
+        self._cells.append(cell)
         add(-_at(calls, f + 1), _at(calls, f))
         add(-_at(calls[:-1], f), _at(calls[1:], f + cell.cosite))  # the calls of a cell rise
         if closed := merged((low, min(high, self.span)) for low, high in cell.closed):
@@ -75,6 +79,8 @@ class SpanClauses:
             add(-_at(calls, lows), _at(calls, highs))  # a call that reaches a closed range lies beyond it
         if cell.gaps:
             self._keep_apart(len(self.at_least) - 1, cell.gaps)
+        for clique in cell.cliques:
+            self._fill_every_channel(clique)
         if self.symmetry == MIRROR and len(self.at_least) == 1:
             self._face_down(calls)
         if self.symmetry == COLOURS and cell.calls:
@@ -100,6 +106,17 @@ class SpanClauses:
             calls, f = self.at_least[cell], self._channels[: len(windows)]
             self.clauses.add(-_at(calls, f), _at(calls, f + width), np.tile(windows, (len(calls), 1)))
         return self._windows[cell, width]
+
+    def _fill_every_channel(self, clique: Sequence[int]) -> None:
+        """A clique is *full* if it has as many calls as the span has channels. So it has a call on each of them.
+
+        That follows from the other clauses, but only by counting, which takes a SAT solver very long.
+        """
+        self._budget.spend(_STEPS_PER_NEIGHBOUR * len(clique) ** 2, "cliques")
+        cells = self._cells
+        is_clique = all(one in cells[two].gaps for one, two in combinations(clique, 2))  # so its places rise
+        require(is_clique and sum(cells[k].calls for k in clique) == self.span, "one of its cliques is not full")
+        self.clauses.add(*(self._occupied(cell, 1) for cell in clique))
 
     def _face_down(self, calls: Literals) -> None:
         """With no channel closed, a plan that is turned upside down is a plan too.
