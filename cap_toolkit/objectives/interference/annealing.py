@@ -39,8 +39,10 @@ class Tuning:
     first_sweeps: int = 100
     growth: float = 3.0
     """Of each cooling over the one before."""
-    quench: float = 0.03
-    """The last share of a cooling, in which the temperature goes to 0."""
+    widest_fall: float = 12.0
+    """The most by which the temperature is divided before the quench."""
+    quench: float = 0.06
+    """The last share of a cooling, in which it goes on to the coldest and then to 0."""
 
 
 TUNING = Tuning()
@@ -57,13 +59,22 @@ class Annealer:
         self.random = random_state(run.seed, stream)
         self.moves_left = math.inf if run.iterations is None else run.iterations
         self._cap_in_temperatures = TUNING.cap
+        self._has_news = False
 
     def task(self) -> Task:
         run = self.run
         if not run.network.free_calls or not len(self.landscape.channel_at):
             return
         self._rows = self.landscape.rows_of(self.start if run.channels is None else run.channels)
-        yield from self._find_temperatures()
+        try:
+            yield from self._find_temperatures()
+            yield from self._cool_again_and_again()
+        finally:  # a cooling that was cut short may still have the best plan
+            if self._has_news:
+                self._offer()
+
+    def _cool_again_and_again(self) -> Task:
+        run = self.run
         visits = TUNING.first_sweeps * run.network.free_calls
         seconds_per_visit = _SECONDS_PER_VISIT
         while self.moves_left > 0:
@@ -121,10 +132,11 @@ class Annealer:
         self._cap_in_temperatures = min(1e15, max(TUNING.cap, self._cap_in_temperatures * (2 if is_too_soft else 0.7)))
 
     def _temperature(self, progress: float) -> float:
-        cooling = progress / (1 - TUNING.quench)
-        if cooling <= 1:
-            return self._hottest * (self._coldest / self._hottest) ** cooling
-        return self._coldest * max(0.0, 1 - 1.2 * (progress - 1 + TUNING.quench) / TUNING.quench)
+        cool = max(self._coldest, self._hottest / TUNING.widest_fall)
+        marks = (0, 1 - TUNING.quench, 1 - TUNING.quench / 4)
+        if progress > marks[-1]:
+            return 0.0
+        return math.exp(np.interp(progress, marks, np.log((self._hottest, cool, self._coldest / 2))))
 
     def _build(self, weights: Floats) -> float:
         """Returns an estimate of the seconds that it took."""
@@ -139,6 +151,7 @@ class Annealer:
             now = min(_VISITS_PER_SLICE, visits - done)
             anneal(landscape.terms, landscape.partners, self._table, temperature * self._steps_per_cost, now)
             self.moves_left -= now
+            self._has_news = True
             yield now * _SECONDS_PER_VISIT
 
     def _paid_under_a_cap(self, weights: Floats) -> np.ndarray:
@@ -147,6 +160,7 @@ class Annealer:
 
     def _offer(self) -> bool:
         """Offer the table's best plan, if it keeps the hard rules. Returns whether it is the run's best."""
+        self._has_news = False
         channels = self.landscape.channels_of(self._table.best_row_of)
         units = None if channels is None else self.landscape.units(channels)
         if channels is None or units is None or units > self.run.target:
