@@ -50,14 +50,16 @@ def give_verdict(view: PlanView) -> Verdict:
     if found.value is None:
         return _no_plan(view)
     objective, value, bound = view.objective, found.value, found.value_bound
-    if not bound:
-        proof = "No plan can do better." if found.optimal else "No proof came with it, so a better plan may exist."
+    proof = f"It is proved that any plan{_within(view)} {objective.predicate(bound, at_least=True)}."
+    if found.optimal:
+        proof = proof if bound else "No plan can do better."
+    elif not view.claims.get("certificate"):
+        proof = "No proof came with it, so a better plan may exist."
+    elif found.gap_is_wide:
+        proof = proof if bound else "No lower bound above 0 is proved."
+        proof += " The gap is wide: the plan may be far from the best, or the bound may be weak."
     else:
-        proof = f"It is proved that any plan{_within(view)} {objective.predicate(bound, at_least=True)}."
-        if found.gap_is_wide:
-            proof += " The gap is wide: a much better plan may exist, or the bound may be weak."
-        elif not found.optimal:
-            proof += f" So a better plan could save at most {round(value - bound, view.checker.decimals):,}."
+        proof += f" So a better plan could save at most {round(value - bound, view.checker.decimals):,}."
     if found.shortest:
         proof += " No plan that is as good has a shorter span."
     figures = {objective.noun: value, **({"lower bound": bound} if bound else {})}

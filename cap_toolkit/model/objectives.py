@@ -68,7 +68,13 @@ _ROWS = (
         meaning="An unserved call is one that gets no channel.",
     ),
     Objective(
-        "interference", "the least interference", "interference", "interference {n}", "has an interference of {n}"
+        "interference",
+        "the least interference",
+        "interference",
+        "interference {n}",
+        "has an interference of {n}",
+        meaning="The interference is the sum of the costs of all pairs of calls that are too near, and of any retunes. "
+        "A pair's cost is shown at both of its cells.",
     ),
 )
 OBJECTIVES = {row.name: row for row in _ROWS}

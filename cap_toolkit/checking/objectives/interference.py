@@ -32,6 +32,7 @@ class InterferenceChecker(Checker):
     """`graph` has only the hard rules, and `rated` is the user's own. A plan is scored from that, pair by pair."""
 
     objective = OBJECTIVES["interference"]
+    keeps_every_separation = False
 
     def __init__(self, graph: nx.Graph) -> None:
         require_simple_graph(graph)
@@ -65,6 +66,11 @@ class InterferenceChecker(Checker):
             for cell in pair:
                 units[cell] += amount
         return {cell: from_units(units[cell], self.decimals) for cell in self.graph if units[cell]}
+
+    def pair_shares(self, plan: Plan) -> dict[Pair, float]:
+        charged = self._by_pair(plan)
+        pairs = ((one, two) for one, two, data in self.rated.edges(data=True) if any(terms_of(data)))
+        return {pair: from_units(charged[pair], self.decimals) for pair in pairs}
 
     def tables(self, plan: Plan) -> dict[str, Table]:
         def channels(cell: Hashable) -> str:
