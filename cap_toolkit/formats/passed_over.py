@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import networkx as nx
 
 from ..model import labels
-from ..model.errors import InputError, shown
+from ..model.errors import shown
 from .numerals import is_number
 from .source import Doubt, Row, Source, counted
 from .tables import headings
@@ -67,7 +67,7 @@ def _refuse_wrong_counts(rows: list[Row], graph: nx.Graph, whole: str) -> None:
         is_lone_number = re.fullmatch("[0-9]{1,9}", row.text) and not _YEAR.fullmatch(row.text)
         for things, number in ({"cells or pairs": int(row.text)} if is_lone_number else counts_in(row)).items():
             if number not in right[things]:
-                raise InputError(
+                raise Doubt(
                     f"{row.place} announces {number} {things}, but the {whole} has {counted(cells, 'cell')} and "
                     f"{counted(pairs, 'pair')}. It may be cut short. If it is not, correct that line."
                 )

@@ -20,6 +20,7 @@ NAMES = {
     "from 0": list(range(8)),
     "letters": list("ABCDEFGH"),
     "codes": [f"K{k}" for k in range(1, 9)],
+    **{noun: [f"{noun}{k}" for k in range(1, 9)] for noun in ("AP", "Site", "cell")},
     "words": ["Alder", "Birch", "Cedar", "Dune", "Elm", "Fir", "Gorse", "Holly"],
 }
 TITLES = ["", "", "The network of Springfield", "Survey of May 2026", "# a comment", "Instance: T1", "Cells: {n}"]

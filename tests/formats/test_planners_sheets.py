@@ -45,6 +45,14 @@ def test_a_space_in_a_name_does_not_make_a_list(write):
         cap.load(write("n.csv", "Cell,Neighbour\nA,B C\nB,A"), demands=1)
 
 
+@pytest.mark.parametrize("header", ["from,to\n", "u,v\n", "Cell,Neighbour\n"])
+@pytest.mark.parametrize("noun", ["Site", "cell", "AP"])
+def test_a_pair_that_sounds_like_a_header_is_kept(write, header, noun):
+    for rows in ("N3,N4\n\nN1,N2\n", "N1,N2\nN3,N4\n"):
+        graph, _ = load_with_notes(write("n.csv", header + rows.replace("N", noun)), demands=1)
+        assert pairs_of(graph) == {f"{noun}1{noun}2": 1, f"{noun}3{noun}4": 1}
+
+
 def test_a_count_of_neighbours_is_no_list(write):
     graph, notes = load_with_notes(write("n.csv", "cell,demand,neighbours\nA,1,1\nB,1,1\n\nfrom,to\nA,B"))
     assert (pairs_of(graph), "'neighbours' have no effect" in notes) == ({"AB": 1}, True)

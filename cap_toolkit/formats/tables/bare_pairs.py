@@ -14,7 +14,7 @@ from ..passed_over import counts_in, note_passed_over
 from ..source import Doubt, Row, Source, counted
 from . import count_line, pair_notation, pairs_or_matrix
 from .count_line import cell_names, header_for
-from .headings import likely_role, name_ends_of_pair, role
+from .headings import likely_role, name_ends_of_pair, numbered_alike, role
 from .rows import Table, numbered_cells, trimmed
 
 _COMMENT = re.compile(r"%|//|#(?![0-9]+$)")  # #3 is a cell
@@ -127,9 +127,10 @@ def _check_first_pair(source: Source, first: Row, rest: list[Row]) -> None:
     """Two names that occur nowhere else may be a header, and so may two that sound like one."""
     names = cell_names(rest)
     is_apart = set(map(simplified, names)).isdisjoint(map(simplified, first.fields[:2]))
-    if not is_apart and not (len(first.fields) == 2 and name_ends_of_pair(first.fields)):
+    sounds_like_one = len(first.fields) == 2 and name_ends_of_pair(first.fields)
+    if not (is_apart or sounds_like_one):
         return
-    is_like_the_rest = is_apart and set(map(_shape, first.fields[:2])) <= set(map(_shape, names)) - {"word"}
+    is_like_the_rest = not sounds_like_one and set(map(_shape, first.fields[:2])) <= set(map(_shape, names)) - {"word"}
     if source.options.format is None and not is_like_the_rest and (len(first.fields) == 2 or _is_unlike(first, names)):
         raise Doubt(
             f"{first.place} may be a header or a pair. If it is a header, write it as '{header_for(first)}'. "
@@ -189,9 +190,10 @@ def _first_pair(rows: list[Row], width: int, is_named: bool) -> int:
             continue
         if not name_ends_of_pair(row.fields) and not is_named:
             return k
-        names = cell_names([below for below in rows[k + 1 :] if not name_ends_of_pair(below.fields)])
-        is_header = width == 2 and name_ends_of_pair(row.fields) and cell_names(rows[k + 1 :]).isdisjoint(row.fields)
-        if not is_header and not (is_named and names and _is_unlike(row, names)):
+        names = cell_names([below for below in rows[k + 1 :] if not name_ends_of_pair(below.fields)] or rows[k + 1 :])
+        is_apart = not any(name in row.fields or numbered_alike([name, row.fields[0]]) for name in names)
+        is_header = width == 2 and name_ends_of_pair(row.fields) and is_apart
+        if not is_header and not (is_named and _is_unlike(row, names)):
             return k
     return min(len(rows) - 1, _MOST_TITLE_ROWS + 1)
 

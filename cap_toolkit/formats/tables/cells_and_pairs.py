@@ -251,7 +251,7 @@ def _records(
             )
         record = dict(zip(names, fields))  # noqa: B905 (the keyword `strict` makes each call much slower)
         record.pop("", None)
-        for name in needed:
+        for name in () if len(fields) == width and all(fields) else needed:
             if not record.get(name):
                 raise InputError(
                     f"{place} has nothing under {name!r}. Fill it in. "

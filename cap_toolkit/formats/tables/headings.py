@@ -52,11 +52,11 @@ _LIKELY = {
 }
 _ENDS_OF_A_PAIR = re.compile(
     r"u v|i j|tx rx|src (dst|dest)|source (dest|destination)|start end|tail head|origin destination|from\w* to\w*"
-    r"|(?P<noun>node|vertex|site|id|v|station)(1 (?P=noun)2|a (?P=noun)b)|\w+ (interferer|neighbou?r)"
+    r"|(?P<noun>cell|node|vertex|site|id|v|station)(1 (?P=noun)2|a (?P=noun)b)|\w+ (interferer|neighbou?r)"
 )
 _END = re.compile(
     r"(serving|source|src|target|dst|dest|destination|from|to|victim|interfered|first|second|other"
-    r"|cell|node|site|sector|vertex|station|tower|mast|bts|ap|transmitter)+(id|name)?[12ab]?"
+    r"|cell|node|site|sector|vertex|station|tower|mast|bts|ap|transmitter)+(id|name)?"
 )
 # Columns of whole numbers that count nothing.
 _NO_COUNT = re.compile(
@@ -149,6 +149,11 @@ def name_ends_of_pair(headings: list[str]) -> bool:
     """Whether the first two headings are like "u, v" or "node 1, node 2". Above a matrix, those would be cells."""
     ends = [_plain(name) for name in headings[:2]]
     return bool(_ENDS_OF_A_PAIR.fullmatch(" ".join(ends)) or (len(ends) == 2 and all(map(_END.fullmatch, ends))))
+
+
+def numbered_alike(names: list[str]) -> bool:
+    """Whether names differ only in a last number or letter, as "Site1" and "Site7" do."""
+    return len({re.sub(r"([0-9]+|.)$", "", name, count=1) for name in names}) == 1 and len(names[0]) > 2
 
 
 def could_count(heading: str, values: list[str]) -> bool:

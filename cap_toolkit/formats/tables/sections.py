@@ -13,7 +13,15 @@ from ..passed_over import note_passed_over
 from ..source import Row, Source
 from . import bare_pairs, neighbours, side_columns
 from .cells_and_pairs import CELL_COLUMNS
-from .headings import latitude_and_longitude, likely_role, name_columns, name_ends_of_pair, role, site_heading
+from .headings import (
+    latitude_and_longitude,
+    likely_role,
+    name_columns,
+    name_ends_of_pair,
+    numbered_alike,
+    role,
+    site_heading,
+)
 from .matrix_layout import MOST_TITLE_ROWS
 from .rows import Table, trimmed
 
@@ -57,7 +65,9 @@ def _is_summary(rows: list[Row]) -> bool:
 
 def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:
     first_column = {row.fields[0].casefold() for row in rows}
-    found.has_reuse_distances |= any(role(name) == "reuse_distances" for name in first_column if name[:1] == "r")
+    settings = {name for name in first_column if not name.isdigit() and role(name) in SETTINGS_ANYWHERE}
+    settings |= {name.casefold() for name, new in source.options.rename.items() if role(new) in SETTINGS_ANYWHERE}
+    found.has_reuse_distances |= "reuse_distances" in map(role, settings)
     loose: list[Row] = []
     table = None
     for k, row in enumerate(rows):
@@ -66,11 +76,12 @@ def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:
             fields = [source.options.rename.get(name, name) for name in fields]
         starts_a_block = row.after_gap or (table is None and k < MOST_TITLE_ROWS)
         kind = None
-        if starts_a_block or not (fields[-1].isdigit() or any(map(is_number, fields))):
+        if starts_a_block or not (fields[-1].isdigit() or any(map(str.isdigit, fields)) or any(map(is_number, fields))):
             below = rows[k + 1 : k + 3]
             kind = _kind_of_header(found, fields, first_column, below, table is not None)
-            if kind == "ends" and not starts_a_block:
-                kind = None
+            is_among_pairs = bool(found.pair_tables) and table is found.pair_tables[-1]
+            if (kind == "ends" and not starts_a_block) or (kind and is_among_pairs and numbered_alike(trimmed(fields))):
+                kind = None  # only a pair that sounds like a header, as "Site1, Site2" does
             if not kind and starts_a_block and source.options.format == "tables":
                 kind = _kind_of_unknown_header(found, fields, first_column, below)
         if kind:
@@ -78,7 +89,7 @@ def _add_sheet(source: Source, found: Sections, rows: list[Row]) -> None:
             if kind == "ends":
                 table.header = row.with_fields(["from", "to", *table.header.fields[2:]])
             (found.cell_tables if kind == "cells" else found.pair_tables).append(table)
-        elif table and role(fields[0]) not in SETTINGS_ANYWHERE:
+        elif table and (not settings or role(fields[0]) not in SETTINGS_ANYWHERE):
             table.rows.append(row)
         elif role(fields[0]) in SETTINGS:
             found.settings.append(_renamed(source, row))
@@ -128,8 +139,12 @@ def _kind_of_header(
         return None
     is_named_below = _names_the_rows_below(fields, first_column, next_rows)
     if {"from", "to"} <= roles:
-        is_a_pair = is_named_below and fields[0].lower().startswith("cell") and not follows_a_table  # "cell1 cell2"
-        return None if is_a_pair or is_number(fields[-1]) else "pairs"
+        ends = [name for name in fields if role(name) in ("from", "to")]
+        if follows_a_table or not numbered_alike(ends):
+            return None if is_number(fields[-1]) else "pairs"
+        # "Cell1" and "Cell2" may as well be cells, in a pair or above a matrix.
+        is_a_pair = len(fields) == 2 and numbered_alike([*ends, *(row.fields[0] for row in next_rows)])
+        return None if is_a_pair or (is_named_below and len(fields) > 2) or is_number(fields[-1]) else "pairs"
     if is_named_below or (likely_role(fields[0]) == "demand" and any(map(is_number, fields))):
         return None
     if "separation" in roles and sum(map(bool, fields)) > 1:  # alone, the word is a title
