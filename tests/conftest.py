@@ -33,3 +33,11 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Runs the SAT solver with no child, which spares each example the start of one."""
+    from sat_support import NoChild
+
+    monkeypatch.setattr("cap_toolkit.exact.sat.Child", NoChild)

@@ -2,6 +2,7 @@
 
 import atexit
 import base64
+import math
 import random
 import struct
 import zlib
@@ -11,10 +12,15 @@ from bound_support import network_of_any_shape
 from hypothesis import strategies as st
 from support import random_network
 
+import cap_toolkit as cap
 from cap_toolkit.checking.certificates.budget import Budget
 from cap_toolkit.checking.certificates.sat import fitting_clauses
 from cap_toolkit.checking.certificates.subnetwork import Subnetwork
-from cap_toolkit.exact import cadical, trimming
+from cap_toolkit.exact import cadical, sat, trimming
+from cap_toolkit.model.network import compile_graph
+from cap_toolkit.objectives.span.twins import with_twins_merged
+from cap_toolkit.runtime.run import Run
+from cap_toolkit.runtime.tasks import finish
 
 
 def network_of_any_rules(seed):
@@ -59,6 +65,23 @@ def packed(numbers):
 
 def certificate(graph, bound, symmetry, numbers):
     return {"kind": "sat", "bound": bound, "cells": list(graph), "symmetry": symmetry, "proof": packed(numbers)}
+
+
+class NoChild(sat.Child):
+    def call(self, function, *arguments, cancelled):
+        return None if cancelled() else getattr(cadical, function.partition(":")[2])(*arguments)
+
+
+def climbed(graph):
+    """A run in which the SAT solver alone has found every plan and bound, and the bounds."""
+    run = Run(graph, compile_graph(graph), started=0.0, deadline=math.inf)
+    bounds, keep = [], run.prove
+    run.prove = lambda bound: (bounds.append(bound), keep(bound))
+    merged = with_twins_merged(run)
+    merged.prove(cap.Bound({"kind": "fixed", "bound": run.network.fixed_span, "cells": []}))
+    merged.value = 60
+    finish(merged, sat.Questions(merged, 10**6).task(climbing=True))
+    return run, [bound for bound in bounds if bound.kind != "fixed"]
 
 
 atexit.register(setattr, cadical, "_current", None)  # while python-sat can still free it

@@ -1,1 +1,1 @@
-"""All that a reader must trust: the checkers of plans and of certificates. They share no code with any solver."""
+"""All that a reader must trust: the checkers of plans and of certificates. They import no solver."""

@@ -1,6 +1,5 @@
 """The SAT solver's refutations reach the user as certificates, wherever a bound on the span goes."""
 
-import math
 import random
 from itertools import combinations, product
 
@@ -9,7 +8,7 @@ import numpy as np
 import pytest
 from bound_support import split_into_twins
 from hypothesis import given, settings
-from sat_support import networks_of_any_rules, packed
+from sat_support import climbed, networks_of_any_rules, packed
 from support import PATIENT, optimum
 
 import cap_toolkit as cap
@@ -18,34 +17,10 @@ from cap_toolkit.checking.certificates.budget import Budget
 from cap_toolkit.checking.certificates.clauses import Clauses
 from cap_toolkit.checking.certificates.refutation import refute
 from cap_toolkit.exact import cadical, sat, trimming
+from cap_toolkit.formats.result_documents import bound_document, result_document
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.objectives.span.bounding import Bounding
-from cap_toolkit.objectives.span.twins import with_twins_merged
-from cap_toolkit.runtime.run import Run
-from cap_toolkit.runtime.tasks import finish
-
-
-class NoChild(sat.Child):
-    def call(self, function, *arguments, cancelled):
-        return None if cancelled() else getattr(cadical, function.partition(":")[2])(*arguments)
-
-
-@pytest.fixture
-def in_this_process(monkeypatch):
-    """Spares each example the start of a child."""
-    monkeypatch.setattr(sat, "Child", NoChild)
-
-
-def climbed(graph):
-    """A run in which the SAT solver alone has found every plan and bound, and the bounds."""
-    run = Run(graph, compile_graph(graph), started=0.0, deadline=math.inf)
-    bounds, keep = [], run.prove
-    run.prove = lambda bound: (bounds.append(bound), keep(bound))
-    merged = with_twins_merged(run)
-    merged.prove(cap.Bound({"kind": "fixed", "bound": run.network.fixed_span, "cells": []}))
-    merged.value = 60
-    finish(merged, sat.Questions(merged, 10**6).task(climbing=True))
-    return run, [bound for bound in bounds if bound.kind != "fixed"]
+from cap_toolkit.studies.experiments import folders
 
 
 def test_each_refutation_is_a_certificate_whose_cells_alone_need_its_span(in_this_process):
@@ -166,3 +141,20 @@ def test_a_run_within_a_band_gets_the_proof_that_nothing_fits(in_this_process, m
     result = cap.solve(graph, objective=objective, time_limit=PATIENT, **today)
     assert (result.span_certificate or result.certificate["evidence"])["kind"] == "sat"
     assert cap.verify(graph, result, strict=True).ok
+
+
+def test_an_experiment_keeps_a_proof_once_and_out_of_its_log(solved, tmp_path):
+    graph, result = solved
+    manifest = {"format": 1, "methods": {"sat": {}}, "settings": {"grid": {}}}
+    manifest["networks"] = {"G": {"fingerprint": "", "span": 5, **bound_document(result.bound)}}
+    with folders.appending(tmp_path) as append:
+        folders.write_manifest(tmp_path, manifest)
+        for seed in range(3):
+            append(result_document(result) | {"network": "G", "seed": seed, "settings": {}})
+    (proof,) = (tmp_path / "proofs").iterdir()
+    assert not any(proof.read_text()[:40] in (tmp_path / name).read_text() for name in (folders.MANIFEST, folders.RUNS))
+    study = cap.load_experiment(tmp_path)
+    assert study.manifest == manifest
+    assert [cap.verify(graph, run, strict=True).optimal for run in study.runs] == [True] * 3
+    proof.unlink()
+    assert not cap.verify(graph, cap.load_experiment(tmp_path).runs[0]).ok

@@ -2,6 +2,7 @@
 
 `experiment.json` is the manifest: the format number, the settings, and what identifies each network and method.
 `runs.jsonl` has one line for each finished run. A run is only ever appended, so a kill can tear the last line at most.
+`proofs/` has the SAT proofs that would bloat those two.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ import filelock
 from ...formats import documents, text
 from ...model.errors import InputError
 from ...model.table import Table
+from . import proof_files
 
 MANIFEST, RUNS = "experiment.json", "runs.jsonl"
 _LOCK = ".lock"  # the system frees it when its holder ends, so a file that is left behind means nothing
@@ -30,7 +32,7 @@ def identity(run: Mapping[str, Any]) -> str:
 
 
 def write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
-    text.write_whole(folder / MANIFEST, documents.dumps(manifest))
+    text.write_whole(folder / MANIFEST, documents.dumps(proof_files.stored(folder, manifest)))
 
 
 def write_summary(folder: Path, summary: Table) -> None:
@@ -54,7 +56,7 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
         raise InputError(f"{path}: {error}") from None
     if not _is_whole_manifest(manifest):
         raise InputError(f"{path} is damaged. Restore it, or choose another folder.")
-    return manifest
+    return proof_files.restored(folder, manifest)
 
 
 def _is_whole_manifest(manifest: Any) -> bool:
@@ -81,7 +83,7 @@ def read_runs(folder: Path, manifest: Mapping[str, Any]) -> list[dict[str, Any]]
             raise InputError(
                 f"{path}: line {number} is not a run of this experiment. Delete the line, and that run is made again."
             )
-    return list(runs.values())
+    return proof_files.restored(folder, list(runs.values()))
 
 
 def _run_in(line: bytes, manifest: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -98,7 +100,7 @@ def appending(folder: Path) -> Iterator[Callable[[dict[str, Any]], None]]:
     """Lock the folder, and give a function that adds a run to it for good."""
 
     def append(run: dict[str, Any]) -> None:
-        file.write(documents.one_line(run).encode() + b"\n")
+        file.write(documents.one_line(proof_files.stored(folder, run)).encode() + b"\n")
         file.flush()
         os.fsync(file.fileno())
 

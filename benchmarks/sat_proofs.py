@@ -1,0 +1,71 @@
+"""What `auto` and `sat` prove with a strict check: on DIMACS graphs, and on small random networks with no geometry.
+
+--sets takes dimacs, for the graphs that POP-SAT proves within 20 s, and random, for --count networks from --seed on.
+`sat` runs only where `auto` took long enough that it could be over twice as slow, plus a second.
+--only keeps the networks whose names match a regular expression.
+"""
+
+import csv
+import random
+import re
+import time
+from functools import partial
+from itertools import combinations
+
+import networkx as nx
+import sets
+from common import arguments, show
+
+import cap_toolkit as cap
+
+
+def without_geometry(seed):
+    """10 to 50 cells and up to 160 calls. Any two cells interfere with the same chance, from 0.2 to 0.8."""
+    chance = random.Random(seed)
+    cells, density = chance.randint(10, 50), chance.uniform(0.2, 0.8)
+    widest, most_calls = chance.choice([1, 2, 3, 5, 10, 20]), chance.choice([1, 1, 2, 3, 5, 8])
+    most_calls = min(most_calls, 320 // cells - 1)
+    while sum(demands := [chance.randint(1, most_calls) for _ in range(cells)]) > 160:
+        pass
+    graph = nx.Graph()
+    for cell, demand in enumerate(demands):
+        graph.add_node(cell, demand=demand, cosite=chance.randint(1, widest))
+    for pair in combinations(graph, 2):
+        if chance.random() < density:
+            graph.add_edge(*pair, separation=chance.randint(1, widest))
+    return graph
+
+
+def networks(set_name):
+    if set_name == "random":
+        return {f"random-{k}": partial(without_geometry, k) for k in range(options.seed, options.seed + options.count)}
+    with (options.data / "dimacs" / "reference.csv").open() as file:
+        quick = {row["instance"] for row in csv.DictReader(file) if float(row["pop_sat_seconds"] or 20) < 20}
+    return {name: make for name, make in sets.networks("dimacs", options.data).items() if name in quick}
+
+
+def measure(name, graph):
+    result = cap.solve(graph, time_limit=options.time_limit)
+    started = time.perf_counter()
+    found = cap.verify(graph, result, strict=True)
+    checking, megabytes = time.perf_counter() - started, len(result.certificate.get("proof", "")) / 1e6
+    by_sat = None
+    if result.seconds > 1:
+        alone = cap.solve(graph, "sat", time_limit=max(0.1, (result.seconds - 1) / 2))
+        by_sat = alone.seconds if alone.status == "optimal" and alone.bound.kind != "solver" else None
+    calls = sum(demand for _, demand in graph.nodes(data="demand", default=1))
+    widest = max(gap for *_, gap in graph.edges(data="separation", default=1))
+    shape = (len(graph), calls, nx.density(graph), widest)
+    outcome = (result.span, result.lower_bound, result.bound.kind, found.optimal, result.seconds)
+    return name, *shape, *outcome, megabytes, checking, by_sat
+
+
+options = arguments(__doc__, data=True, sets="dimacs,random", only="", time_limit=30.0, seed=1000, count=40)
+COLUMNS = ("network", "cells", "calls", "density", "widest", "span", "bound", "kind", "proved", "s", "MB", "check s")
+for set_name in options.sets.split(","):
+    rows = [measure(name, make()) for name, make in networks(set_name).items() if re.search(options.only, name)]
+    show((*COLUMNS, "sat s, if under half"), rows)
+    proved, slow = [row for row in rows if row[COLUMNS.index("proved")]], [row[0] for row in rows if row[-1]]
+    print(
+        f"{len(proved)} of {len(rows)} proved. Over twice the time of sat, plus a second: {', '.join(slow) or 'none'}."
+    )
