@@ -1,7 +1,7 @@
 """What each shortcut into Numba's private parts is worth: `cap-toolkit solve dias-11`, with one of them left out.
 
-All the commands of a round run at once on one core, so that each meets the same noise. The figures are the processor's
-seconds, with those of child processes. This needs Linux.
+The figures are the processor's seconds on one core. The first runs share it, so that each meets the same noise. Later
+runs take turns, since a run that is slowed down starts more searches. This needs Linux.
 """
 
 import compileall
@@ -51,7 +51,9 @@ def processor_seconds(process):
 os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
 with tempfile.TemporaryDirectory() as folder:
     trees = [copy_with(line, Path(folder, name)) for name, line in LEFT_OUT.items()]
-    rounds = [list(map(processor_seconds, list(map(start, trees)))) for _ in range(1 + LATER_RUNS)]
-by_tree = zip(LEFT_OUT, *rounds, strict=True)
+    first_runs = [start(tree) for tree in trees]
+    first_round = [processor_seconds(process) for process in first_runs]
+    later_rounds = [[processor_seconds(start(tree)) for tree in trees] for _ in range(LATER_RUNS)]
+by_tree = zip(LEFT_OUT, first_round, *later_rounds, strict=True)
 rows = [[name, first, statistics.median(later)] for name, first, *later in by_tree]
 show(["left out", "first run s", "later runs s"], rows)
