@@ -48,6 +48,7 @@ _ROWS = (
         "span",
         "span {n}",
         "has a span of {n}",
+        worse="longer",
         meaning="The span counts the channels from the start of the band to the highest one in use.",
     ),
     Objective(

@@ -19,6 +19,7 @@ from .labels import printable, to_field
 
 _PERCENT_COLUMNS = ("gap", "success", "success low", "success high")
 _P_VALUE_COLUMNS = ("p", "adjusted p")
+_MOST_EXACT_DECIMALS = 6
 _MISSING = "–"
 _MOST_NOTEBOOK_ROWS = 100  # a longer table would bury the rest of the notebook
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|$&~]")
@@ -159,7 +160,11 @@ def _text(column: str, value: Any) -> str:
         return f"{value:.1%}"
     if column in _P_VALUE_COLUMNS:
         return f"{value:.3g}"
-    return f"{value:.2f}"
+    if column.endswith("seconds") or round(value, 2) == value:
+        return f"{value:.2f}"
+    if round(value, _MOST_EXACT_DECIMALS) == value:  # such as a cost of 0.004, which is no estimate to round
+        return f"{value:.{_MOST_EXACT_DECIMALS}f}".rstrip("0")
+    return f"{value:.3g}" if abs(value) < 0.1 else f"{value:.2f}"
 
 
 def spreadsheet_field(column: str, value: Any) -> Any:

@@ -152,6 +152,47 @@ def test_a_heuristic_that_ignores_today_is_shown_a_single_call():
     assert "Its plan needs 1 retune: {1: [1]}\nAn optimal plan needs 0 retunes: {1: [2]}" in str(found)
 
 
+@pytest.mark.parametrize(
+    ("ignored", "smallest"),
+    [
+        ("interference", "G.add_edge(1, 2, separation=0, interference=[1])"),
+        ("penalty", "G.add_edge(1, 2, separation=1, penalty=1)"),
+        ("retune_cost", "G.add_node(1, demand=1, cosite=1, current=[2], retune_cost=1)"),
+    ],
+)
+def test_a_cost_that_a_heuristic_ignores_is_all_that_stays(ignored, smallest):
+    graph = nx.Graph(last_channel=9)
+    graph.add_nodes_from([1, 2, 3], demand=1, cosite=2)
+    graph.nodes[3].update(current=[7, 8], retune_cost=0.25)
+    graph.add_edge(1, 2, separation=0, interference=[2.5])
+    graph.add_edge(2, 3, separation=7, penalty=0.125)
+
+    def overlooks_a_cost(graph):
+        for data in (*graph.nodes.values(), *graph.edges.values()):
+            data.update({ignored: 0} if ignored in data else {})
+        checker, band = ask(graph, "interference", {}).checker(), range(1, graph.graph["last_channel"] + 1)
+        plans = (
+            {cell: [own] for cell, own in zip(graph, each, strict=True)} for each in product(band, repeat=len(graph))
+        )
+        return min((plan for plan in plans if not any(checker.violations(plan))), key=checker.value, default=None)
+
+    assert smallest in str(cap.validate(overlooks_a_cost, networks=graph, timeout=None, objective="interference"))
+
+
+def test_small_costs_are_shown_in_full():
+    graph = nx.Graph([(1, 2, {"separation": 0, "interference": [0.004, 0.001]})], last_channel=2)
+    text = str(cap.compare(graph, {1: [1], 2: [1]}, objective="interference"))
+    assert "0.004  0.001" in text and "0.003 above the optimum" in text
+
+
+def test_shrinking_leaves_room_for_a_plan():
+    graph = nx.Graph([(1, 3), (3, 4), (4, 2)], last_channel=2)
+    path = nx.empty_graph([1, 2, 3, 4])
+    path.update(graph)
+    found = cap.validate(planted.first_fit, networks=path, timeout=None)
+    assert (found.counts, cap.solve(found.counterexample).status) == ({"invalid": 1}, "optimal")
+
+
 def test_a_heuristic_cannot_change_todays_plan():
     def rewrites_history(graph, today):
         today[0][0] = 1

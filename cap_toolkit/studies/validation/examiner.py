@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 
 from ...model.errors import SolverError
+from ...model.network import UNLIMITED
 from ...model.words import counted
 from ...runtime import clock
 from ..contenders.attempts import Caller, Offer
@@ -81,7 +82,7 @@ class Examiner:
             candidate = self._case(question.graph.name, question, reference)
             if candidate.verdict == "timeout":
                 self._deadline += candidate.attempt.seconds or 0.0
-            if candidate.symptom == case.symptom:
+            if candidate.symptom == case.symptom and (_has_room(candidate) or not _has_room(case)):
                 return candidate
             if candidate.verdict in FAULTS and case.verdict not in FAULTS:
                 self.stray_fault = self.stray_fault or candidate
@@ -106,6 +107,13 @@ class Examiner:
         if verdict == "contradiction":
             raise SolverError(f"A valid plan for the network {name} is better than a bound. Please report it.")
         return Case(name, question, verdict, attempt, reference)
+
+
+def _has_room(case: Case) -> bool:
+    """Whether a plan may fit. To fail where none does is another fault, so shrinking must not slip into that."""
+    if case.question.checker().network.width == UNLIMITED:
+        return True
+    return not (case.reference or reference_for(case.question)).known.infeasible
 
 
 def _rank(case: Case) -> tuple[int, tuple[float, ...]]:

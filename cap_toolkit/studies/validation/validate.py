@@ -124,10 +124,10 @@ class Validation(Tabular):
             if case.reference is not None and case.verdict in ("optimal", "suboptimal")
         ]
         if any(value > optimum == 0 for value, optimum in pairs):
-            gaps, style = [value - optimum for value, optimum in pairs], "{:,.2f}"
+            gaps, style = [value - optimum for value, optimum in pairs], "{:,.4g}"
         else:
             gaps, style = [relative_gap(*pair) or 0.0 for pair in pairs], "{:.1%}"
-        mean, most = style.format(statistics.fmean(gaps)), style.format(max(gaps)).removesuffix(".00")
+        mean, most = style.format(statistics.fmean(gaps)), style.format(max(gaps))
         return f"Its valid plans are {mean} above the optimum on average, and {most} at most."
 
     def __str__(self) -> str:
