@@ -25,7 +25,7 @@ _MOST_SPRING_CELLS = 40  # beyond this, springs are slow and leave a tangle
 _MOST_FULL_WIDTH_LINES = 80
 _LARGEST_DOT = 0.06  # its radius, as a share of the map's extent
 _CROWD = 9  # the nearest cells, whose distance says how crowded a place is: three masts of three sectors
-_FULLEST = 0.55  # in a crowd, dots cover the square of this share of the ground
+_FULLEST = 0.6  # in a crowd, dots cover the square of this share of the ground
 _LANDMARKS = 30
 _MOST_CELLS_UNARRANGED = 5  # so small a part of a network looks much the same in any order
 _NUDGES = 40
@@ -116,7 +116,7 @@ def _site_radii(centres: Points) -> Points:
     clear = _FULLEST * to_crowd[:, 0] / math.sqrt(_CROWD)
     if len(centres) <= MOST_CELLS_ALL_NAMED:  # names go into the dots, which are then all alike
         return np.full(len(centres), np.clip(np.median(clear), radius / 2, radius))
-    return np.clip(clear, radius / 8, 0.7 * radius)
+    return np.clip(clear, radius / 6, 0.7 * radius)
 
 
 def _grid_spacing(centres: Points) -> float | None:

@@ -16,6 +16,7 @@ from .layout import MOST_CELLS_ALL_NAMED, Layout, Points
 LETTER_WIDTH = 0.62  # of the font size
 HEXAGON_ROOM = 1.65  # radii of width for a name; the hexagon itself is √3 wide
 
+_FEW_NAMES = 25  # on a large map, so few may cover other cells
 _LINE_HEIGHT = 1.15  # of the font size
 _TALLEST_IN_DOT = 0.65  # of its diameter
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
@@ -65,10 +66,11 @@ def place_names(
     placed = {}
     # The boxes of the names so far. A box is its middle, and half of its width and height.
     middles, halves = np.empty((0, 2)), np.empty((0, 2))
+    may_cover = len(names) < len(layout.centres) and len(names) <= _FEW_NAMES
     for cell, name in names.items():
         half = font_size / 2 * np.array([width_in_font_sizes(name), _LINE_HEIGHT * (name.count("\n") + 1)])
         pointer_lengths = _LONG_POINTER_LENGTHS if cell in important else _POINTER_LENGTHS
-        for spot in _spots(layout, cell, half, [length * font_size for length in pointer_lengths]):
+        for spot in _spots(layout, cell, half, [length * font_size for length in pointer_lengths], may_cover):
             in_frame = np.all(frame[0] <= spot.middle - half) and np.all(spot.middle + half <= frame[1])
             covers_a_name = np.all(np.abs(middles - spot.middle) < halves + half, axis=1).any()
             if in_frame and not covers_a_name:
@@ -78,8 +80,10 @@ def place_names(
     return placed
 
 
-def _spots(layout: Layout, cell: int, half: Points, pointer_lengths: list[float]) -> Iterator[PlacedName]:
-    """The spots for a box that cover no other cell, the nearest first."""
+def _spots(
+    layout: Layout, cell: int, half: Points, pointer_lengths: list[float], may_cover: bool
+) -> Iterator[PlacedName]:
+    """The spots for a box that cover no other cell, the nearest first. Then, if it `may_cover` some, the rest."""
     centre, radius = layout.centres[cell], layout.radii[cell]
     if layout.hexagonal or (half[0] <= radius and half[1] <= _TALLEST_IN_DOT * radius):
         yield PlacedName(centre, pointer=None)
@@ -87,6 +91,7 @@ def _spots(layout: Layout, cell: int, half: Points, pointer_lengths: list[float]
         return
     outwards = centre - layout.centres.mean(axis=0)  # where there are fewer lines to cover
     sides = sorted(_SIDES, key=lambda side: -float(side @ outwards) / float(side @ side))
+    covering = []
     for length in pointer_lengths:
         for side in sides:
             direction = side / np.hypot(*side)
@@ -95,6 +100,9 @@ def _spots(layout: Layout, cell: int, half: Points, pointer_lengths: list[float]
             distances_to_box = np.hypot(*np.maximum(np.abs(layout.centres - middle) - half, 0).T)
             if np.all(distances_to_box >= layout.radii) and not _crosses_a_cell(layout, cell, pointer):
                 yield PlacedName(middle, pointer)
+            elif may_cover:
+                covering.append(PlacedName(middle, pointer))
+    yield from covering
 
 
 def _crosses_a_cell(layout: Layout, own_cell: int, pointer: Points) -> bool:

@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from matplotlib import colormaps, colors
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
@@ -21,10 +21,7 @@ from .plan_view import PlanView
 from .verdict import find_bottleneck
 
 _MOST_CELLS_IN_SMALL_FIGURE = 30
-_BLUES, _ORANGES = (
-    colors.ListedColormap(colormaps[name](np.linspace(0.08, 0.85, 128))) for name in ("Blues", "Oranges")
-)
-_DARK_SHADE = 0.7  # of the highest value; above it, names are white
+_PALEST_UNDER_WHITE = 3  # from this shade on, names are white
 _POINTS_PER_INCH = 72  # fonts are measured in points
 _SMALLEST_FONT, _LARGEST_FONT = 6.0, 9.0
 _HEXAGON_LINE = 1.4  # font sizes for a line of text in a hexagon, whose top and bottom are narrow
@@ -93,13 +90,15 @@ def _shapes(layout: Layout) -> Points:
 
 
 def _draw_cells(ax: Any, view: PlanView, layout: Layout) -> None:
-    quantity, values = view.shading()
+    quantity, _, shades, key = view.shading
+    colours, used = style.SHARE_SHADES if view.has_shares else style.DEMAND_SHADES, list(key) or [0]
     cells = PolyCollection(list(_shapes(layout)), edgecolors="white" if layout.hexagonal else style.GREY, zorder=2)
-    cells.set(array=values, clim=(0, max(values, default=0) or 1), linewidth=0.3)
-    cells.set_cmap(_ORANGES if view.has_shares else _BLUES)
-    ax.add_collection(cells)
-    ticks = style.whole_numbers(most=6) if all(value == round(value) for value in values) else None
-    ax.figure.colorbar(cells, ax=ax, label=quantity, shrink=0.6, ticks=ticks)
+    cells.set(array=list(map(used.index, shades)), clim=(-0.5, len(used) - 0.5), linewidth=0.4 * layout.sizes)
+    cells.set_cmap(ListedColormap([colours[shade] for shade in used]))
+    bar = ax.figure.colorbar(
+        ax.add_collection(cells), ax=ax, label=quantity, shrink=0.1 * len(used), aspect=3 * len(used)
+    )
+    bar.set_ticks(range(len(key)), labels=list(key.values()))
 
 
 def _outline(ax: Any, layout: Layout, cells: list[int], colour: str, meaning: str) -> None:
@@ -111,14 +110,14 @@ def _outline(ax: Any, layout: Layout, cells: list[int], colour: str, meaning: st
 
 def _name_cells(ax: Any, view: PlanView, layout: Layout, important: set[int]) -> None:
     """Set the map's limits, and write the names that there is room for."""
-    cells, (_, values) = view.cells, view.shading()
+    cells, (_, values, shades, _) = view.cells, view.shading
     names = {number: style.shortened(cells[number].cell) for number in cells_to_name(values, important)}
     frame, points_per_unit = _frame(ax, layout)
     ax.set(xlim=frame[:, 0], ylim=frame[:, 1])
     radius_in_points = layout.radius * points_per_unit
     font_size = radius_in_points
     if layout.hexagonal and names:
-        names, font_size = _fit_into_hexagons(names, [cell.demand for cell in cells], radius_in_points)
+        names, font_size = _fit_into_hexagons(names, [] if view.has_shares else values, radius_in_points)
     font_size = min(_LARGEST_FONT, max(_SMALLEST_FONT, font_size))
 
     placed = place_names(layout, names, important, font_size=font_size / points_per_unit, frame=frame)
@@ -126,18 +125,18 @@ def _name_cells(ax: Any, view: PlanView, layout: Layout, important: set[int]) ->
         if spot.pointer is not None or width_in_font_sizes(names[number]) * font_size > 2 * radius_in_points:
             look: dict[str, Any] = {"color": "black", "path_effects": [withStroke(linewidth=2, foreground="white")]}
         else:
-            look = {"color": "white" if values[number] > _DARK_SHADE * max(values) else "black"}
+            look = {"color": "white" if shades[number] >= _PALEST_UNDER_WHITE else "black"}
         _write(ax, names[number], spot, size=font_size, **look)
     if len(cells) <= MOST_CELLS_ALL_NAMED and len(placed) < len(cells):
         note = f"There is room for {len(placed)} of the {len(cells)} names."
         ax.text(0, 0, note, transform=ax.transAxes, va="top", size=8, color="dimgrey")
 
 
-def _fit_into_hexagons(names: dict[int, str], demands: list[int], radius: float) -> tuple[dict[int, str], float]:
+def _fit_into_hexagons(names: dict[int, str], demands: list[float], radius: float) -> tuple[dict[int, str], float]:
     """The texts and their font size. Long names are wrapped, and the demand is added where it has room."""
     wrapped = {number: textwrap.fill(name, _LETTERS_PER_LINE, break_long_words=False) for number, name in names.items()}
-    with_demands = {number: f"{name}\nd = {demands[number]}" for number, name in wrapped.items()}
-    for texts in (with_demands, wrapped):
+    with_demands = {number: f"{name}\nd = {demands[number]}" for number, name in wrapped.items() if demands}
+    for texts in (with_demands or wrapped, wrapped):
         longest_side = max(
             max(width_in_font_sizes(text), _HEXAGON_LINE * (text.count("\n") + 1)) for text in texts.values()
         )

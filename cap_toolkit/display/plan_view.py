@@ -5,12 +5,15 @@ The plan need not be valid. Every figure comes from the objective's checker, and
 
 from __future__ import annotations
 
+import heapq
+import math
 import warnings
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from operator import attrgetter
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -21,13 +24,15 @@ from ..model.attributes import channel_list, is_whole
 from ..model.channels import ChannelSet, channel_set, closed_channels
 from ..model.retunes import retunes_of
 from ..objectives.verifying import examine
+from . import style
 from .channel_axis import ChannelAxis
 
+_DARKEST = 4  # of the shades, which count from 0
 _WORST_CELLS = 12
 _MOST_LINES = 2500  # more would be a grey blot
 _MOST_LINES_OF_SHARES = 200  # these are meant to stand out
 
-Line = tuple[int, int, float]  # the numbers of two cells, and a weight
+Line = tuple[int, int, float]  # the numbers of two cells, and how wide to draw it
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,15 @@ class Pair(NamedTuple):
     two: int
     separation: int
     share: float
+
+
+class Shading(NamedTuple):
+    """A map's colours: what they stand for, each cell's figure and shade, and the figures that each shade has."""
+
+    quantity: str
+    values: list[float]
+    shades: list[int]
+    key: dict[int, str]
 
 
 class PlanView:
@@ -117,19 +131,35 @@ class PlanView:
         """Those that need a separation, and those that could add to the value."""
         number_of = {view.cell: number for number, view in enumerate(self.cells)}
         shares = {} if self.valid_plan is None else self.checker.pair_shares(self.valid_plan)
-        share_of = {frozenset(pair): share for pair, share in shares.items()}
-        pairs = [
-            Pair(number_of[one], number_of[two], int(separation), share_of.pop(frozenset((one, two)), 0))
-            for one, two, separation in self.checker.graph.edges(data="separation", default=1)
-            if separation
-        ]
-        return pairs + [Pair(number_of[one], number_of[two], 0, share) for (one, two), share in share_of.items()]
+        edges = self.checker.graph.edges(data="separation", default=1)
 
-    def shading(self) -> tuple[str, list[float]]:
-        """What a map's colours stand for, and each cell's figure: its share if any cell has one, or else its demand."""
+        def numbers(*pair: Hashable) -> tuple[int, int]:
+            one, two = sorted(map(number_of.__getitem__, pair))
+            return one, two
+
+        gaps = {numbers(one, two): int(separation) for one, two, separation in edges if separation}
+        share_of = {numbers(*pair): share for pair, share in shares.items()}
+        return [Pair(*pair, gaps.get(pair, 0), share_of.get(pair, 0)) for pair in gaps | share_of]
+
+    @cached_property
+    def shading(self) -> Shading:
+        """Cells go by their share if any has one, and otherwise by their demand, in equal steps.
+
+        A few shares often dwarf the rest. So the palest shade is for none, and each other holds a quarter of the total.
+        """
+        values = [cell.share if self.has_shares else cell.demand for cell in self.cells]
         if self.has_shares:
-            return self.objective.noun, [cell.share for cell in self.cells]
-        return "demand", [cell.demand for cell in self.cells]
+            rising = sorted(values)
+            sums = list(accumulate(rising, initial=0))
+            shades = [math.ceil(_DARKEST * sums[bisect_right(rising, value)] / sums[-1]) for value in values]
+        else:
+            least, most = min(values, default=0), max(values, default=0)
+            shades = [round(_DARKEST * (value - least) / max(1, most - least)) for value in values]
+        key = {}
+        for shade in sorted(set(shades)):
+            own = [value for value, its_shade in zip(values, shades, strict=True) if its_shade == shade]
+            key[shade] = style.from_to(style.rounded(min(own)), style.rounded(max(own)))
+        return Shading(self.objective.noun if self.has_shares else "demand", values, shades, key)
 
     def worst_cells(self) -> set[int]:
         """The numbers of those with the largest shares, which a map names first."""
@@ -141,14 +171,13 @@ class PlanView:
         return any(pair.share for pair in self.pairs)
 
     def lines(self) -> list[Line]:
-        """The pairs for a map to join, each with its share if any pair has one, or else with its separation.
-
-        If there are too many, only the heaviest are left.
-        """
-        weight_of = attrgetter("share" if self.has_pair_shares else "separation")
-        most = _MOST_LINES_OF_SHARES if self.has_pair_shares else _MOST_LINES
-        too_light = sorted(map(weight_of, self.pairs))[-most - 1] if len(self.pairs) > most else 0
-        return [(pair.one, pair.two, weight_of(pair)) for pair in self.pairs if weight_of(pair) > too_light]
+        """The pairs for a map to join: those with the largest shares, or else with the largest separations."""
+        if self.has_pair_shares:
+            worst = heapq.nlargest(_MOST_LINES_OF_SHARES, self.pairs, key=lambda pair: pair.share)
+            return [(one, two, math.sqrt(share)) for one, two, _, share in worst if share]
+        rising = sorted(pair.separation for pair in self.pairs)
+        too_small = rising[-_MOST_LINES - 1] if len(rising) > _MOST_LINES else 0
+        return [(one, two, separation) for one, two, separation, _ in self.pairs if separation > too_small]
 
     def closed_in_words(self) -> str:
         """What the grey of a chart stands for."""

@@ -9,7 +9,6 @@ from __future__ import annotations
 import base64
 import datetime
 import hashlib
-import math
 import os
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -39,7 +38,6 @@ from .verdict import find_bottleneck, give_verdict
 _EXTENSIONS = (".html", ".htm")
 _LONGEST_NAME_IN_PICTURES = 20
 _MOST_RANGES_LISTED = 12
-_SHADES = 5  # on the map; report.css has a colour for each
 
 
 def report(
@@ -94,6 +92,8 @@ def _contents(graph: nx.Graph, view: PlanView) -> dict[str, Any]:
     short_names = [style.shortened(name, _LONGEST_NAME_IN_PICTURES) for name in names]
     bottleneck = find_bottleneck(view) if view.found.ok else None
     in_bottleneck = {number_of[cell] for cell in bottleneck.cells} if bottleneck else set()
+    if len(in_bottleneck) == len(graph) > 1:
+        in_bottleneck = set()  # marks on every cell would tell nothing
     at_fault = _channels_at_fault(view.found, number_of)
     contents: dict[str, Any] = {
         "description": describe_valid(graph),
@@ -114,17 +114,13 @@ def _contents(graph: nx.Graph, view: PlanView) -> dict[str, Any]:
     layout = lay_out(graph)
     in_kilometres = layout.to_scale and graph.graph.get("pos_unit") == "km"
     figure = map_figure(layout, view.lines(), in_kilometres=in_kilometres)
-    quantity, values = view.shading()
     important = in_bottleneck | set(at_fault) | view.worst_cells()
-    to_name = {number: short_names[number] for number in cells_to_name(values, important)}
-    shades, shade_key = _shades(values, zero_apart=view.has_shares)
+    to_name = {number: short_names[number] for number in cells_to_name(view.shading.values, important)}
     return contents | {
         "layout": layout,
         "map": figure,
         "names_on_map": figure.write(to_name, important),
-        "quantity": quantity,
-        "shades": shades,
-        "shade_key": shade_key,
+        "colours": style.SHARE_SHADES if view.has_shares else style.DEMAND_SHADES,
         "chart": ChartFigure(view, longest_name=max(map(len, short_names))),
     }
 
@@ -160,29 +156,9 @@ def _channels_at_fault(found: Verification, number_of: Mapping[Hashable, int]) -
     return at_fault
 
 
-def _shades(values: list[float], *, zero_apart: bool) -> tuple[list[int], dict[int, str]]:
-    """A shade for each cell, in equal steps, and the values that each stands for. The palest may be kept for 0."""
-    least, most = min(values), max(values)
-    if zero_apart:
-        shades = [math.ceil(value / most * (_SHADES - 1)) for value in values]
-    else:
-        shades = [round((_SHADES - 1) * (value - least) / max(1, most - least)) for value in values]
-    key = {}
-    for shade in sorted(set(shades)):
-        own = [style.rounded(value) for value, its_shade in zip(values, shades, strict=True) if its_shade == shade]
-        key[shade] = _from_to(min(own), max(own))
-    return shades, key
-
-
-def _from_to(low: float, high: float) -> str:
-    if low == high:
-        return str(low)
-    return f"{low}–{high}" if low >= 0 else f"{low} to {high}"
-
-
 def _ranges_text(channels: ChannelSet) -> str:
     """Such as "3, 10–35"."""
-    text = ", ".join(_from_to(start, end - 1) for start, end in channels.ranges[:_MOST_RANGES_LISTED])
+    text = ", ".join(style.from_to(start, end - 1) for start, end in channels.ranges[:_MOST_RANGES_LISTED])
     unlisted = sum(end - start for start, end in channels.ranges[_MOST_RANGES_LISTED:])
     return f"{text} and {unlisted:,} more" if unlisted else text
 

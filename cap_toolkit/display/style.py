@@ -20,6 +20,8 @@ SKY = "#56B4E9"
 VERMILION = "#D55E00"
 YELLOW = "#F0E442"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW)
+DEMAND_SHADES = ("#e1eef8", "#bcd9ee", "#88bbdf", "#3f88c0", "#14578f")
+SHARE_SHADES = ("#f1f3f5", "#fee0bd", "#fdb46e", "#e8701f", "#b3370a")
 DARK_RED = "#7F2704"
 GREY = "#999999"
 LIGHT_GREY = "#DDDDDD"
@@ -61,6 +63,12 @@ def rounded(value: float) -> float:
     (0.0123, 12346, 2)
     """
     return round(value) if value >= 100 or value == round(value) else float(f"{value:.3g}")
+
+
+def from_to(low: float, high: float) -> str:
+    if low == high:
+        return str(low)
+    return f"{low}–{high}" if low >= 0 else f"{low} to {high}"
 
 
 def caption(ax: Any, text: str) -> None:

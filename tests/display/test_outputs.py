@@ -127,6 +127,15 @@ def test_a_bare_plan_is_drawn_under_the_objective_given():
     pyplot.close("all")
 
 
+def test_a_map_joins_the_pairs_that_interfere_and_names_the_cost(office):
+    today = dict(office.nodes(data="current"))
+    ax = cap.plot_network(office, today, objective="interference")
+    assert [line.tolist() for line in ax.collections[0].get_segments()] == [[[0, 0], [12, 1]], [[1, 9], [13, 10]]]
+    assert [label.get_text() for label in ax.figure.axes[1].get_yticklabels()] == ["0.5", "0.8"]
+    assert {"interference 1.3", "0.8", "0.5"} <= set(drawn(cap.plot_plan(office, today, objective="interference")))
+    pyplot.close("all")
+
+
 def test_a_chart_greys_the_channels_that_are_not_allowed():
     graph = nx.Graph([("A", "B")])
     graph.nodes["A"]["allowed"] = range(2, 9, 3)

@@ -247,6 +247,18 @@ def test_a_service_lists_the_calls_left_out(page_of):
     assert "optimal" not in page_of(graph, forged).lower()
 
 
+def test_interference_is_shown_where_it_is(page_of, office):
+    page = page_of(office, cap.solve(office, objective="interference"))
+    assert verdict(page).startswith("This plan is optimal: it has an interference of 0.1 Objective: the least")
+    assert "It respects every hard separation, the band and the allowed channels. It retunes" in verdict(page)
+    assert [row[-2] for row in rows(page, "cells")] == ["0.1", "0", "0", "0.1"]
+    assert re.findall(r'<g class="shade-(\d)"', page) == ["4", "0", "0", "4"]
+    assert re.findall(r'class="pairs" d="([^"]*)"', page)[0].count("M") == 1
+    headings = re.findall("<h2>(.*)</h2>", html.unescape(page))
+    assert headings[2:6] == ["Worst pairs", "Worst cells", "Beside today's plan", "Changes from today's plan"]
+    assert "the network as a whole" in words(section(page, "bottleneck"))
+
+
 def test_600_cells_that_all_interfere_over_a_wide_span_stay_under_5_mb(page_of):
     chance = random.Random(1)
     graph = nx.complete_graph(600)

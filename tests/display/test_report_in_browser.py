@@ -150,6 +150,14 @@ def test_the_map_shows_who_uses_a_channel(browser, show, row_of_four):
     assert browser.texts("#map .user, #users button") == []
 
 
+def test_neighbours_are_listed_by_what_they_cost(browser, show, office):
+    show(office, {"objective": "interference", "plan": {"Lobby": [1], "Kitchen": [6], "Lab": [1], "Hall": [1]}})
+    browser.click('#map [data-cell="0"] use')
+    assert browser.texts("#neighbours button") == ["Lab", "Hall", "Kitchen"]
+    assert browser.texts("#neighbours .distance") == ["interference 0.6", "interference 0.1", "interference 0"]
+    assert "Interference: 0.7" in browser.texts("#summary p")
+
+
 def test_names_stay_text(browser, show):
     markup = ["<script>alert(1)</script>", "</script><img src=x>", '"\' onclick="x', "<!--", "&amp;", "{{ 7*7 }}"]
     names = {name: name for name in markup} | {(0, "a"): "(0, 'a')", 1: "1", "1": "'1'", "": "''", "a\nb": r"a\nb"}

@@ -16,6 +16,7 @@ function moveCamera(factor, about = middle(), dx = 0, dy = 0) {
   if (factor === 1) return;
   map.style.setProperty("--zoom", scale);
   map.classList.toggle("zoomed", scale > 1);
+  map.classList.toggle("close", scale > 3); // names move from beside their cells into them
   if (byId("scale")) byId("scale").textContent = `${Number((byId("scale").dataset.km / scale).toPrecision(2))} km`;
   const pixels = scale * map.getScreenCTM().a;
   for (const name of map.querySelectorAll(".close-up")) {
