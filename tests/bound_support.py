@@ -23,11 +23,11 @@ def walks(run):
     return WalkSearch(run, BestPrices()).task()
 
 
-def channels(run, best_prices=None):
+def channels(run):
     run.value = run.span = (
         min(run.network.width, 300) + 1
     )  # as if a long plan were known, so that the table stays small
-    return ChannelSearch(run, best_prices or BestPrices()).task()
+    return ChannelSearch(run, BestPrices()).task()
 
 
 def quick(run):

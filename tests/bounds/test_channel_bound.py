@@ -145,16 +145,6 @@ def test_it_proves_that_a_band_is_too_small_and_names_the_cells():
     assert cap.solve(graph.subgraph(result.bound.cells), iterations=10**7, time_limit=PATIENT).status == "infeasible"
 
 
-def test_a_cell_with_no_room_to_spare_does_not_hide_the_others():
-    """Cell 0 fills a span of 10 exactly. The prices should still say that the other two nearly fill it as well."""
-    graph = nx.disjoint_union(nx.empty_graph(1), nx.complete_graph(2))
-    graph.add_edges_from([(0, 1), (0, 2)])
-    nx.set_node_attributes(graph, {0: {"demand": 4, "cosite": 3}, 1: {"demand": 3}, 2: {"demand": 3}})
-    best = BestPrices()
-    bounds_of(graph, quick, lambda run: channels(run, best))
-    assert all(best.best().amounts[1:])
-
-
 def test_the_strongest_prices_are_kept_until_they_are_discarded():
     best = BestPrices()
     weak, strong, weaker = (Prices(value, [0], [1], np.ones((1, 1))) for value in (5.0, 5.5, 4.0))

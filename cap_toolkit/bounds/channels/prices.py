@@ -8,9 +8,6 @@ The best weights make the most that can be earned within the span, z, as small a
 Then z is the *coverage*: the share of every cell's demand that some mixture of plans can serve. If it is under 1, the
 span is too small. HiGHS sees only the plans met so far, and the pass by channel finds the next one (cutting planes).
 The pass is in exact integers, so the bound does not depend on HiGHS.
-
-A few cells may fill the span exactly by themselves. They then hold the coverage at 1, and hide how nearly the other
-cells fail. So they are marked as *full*, and from then on each counts as amply served once it has all its calls.
 """
 
 from __future__ import annotations
@@ -36,8 +33,6 @@ _MOST_ROUNDS = 400
 _LP_SECONDS = 3e-4
 _CLOSE_ENOUGH = 0.03  # of a channel, once it is clear that the span is not refuted
 _TOLERANCE = 1e-6
-_AMPLY_SERVED = 1.1  # the coverage of a full cell that has all its calls
-_FULL_CELLS_STAKE = 50  # how much faster than another cell's it falls when calls are missing
 # The program's weights swing from round to round. So each pass is made part of the way back towards the best weights
 # so far (Wentges 1997), by the first of these shares, and by the next one whenever that yields no new cut.
 _STEADYING = (0.7, 0.35, 0.0)
@@ -67,11 +62,8 @@ class Mixture(NamedTuple):
 class CoverageProgram:
     """The linear program over the plans found so far. Its value can only rise, towards the coverage."""
 
-    def __init__(self, demand: Ints, is_full: Flags, plans: list[Flags]) -> None:
-        self.is_full, size = is_full, len(demand)
-        self.per_call = np.where(is_full, _FULL_CELLS_STAKE, 1) / demand
-        """What one call adds to the coverage of each cell."""
-        self._without_calls = np.where(is_full, _AMPLY_SERVED - _FULL_CELLS_STAKE, 0)
+    def __init__(self, demand: Ints, plans: list[Flags]) -> None:
+        self.demand, size = demand, len(demand)
         self.plans: list[Flags] = []
         self._lp = LinearProgram(costs=np.append(np.zeros(size), 1.0))  # the weights, and then z
         self._lp.add_row(np.ones(size), least=1.0, most=1.0)
@@ -79,7 +71,7 @@ class CoverageProgram:
             self.add(plan)
 
     def served(self, plan: Flags) -> Floats:
-        return self._without_calls + plan.sum(axis=0) * self.per_call
+        return plan.sum(axis=0) / self.demand
 
     def add(self, plan: Flags) -> None:
         self.plans.append(plan)
@@ -113,27 +105,20 @@ class ChannelPricing:
 
     def task(self, plans: list[Flags], weights: Floats, to_beat: float) -> Generator[float, None, Mixture | None]:
         """Start from some plans and weights. Stop early once it is clear that the value cannot pass `to_beat`."""
-        span, none_full = self.run.checkable_bound.value, np.zeros(len(self.cells), dtype=np.bool_)
-        program = CoverageProgram(self.demand, none_full, plans)
+        span, program = self.run.checkable_bound.value, CoverageProgram(self.demand, plans)
         best_weights, least_earned, misses = weights / weights.sum(), np.inf, 0
         for _ in range(_MOST_ROUNDS):
             if self.run.checkable_bound.value > span:  # the plans so far fit the new span too
                 span, least_earned, misses = self.run.checkable_bound.value, np.inf, 0
-                if program.is_full.any():
-                    program = CoverageProgram(self.demand, none_full, program.plans)
             if span > min(self.channels, self.run.target) or (solved := program.solve()) is None:
                 return None
             coverage, extreme = solved
             yield _LP_SECONDS
             if misses == len(_STEADYING) or _is_settled(span, coverage, least_earned, to_beat):
-                is_full = program.is_full | (extreme > _TOLERANCE)
-                if abs(coverage - 1) > _TOLERANCE or is_full.all() or (is_full == program.is_full).all():
-                    break
-                program, least_earned, misses = CoverageProgram(self.demand, is_full, program.plans), np.inf, 0
-                continue
+                break
             steadying = 1.0 if least_earned == np.inf else _STEADYING[misses]
             weights = steadying * best_weights + (1 - steadying) * extreme
-            prices = self._whole_prices(weights * program.per_call, self._highest_price)
+            prices = self._whole_prices(weights / self.demand, self._highest_price)
             is_refuted = self._pass.most_earned(self._is_open[:span] * prices)[-1] < prices @ self.demand
             plan = self._pass.plan(span)
             yield self._pass.seconds(span)
@@ -145,7 +130,7 @@ class ChannelPricing:
                 least_earned, best_weights = earned, weights
             if is_refuted:
                 yield from self._prove(prices)
-        prices = self._whole_prices(best_weights * program.per_call, self._highest_price)
+        prices = self._whole_prices(best_weights / self.demand, self._highest_price)
         return program.mixture(span, best_weights, prices)
 
     @staticmethod

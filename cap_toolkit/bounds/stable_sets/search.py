@@ -27,11 +27,11 @@ WIDEST_WINDOW = 8
 _STREAM = 1 << 20  # of random numbers, well clear of the searches' streams
 _FEWEST_CELLS = 5  # the 5-cycle is the smallest graph that needs more channels than its cliques do
 
-# The size of a subset. Its proof lengthens steeply, so it grows cautiously once that is long.
+# The size of a subset. Its proof lengthens steeply, so it stops growing once that is long.
 _FIRST_SLOTS, _FEWEST_FIRST_CELLS = 64, 20
 _MOST_ROWS = 640
-_GROWTH, _CAUTIOUS_GROWTH = 1.5, 1.15
-_LONG_PROOF_STEPS, _LAST_PROOF_STEPS = MOST_STEPS // 10, MOST_STEPS // 2
+_GROWTH = 1.5
+_LAST_PROOF_STEPS = MOST_STEPS // 2
 _NEARLY_ALL = 0.9  # a subset with this share of the region takes the rest too
 
 # A subset *stalls* if it neither beats the best bound nor gains notably on the last subset. One stall ends the search,
@@ -140,11 +140,11 @@ class WindowSearch(ColumnGeneration):
 
     def _grow(self, program: CoverProgram) -> CoverProgram:
         """Add cells to the subset. Returns its new program, which starts from the sets that the old one used."""
-        size = math.ceil(len(self.subset) * (_GROWTH if self.proof_steps < _LONG_PROOF_STEPS else _CAUTIOUS_GROWTH))
+        size = math.ceil(len(self.subset) * _GROWTH)
         if size >= _NEARLY_ALL * self._most_cells:
             size = self._most_cells
-        sets, amounts = program.used()
-        added = newcomers(self.region, self.window, self.subset, sets, amounts, count=size - len(self.subset))
+        sets, _ = program.used()
+        added = newcomers(self.region, self.window, self.subset, count=size - len(self.subset))
         self.subset = np.concatenate((self.subset, added))
         larger = self._program()
         larger.add(np.pad(sets, ((0, 0), (0, larger.size - program.size))))

@@ -1,7 +1,7 @@
 """Choose the cells to work on. A bound for some of a network's cells holds for all of it.
 
 The *region* is the most crowded thousand cells or so. A *subset* is a part of the region that is small enough for the
-linear program. The first subset is the region's most crowded part, and it grows by the cells that fit in least well.
+linear program. The first subset is the region's most crowded part, and it grows by the cells most tied to it.
 """
 
 from __future__ import annotations
@@ -12,14 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.network import Ints, Network
-from ...runtime.jit.kernels import Floats
-from .pricing import Flags
-from .windows import end_slots, offset_conflicts
 
 _REGION_CELLS = 1024
 _SHARE_KEPT = 0.7  # of the cells, in each round of peeling a large network
 _SECONDS_PER_PAIR = 2e-8
-_CANDIDATES_PER_NEWCOMER = 8
 
 
 class Region(NamedTuple):
@@ -68,12 +64,8 @@ def first_subset(region: Region, window: int, size: int) -> Ints:
     return np.flatnonzero(load < np.inf)
 
 
-def newcomers(region: Region, window: int, subset: Ints, sets: Flags, amounts: Floats, count: int) -> Ints:
-    """The `count` cells outside the subset that find least room for their calls in the subset's fractional plan."""
+def newcomers(region: Region, window: int, subset: Ints, count: int) -> Ints:
+    """The `count` cells outside the subset that its calls weigh on most."""
     outside = np.setdiff1d(np.arange(len(region.cells)), subset)
     load = region.demand[subset] @ np.minimum(region.separations[np.ix_(subset, outside)], window)
-    candidates = outside[np.argsort(-load, kind="stable")[: _CANDIDATES_PER_NEWCOMER * count]]
-    conflict = offset_conflicts(region.separations[np.ix_(subset, candidates)], window)
-    clashes = sets[:, end_slots(window) :].astype(np.float32) @ conflict.astype(np.float32)
-    room = (amounts @ (clashes == 0)).reshape(len(candidates), window).mean(axis=1)
-    return candidates[np.argsort(np.round(room, 6) - region.demand[candidates], kind="stable")[:count]]
+    return outside[np.argsort(-load, kind="stable")[:count]]

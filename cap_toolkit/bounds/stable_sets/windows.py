@@ -26,20 +26,14 @@ def slot_conflicts(separations: Ints, window: int) -> Flags:
     """Which slots conflict, for a square matrix with the co-site separations on its diagonal."""
     ends, cells = end_slots(window), len(separations)
     conflict = np.ones((ends + cells * window,) * 2, dtype=bool)  # a window has at most one end slot
-    conflict[ends:, ends:] = offset_conflicts(separations, window)
+    distance = np.abs(np.arange(window)[:, None] - np.arange(window))
+    too_near = separations[:, None, :, None] > distance[None, :, None, :]
+    conflict[ends:, ends:] = too_near.reshape(cells * window, cells * window)
     offset, overhang = np.tile(np.arange(window), cells), np.arange(1, window)[:, None]
     conflict[:ends, ends:] = np.concatenate((offset < overhang, offset >= window - overhang))
     conflict[ends:, :ends] = conflict[:ends, ends:].T
     np.fill_diagonal(conflict, False)
     return conflict
-
-
-def offset_conflicts(separations: Ints, window: int) -> Flags:
-    """Which slots of the rows' cells conflict with which slots of the columns' cells."""
-    rows, columns = separations.shape
-    distance = np.abs(np.arange(window)[:, None] - np.arange(window))
-    too_near = separations[:, None, :, None] > distance[None, :, None, :]
-    return too_near.reshape(rows * window, columns * window)
 
 
 def slot_demands(demand: Ints, window: int) -> Ints:

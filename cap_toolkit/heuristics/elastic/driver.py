@@ -17,11 +17,11 @@ NAME = "elastic repair"
 _MOST_CALLS = 10_000  # a move reads the whole order
 _CALLS_TO_HALVE_SHARE = 1200  # the share falls with the cube of the calls
 
-_USUAL = Style(reinsertions=400, tenure=0, widest=True, halving_period=15, shedding_period=3, shedding_share=0.3)
+_USUAL = Style(reinsertions=400, widest=True, halving_period=15, shedding_period=3, shedding_share=0.3)
 STYLES = (
     _USUAL,
     _USUAL._replace(reinsertions=100, halving_period=300, shedding_period=10, shedding_share=0.15),
-    _USUAL._replace(reinsertions=600, tenure=1, halving_period=50, shedding_share=0.5),
+    _USUAL._replace(reinsertions=600, halving_period=50, shedding_share=0.5),
     _USUAL._replace(reinsertions=100, widest=False, halving_period=300, shedding_period=10),
 )
 

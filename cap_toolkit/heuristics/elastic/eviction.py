@@ -32,7 +32,7 @@ def place_by_eviction(arrays: Arrays, state: State, style: Style) -> None:
     if channel >= 0:
         evicted = _mark_evicted(state, shadows, channel)
         _reorder(state, waiting, channel, evicted)
-        state.tabu_until[call] = state.status[MOVES] + style.tenure + random_below(state.random, 2)
+        state.tabu_until[call] = state.status[MOVES] + random_below(state.random, 2)
         sweep(arrays, state.leeways, state.status[PLACED], state.status[SPAN])
     forget_separations(arrays, state, cell)
 

@@ -22,8 +22,6 @@ class Style(NamedTuple):
 
     reinsertions: int
     """How many moves at the end of each cycle are reinsertions. The others are evictions."""
-    tenure: int
-    """For how many moves a call that was just placed is safe from eviction."""
     widest: bool
     """Whether a tie goes to the widest range of channels, which leaves the call most room."""
     halving_period: int
