@@ -1,22 +1,20 @@
 """What each search and each bound adds to auto: turn it off, and see which networks miss it.
 
-1. Solve every network with all parts on, for --time-limit seconds. The span and bound that come out are its goal.
-2. Turn off each part on up to --tries networks to which it contributed. Elsewhere it can only have cost time.
-3. Repeat the --confirm networks that missed it most on --seeds further seeds, with and without it.
+A network needs a part if, without it, auto takes three times as long to reach some goal. By default, this confirms the
+network that NEEDED_BY gives for each part, on --seeds seeds. --screen seeks such networks, on one other seed:
 
-The runs of steps 2 and 3 stop at the goal, or after four times the limit. A network needs a part if, without it, the
-goal takes three times as long.
---log FILE keeps each run, so that a benchmark that is stopped goes on from there. --only keeps the networks whose
-names match a regular expression, and --parts those parts that do.
+1. Solve every network of the --sets with all parts on, for --time-limit seconds. What comes out is its goal.
+2. Turn off each part on up to --tries networks to which it contributed. Elsewhere it can only have cost time.
+
+--parts keeps the parts whose names match a regular expression, and --only the networks to screen.
 """
 
 import contextlib
-import json
 import math
 import re
-import statistics
 from functools import lru_cache, partial
-from pathlib import Path
+from statistics import median_low as median
+from typing import NamedTuple
 from unittest import mock
 
 import sets
@@ -32,9 +30,48 @@ from cap_toolkit.objectives.span import auto, twins
 from cap_toolkit.objectives.span.bounding import BOUNDS, BRANCHING
 from cap_toolkit.objectives.span.searches import SEARCHES
 
-SLOWER, PATIENCE = 3, 4
+SLOWER, PATIENCE = 3, 5  # a run without a part gets PATIENCE times what the run with it took
 NOISE_SECONDS = 0.1  # added to both times before they are compared
-TELLING = 0.4  # a goal tells most if it takes this share of the time limit
+LONGEST_SECONDS = 30
+TELLING = 0.3  # a goal tells most if it takes this share of the time limit
+
+
+class Goal(NamedTuple):
+    """A span to get down to, and a bound to get up to."""
+
+    network: str
+    span: float = math.inf
+    bound: int = 0
+
+    def is_met(self, progress):
+        return (progress.span or math.inf) <= self.span and progress.lower_bound >= self.bound
+
+    def __str__(self):
+        return ", ".join([f"span {self.span}"] * (self.span < math.inf) + [f"bound {self.bound}"] * (self.bound > 0))
+
+
+NEEDED_BY = {
+    "rings": Goal("uniform-1", span=192),
+    "elastic repair": Goal("wide-40", span=4559),
+    "table repair": Goal("even-900", span=122),
+    "elastic repair on pieces": Goal("scattered-5000", span=227),
+    "plain repair": Goal("large_wide-2", span=1500),
+    "tabu search": Goal("le450_25c", span=26),
+    "beam search": Goal("GEOM120b", span=186),
+    "rounding": Goal("DSJC125.9gb", span=497),
+    "CaDiCaL": Goal("2-Insertions_3", bound=4),
+    "branching": Goal("crowded-2", span=48),
+    "cycle bound": Goal("sparse-1", bound=5),
+    "walk bound": Goal("wide-1", bound=6500),
+    "channels bound": Goal("pinned-hex", bound=239),
+    "near twins bound": Goal("near_twins-1", bound=165),
+    "stable sets bound": Goal("DSJC125.9g", bound=139),
+    "orders bound": Goal("GEOM50b", bound=83),
+    "window bound": Goal("Test282", bound=75),
+    "stretches bound": Goal("dense_blocks-1", bound=157),
+    "branching bound": Goal("R100_5g", bound=43),
+    "twins": Goal("dias-16-calls", span=253, bound=253),
+}
 PLAN_SOURCES = [*SEARCHES, auto.SAT, BRANCHING]
 
 
@@ -78,126 +115,83 @@ def graph_of(network):
     return makers[network]()
 
 
-def solve(network, seed, off, goal):
-    """One run, which stops at the goal if it has one."""
+def seconds_to(goal, result):
+    return min((point.seconds for point in result.trace if goal.is_met(point)), default=math.inf)
+
+
+def solve(goal, seed, seconds, off=None):
+    with PATCHES.get(off, contextlib.nullcontext)():
+        searches = [name for name in PLAN_SOURCES if name != off]
+        return cap.solve(graph_of(goal.network), time_limit=seconds, seed=seed, searches=searches, callback=goal.is_met)
+
+
+def without(part, goal, seed, seconds_with):
+    """The result without a part, its seconds to the goal, and whether that shows a need."""
+    result = solve(goal, seed, PATIENCE * (min(seconds_with, LONGEST_SECONDS) + NOISE_SECONDS), off=part)
+    seconds = seconds_to(goal, result)
+    return result, seconds, seconds + NOISE_SECONDS > SLOWER * (seconds_with + NOISE_SECONDS)
+
+
+def confirm(part):
+    """Medians. Where most runs without the part miss the goal, it shows how far they came."""
+    goal, runs = NEEDED_BY[part], []
+    for seed in range(1, 1 + options.seeds):
+        seconds_with = seconds_to(goal, solve(goal, seed, LONGEST_SECONDS))
+        runs.append((seconds_with, *without(part, goal, seed, seconds_with)))
+    seconds_with, results, seconds_without, needs = zip(*runs, strict=True)
+    outcome = f"{median(seconds_without):.1f} s"
+    if median(seconds_without) == math.inf:
+        span, bound = median(each.span for each in results), median(each.lower_bound for each in results)
+        reached = Goal(goal.network, span if goal.span < math.inf else math.inf, bound if goal.bound else 0)
+        outcome = f"{reached} after {median(each.seconds for each in results):.1f} s"
+    return part, goal.network, str(goal), f"{median(seconds_with):.2f} s", outcome, f"{sum(needs)} of {len(needs)}"
+
+
+class FirstRun(NamedTuple):
+    """A result with all parts on, the parts that had the `last` word in it, and the searches that helped `earlier`."""
+
+    result: cap.Result
+    last: list[str]
+    earlier: set[str]
+
+
+def first_run(network):
     graph, improvers, offer = graph_of(network), set(), Searcher.offer
 
     def noting(searcher, channels, source):
         improvers.add(source)
         offer(searcher, channels, source)
 
-    with mock.patch.object(Searcher, "offer", noting), PATCHES.get(off, contextlib.nullcontext)():
-        result = cap.solve(
-            graph,
-            time_limit=options.time_limit * (PATIENCE if goal else 1),
-            seed=seed,
-            searches=[name for name in PLAN_SOURCES if name != off],
-            callback=goal and (lambda now: meets(now.span, now.lower_bound, goal)),
-        )
+    with mock.patch.object(Searcher, "offer", noting):
+        result = cap.solve(graph, time_limit=options.time_limit)
     is_restricted = any(data.keys() & {"blocked", "allowed", "fixed"} for _, data in graph.nodes(data=True))
-    return {
-        "trace": [(point.seconds, point.span, point.lower_bound) for point in result.trace],
-        "is_checkable": result.bound.kind != "solver",
-        "last": parts_behind(result, is_restricted),
-        "earlier": sorted(improvers),
-    }
+    return FirstRun(result, parts_behind(result, is_restricted), improvers)
 
 
-def run(network, seed=0, off=None):
-    key = f"{network}, seed {seed}, {options.time_limit:g} s, without {off}"
-    if key not in runs:
-        runs[key] = solve(network, seed, off, goal=goal_of(network, off) if seed or off else None)
-        if options.log:
-            with Path(options.log).open("a") as log:
-                print(json.dumps([key, runs[key]]), file=log)
-    return runs[key]
-
-
-def goal_of(network, part):
+def screen(part, first_runs):
     """A search is judged by the span, a bound by the bound, and any other part by both."""
-    _, span, bound = run(network)["trace"][-1]
-    is_bound, is_search = str(part).endswith("bound"), part in (*SEARCHES, BRANCHING)
-    return math.inf if is_bound or span is None else span, 0 if is_search else bound
-
-
-def meets(span, bound, goal):
-    return (span or math.inf) <= goal[0] and bound >= goal[1]
-
-
-def seconds_to_goal(network, part, seed=0, off=None):
-    """A solver's word does not stand in for a bound that can be rechecked."""
-    this, goal = run(network, seed, off), goal_of(network, part)
-    if goal[1] and run(network)["is_checkable"] and not this["is_checkable"]:
-        return math.inf
-    return min((seconds for seconds, span, bound in this["trace"] if meets(span, bound, goal)), default=math.inf)
-
-
-def slowdown(network, seed, part):
-    """A run that misses the goal is charged all its time."""
-    on, off = (min(seconds_to_goal(network, part, seed, each), PATIENCE * options.time_limit) for each in (None, part))
-    return (off + NOISE_SECONDS) / (on + NOISE_SECONDS)
-
-
-def candidates(part):
-    """Where the part had the last word come first. Each set gives one in turn, the most telling first."""
-
-    def unsuitability(name):
-        """An easy goal is reached with any parts, and one that is reached late may have been luck."""
-        return abs(math.log((seconds_to_goal(name, part) + 1e-3) / (TELLING * options.time_limit)))
-
-    ranked = []
-    for names in by_set.values():
-        for tier, credit in enumerate(("last", "earlier")):
-            credited = sorted((name for name in names if part in run(name)[credit]), key=unsuitability)
-            ranked += [(tier, place, unsuitability(name), name) for place, name in enumerate(credited)]
-    return list(dict.fromkeys(name for *_, name in sorted(ranked)))
-
-
-def outcome(network, part, seeds, off):
-    """The median seconds to the goal, or else the median span and bound."""
-    seconds = statistics.median(seconds_to_goal(network, part, seed, off) for seed in seeds)
-    if seconds < math.inf:
-        return f"{seconds:.2f} s"
-    ends = [run(network, seed, off) for seed in seeds]
-    span, bound = (statistics.median_low(end["trace"][-1][k] or math.inf for end in ends) for k in (1, 2))
-    return f"{span}, {bound}" + ("" if all(end["is_checkable"] for end in ends) else " (SAT)")
-
-
-def row_of(part):
-    """It names the first network that needs the part on every seed, or else the one that comes nearest to that."""
-    tried = candidates(part)[: options.tries]
-    missed = sorted((name for name in tried if slowdown(name, 0, part) > SLOWER), key=lambda n: -slowdown(n, 0, part))
-    counts = part, sum(part in run(name)["last"] for name in makers), f"{len(missed)} of {len(tried)}"
-    seeds, needs = range(1, 1 + options.seeds), {}  # fresh ones, since seed 0 chose both the goal and the network
-    for name in missed[: options.confirm]:
-        if len(seeds) not in needs.values():
-            needs[name] = sum(slowdown(name, seed, part) > SLOWER for seed in seeds)
-    if not needs:
-        return *counts, None, None, None, None, None
-    name = max(needs, key=needs.get)
-    outcomes = (outcome(name, part, seeds, off) for off in (None, part))
-    return *counts, name, "{1}, {2}".format(*run(name)["trace"][-1]), *outcomes, f"{needs[name]} of {len(seeds)}"
+    candidates = []
+    for network, (result, last, earlier) in first_runs.items():
+        if part in last or part in earlier:
+            span = math.inf if part.endswith("bound") else result.span or math.inf
+            goal = Goal(network, span, 0 if part in (*SEARCHES, BRANCHING) else result.lower_bound)
+            seconds = seconds_to(goal, result)
+            # An easy goal is reached with any parts, and one that is reached late may have been luck.
+            oddness = abs(math.log((seconds + 1e-3) / (TELLING * options.time_limit)))
+            candidates.append((part not in last, oddness, goal, seconds))
+    tried = sorted(candidates)[: options.tries]
+    missed = [f"{goal.network} ({goal})" for *_, goal, seconds in tried if without(part, goal, 0, seconds)[-1]]
+    return part, sum(part in each.last for each in first_runs.values()), len(tried), "; ".join(missed) or None
 
 
 options = arguments(
-    __doc__,
-    data=True,
-    sets=",".join(sets.NAMES),
-    only="",
-    parts="",
-    time_limit=1.0,
-    tries=4,
-    confirm=2,
-    seeds=3,
-    log=None,
+    __doc__, data=True, parts="", seeds=3, screen=False, sets=",".join(sets.NAMES), only="", time_limit=3.0, tries=5
 )
-by_set = {
-    each: {name: make for name, make in sets.networks(each, options.data).items() if re.search(options.only, name)}
-    for each in options.sets.split(",")
-}
-makers = {name: make for each in by_set.values() for name, make in each.items()}
-has_log = options.log and Path(options.log).exists()
-runs = dict(map(json.loads, Path(options.log).read_text().splitlines())) if has_log else {}
-columns = ("part", "last word", "missed by", "network", "goal", "with", "without", "seeds that need it")
-show(columns, [row_of(part) for part in PARTS if re.search(options.parts, part)])
-print(f"{len(makers)} networks.")
+makers = {name: make for each in options.sets.split(",") for name, make in sets.networks(each, options.data).items()}
+parts = [part for part in PARTS if re.search(options.parts, part)]
+if options.screen:
+    first_runs = {network: first_run(network) for network in makers if re.search(options.only, network)}
+    columns = "part", f"last word, of {len(first_runs)}", "tried", "needed by"
+    show(columns, [screen(part, first_runs) for part in parts])
+else:
+    show(("part", "network", "goal", "with it", "without it", "seeds that need it"), list(map(confirm, parts)))
