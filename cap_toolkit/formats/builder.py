@@ -130,6 +130,9 @@ def note_look_alikes(source: Source, graph: nx.Graph) -> None:
 def note_similar_names(source: Source, graph: nx.Graph) -> None:
     """Where cells are known only from their pairs, a slip of the pen makes a new cell. Point out the likely ones."""
     _note_same(source, graph, lambda cell: simplified(str(cell)).lstrip("0").rstrip(".,;"))
+    last = next(reversed(graph._adj), None)
+    if isinstance(last, str) and not graph[last]:
+        source.note(f"{shown(last)} was read as a cell with no neighbours. If it is a footnote, remove it.")
 
 
 def _note_same(source: Source, graph: nx.Graph, key: Callable[[Hashable], Hashable]) -> None:

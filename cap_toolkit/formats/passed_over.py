@@ -88,6 +88,9 @@ def refuse_data(source: Source, graph: nx.Graph) -> None:
         elif not is_number(first) and is_value(first) and (values or not others):
             with_a_cell.append(row)
     data = clear or (with_a_cell[1:] and with_a_cell)
+    in_columns = [row for row in rows if row.fields[1:] and not counts_in(row)]
+    if not data and source.layout in ("matrix", "edges") and len(graph) < 3 and len(in_columns) > len(graph):
+        data = in_columns  # so tiny a network is more likely the footnote
     if not data:
         return
     above = rows[: rows.index(data[0])]

@@ -136,8 +136,6 @@ def essence(graph):
 
 def fault_in(file, path):
     """How the readers fail one file, or None."""
-    if re.search(r"(?m)^(0 1\n1 0|2.1\n1.2)\n\Z", file.text) and len(file.graph) == 2:
-        return None  # as the manual says, these two are matrices unless their format is named
     path.write_text(file.text)
     right = essence(file.graph)
     try:
@@ -145,6 +143,8 @@ def fault_in(file, path):
             return "misread with its format"
     except cap.InputError as error:
         return f"refused with its format: {error}"
+    if re.search(r"(?m)^(0 1\n1 0|2.1\n1.2)\n\Z", file.text) and len(file.graph) == 2:
+        return None  # as the manual says, two rows that repeat one pair are a matrix
     try:
         return None if essence(load_with_notes(path, demands=1)[0]) == right else "misread"
     except cap.InputError as error:

@@ -42,10 +42,9 @@ def as_table(source: Source, rows: list[Row], *, is_certain: bool = False) -> Ta
     start = _first_pair(rows, width, is_named)
     above, pairs = rows[:start], rows[start:]
     has_header = bool(above) and _is_header(above[-1], pairs[0])
-    is_under_header_of_cells = (
-        above and not counts_in(above[-1]) and {"cell", "x", "y"} & set(map(role, above[-1].fields))
-    )
-    if start > _MOST_TITLE_ROWS or (is_under_header_of_cells and not (is_named or name_ends_of_pair(above[-1].fields))):
+    last = above[-1].fields if above and not counts_in(above[-1]) else []
+    is_under_header_of_cells = len(last) >= width and {"cell", "x", "y"} & set(map(role, last))
+    if start > _MOST_TITLE_ROWS or (is_under_header_of_cells and not (is_named or name_ends_of_pair(last))):
         return None
     damaged_pairs = [row for row in above if len(row.fields) == width and sum(map(is_number, row.fields)) > 1]
     _refuse_odd_row_among_many(source, damaged_pairs + pairs, width)
@@ -210,7 +209,9 @@ def _are_pairs(rows: list[Row], width: int) -> bool:
     ones, twos = {row.fields[0] for row in rows}, {row.fields[1] for row in rows}
     if any(name.endswith(":") or _FRACTION.fullmatch(name) for name in ones | twos):
         return False  # a caption, or a coordinate
-    # Names on the left and only numbers on the right are cells with their demands, or a labelled matrix.
+    # Names on the left and numbers on the right are cells with their demands, or a labelled matrix.
+    if not any(map(is_number, ones)) and sum(is_number(row.fields[1]) for row in rows[:3]) > 1:
+        return False
     return all(map(is_number, ones)) or not all(map(is_number, twos))
 
 

@@ -60,17 +60,18 @@ def in_first_pair(source: Source, first: Row, rest: list[Row]) -> Counts:
         return in_lines_of_their_own([first], rest)
     if not rest or not all(map(is_count, first.fields)):
         return Counts([])
+    if not any(map(is_count, cell_names(rest))):  # no pair of these cells would look like it
+        return in_lines_of_their_own([first], rest)
     cells, *cells_again, edges = map(int, first.fields)
     # A number beyond all the cells and all the rows may count the pairs of a file that was cut short.
     is_cut_short = not cells_again and edges > max(cells + 1, len(rest)) and len(rest) >= _FEWEST_ROWS_TO_TELL_BY
     is_complete = _counts_pairs(edges, rest)
     if not (is_complete or is_cut_short) or cells_again not in ([], [cells]):
         return Counts([])
-    if not counts_cells(cells, cell_names(rest)):
+    if not (counts_cells if len(rest) >= _FEWEST_ROWS_TO_TELL_BY else _go_up_to)(cells, cell_names(rest)):
         return Counts([])
     # As a pair, "4 4" would say nothing, and nor would a pair that is given again.
     says_nothing = not cells_again and (cells == edges or any(set(row.fields) == set(first.fields) for row in rest))
-    says_nothing = says_nothing or not any(map(is_count, cell_names(rest)))  # no pair of these cells looks like it
     is_named = source.options.format is not None
     if is_complete and (says_nothing or (is_named and (edges > cells or bool(cells_again)))):
         return Counts([first], cells)
@@ -91,9 +92,11 @@ def _counts_pairs(number: int, pairs: list[Row]) -> bool:
 
 
 def counts_cells(number: int, names: set[str]) -> bool:
-    """Whether there are so many names; or they are numbers up to it, or from 0 to one less."""
-    if number == len(names):
-        return True
+    return number == len(names) or _go_up_to(number, names)
+
+
+def _go_up_to(number: int, names: set[str]) -> bool:
+    """Whether the names are numbers up to this one, or from 0 to one less."""
     if number > LIMITS["cells"] or not all(map(is_count, names)):
         return False
     numbers = set(map(int, names))

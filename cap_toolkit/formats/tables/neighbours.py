@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable
 from ...model import labels
 from ...model.errors import InputError, shown
 from ..numerals import is_number
-from ..source import Row
+from ..source import Row, Source
 from . import headings
 from .rows import Table, numbered_cells, trimmed
 
@@ -31,12 +31,16 @@ def _cell_column(names: list[str]) -> int:
     return next((k for k, name in enumerate(names) if name and headings.likely_role(name) != "neighbours"), 0)
 
 
-def as_pairs(table: Table, other_cells: Iterable[Hashable], *, keeps_columns: bool) -> Table:
+def as_pairs(source: Source, table: Table, other_cells: Iterable[Hashable], *, keeps_columns: bool) -> Table:
     """The table with a row for each pair. With `keeps_columns`, its other columns are about the pairs."""
     names, columns = trimmed(table.header.fields), columns_of(table)
     if not columns:
         return table
     cell_column = _cell_column(names)
+    if keeps_columns and table.rows[1:] and table.rows[-1].after_gap:
+        *above, last = table.rows
+        if {field for row in above for field in row.fields if field}.isdisjoint(last.fields):
+            source.note(f"{last.place} was read as a cell and its neighbours. If it is a footnote, remove it.")
     others = [k for k in range(len(names)) if keeps_columns and k != cell_column and k not in columns]
     known = {*map(str, other_cells), *table.column(cell_column)}
     has_spaces = any(" " in name for name in known)

@@ -79,14 +79,14 @@ def network_of(source: Source, found: Sections) -> nx.Graph:
     pairs_name_the_cells = not found.cell_tables and not found.matrices
     for table in found.pair_tables:
         pairs = neighbours.as_pairs(
-            table, builder.graph, keeps_columns=all(table is not each for each in found.cell_tables)
+            source, table, builder.graph, keeps_columns=all(table is not each for each in found.cell_tables)
         )
         cells_and_pairs.add_pairs(source, builder, pairs, may_add_cells=pairs_name_the_cells)
 
     graph = builder.graph
     graph.graph.update(settings)
     positions.locate(source, graph)
-    if pairs_name_the_cells or len(found.cell_tables) > 1:
+    if pairs_name_the_cells:
         note_similar_names(source, graph)
     for cell in graph:
         if isinstance(cell, str) and _NOT_LIKE_A_CELL.fullmatch(cell):
