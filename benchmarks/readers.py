@@ -1,8 +1,11 @@
-"""The Cardiff and multicolouring files as `load` reads them, against an independent parse of a few lines."""
+"""The Cardiff, multicolouring and COST 259 files as `load` reads them, against an independent parse of a few lines."""
 
 import argparse
+import re
 import time
 import warnings
+from collections import defaultdict
+from fractions import Fraction
 from pathlib import Path
 
 from common import show
@@ -26,8 +29,34 @@ def parse_multicolouring(lines):
     return demands, {frozenset(map(int, words[1:])): 1 for words in lines if words[0] == "e"}
 
 
-def agrees(path, parse):
-    graph = cap.load(path)
+def penalties_agree(path, graph):
+    lines = [line.split() for line in path.read_text().splitlines() if line.strip()]
+    return all(graph[int(one)][int(two)]["penalty"] == int([*rest, 1][3]) for one, two, *rest in lines)
+
+
+def ratings_agree(path, graph):
+    """Each pair of cells has the exact sum of its significant ratings, whichever of their calls meet."""
+    text = path.read_text("latin-1")
+    least = Fraction([*re.findall(r"MINIMAL_SIGNIFICANT_INTERFERENCE\s+([^;]+);", text), 0][0])
+    sums = defaultdict(lambda: [0, 0])
+    for one, two, rating in re.findall(r"(\d+)\s+(\d+)\s*\{[^}]*DA([^;]+);", text):
+        for distance, value in enumerate(map(Fraction, rating.split())):
+            sums[frozenset((one, two))][distance] += value * (value >= least)
+    nodes_of = defaultdict(list)
+    for node in graph:
+        nodes_of[str(node).partition("/")[0]].append(node)
+    expected = {
+        frozenset((one, two)): costs
+        for (first, second), costs in sums.items()
+        for one in nodes_of[first]
+        for two in nodes_of[second]
+        if any(costs)
+    }
+    rated = ((frozenset(pair), costs) for *pair, costs in graph.edges(data="interference") if costs)
+    return expected == {pair: [Fraction(str(cost)) for cost in costs] for pair, costs in rated}
+
+
+def rules_agree(path, graph, parse):
     demands = dict(graph.nodes(data="demand", default=1))
     separations = {frozenset((one, two)): separation for one, two, separation in graph.edges(data="separation")}
     has_no_cosite = all(cosite == 1 for _, cosite in graph.nodes(data="cosite", default=1))
@@ -36,13 +65,17 @@ def agrees(path, parse):
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("data", type=Path, help="the folder with cardiff/ and multicolouring/")
+parser.add_argument("data", type=Path, help="the folder with cardiff/, multicolouring/ and cost259/")
 data = parser.parse_args().data
-warnings.simplefilter("ignore")  # about the penalties, which have no effect
+warnings.simplefilter("ignore")  # about the costs, which only one objective counts
 rows, faults = [], []
-for pattern, parse in (("cardiff/*.ctr", parse_cardiff), ("multicolouring/*.col", parse_multicolouring)):
+for pattern, agrees in (
+    ("cardiff/*.ctr", lambda *file: rules_agree(*file, parse_cardiff) and penalties_agree(*file)),
+    ("multicolouring/*.col", lambda *file: rules_agree(*file, parse_multicolouring)),
+    ("cost259/*.scen", ratings_agree),
+):
     paths, start = sorted(data.glob(pattern)), time.process_time()
-    differing = [path.name for path in paths if not agrees(path, parse)]
+    differing = [path.name for path in paths if not agrees(path, cap.load(path))]
     rows.append((pattern, len(paths), len(paths) - len(differing), time.process_time() - start))
     faults += differing if paths else [f"no file matches {pattern}"]
 show(("files", "loaded", "agree", "CPU seconds"), rows)

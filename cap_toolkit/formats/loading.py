@@ -14,7 +14,6 @@ from typing import Any
 
 import networkx as nx
 
-from ..instances.builtin import BUILT_IN
 from ..model.attributes import CELL_ATTRIBUTES, real, whole
 from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
@@ -90,7 +89,7 @@ def load(
         encoding=encoding,
         rename=_checked_renames(rename),
     )
-    built_in = BUILT_IN.get(source.lower()) if isinstance(source, str) else None
+    built_in = _built_in().get(source.lower()) if isinstance(source, str) and not path.suffix else None
 
     def read(formulas: Formulas) -> tuple[nx.Graph, list[str]]:
         notes: list[str] = []
@@ -119,6 +118,12 @@ def load(
     return graph
 
 
+def _built_in() -> Mapping[str, Callable[[], nx.Graph]]:
+    from ..instances.builtin import BUILT_IN  # a file can do without
+
+    return BUILT_IN
+
+
 def _model_of(graph: nx.Graph) -> object:
     """The graph without the attributes that the model does not know."""
     cells = [
@@ -137,7 +142,7 @@ def _checked_renames(rename: Any) -> Mapping[str, str]:
 
 def _source(path: Path, options: Options) -> Source:
     if not os.path.exists(path):
-        hint = suggestion(path, BUILT_IN)
+        hint = suggestion(path, _built_in())
         if not hint.startswith("Did you mean"):
             hint = "Check the path; cap-toolkit instances lists the names."
         raise InputError(f"There is no such file or built-in network. {hint}")
