@@ -21,6 +21,15 @@ def complete_with_wide_separations(cells):
     return graph, {cell: [1 + 10_000 * (cell + cells * call) for call in range(30)] for cell in graph}
 
 
+def rated(cells):
+    """Every pair of neighbours has a cost, which the page lists. The plan takes the channels in turn."""
+    graph = cap.random_geometric(cells, radius=0.12, max_demand=1, seed=1)
+    graph.graph["last_channel"] = 12
+    for *_, data in graph.edges(data=True):
+        data.update(separation=0, interference=[data["separation"] / 7, 0.01])
+    return graph, {"objective": "interference", "plan": {cell: [1 + k % 12] for k, cell in enumerate(graph)}}
+
+
 def with_first_fit(graph):
     return graph, cap.solve(graph, "fea")
 
@@ -29,6 +38,7 @@ options = arguments(__doc__, cells=600)
 cases = {
     "hexagonal grid": with_first_fit(cap.random_hex(20, max(1, options.cells // 20), seed=1)),
     "scattered sites": with_first_fit(cap.random_geometric(options.cells, radius=0.12, max_demand=8, seed=1)),
+    "scattered sites, rated": rated(options.cells),
     "complete, wide separations": complete_with_wide_separations(options.cells),
 }
 rows = []

@@ -131,15 +131,13 @@ class PlanView:
         """Those that need a separation, and those that could add to the value."""
         number_of = {view.cell: number for number, view in enumerate(self.cells)}
         shares = {} if self.valid_plan is None else self.checker.pair_shares(self.valid_plan)
-        edges = self.checker.graph.edges(data="separation", default=1)
-
-        def numbers(*pair: Hashable) -> tuple[int, int]:
-            one, two = sorted(map(number_of.__getitem__, pair))
-            return one, two
-
-        gaps = {numbers(one, two): int(separation) for one, two, separation in edges if separation}
-        share_of = {numbers(*pair): share for pair, share in shares.items()}
-        return [Pair(*pair, gaps.get(pair, 0), share_of.get(pair, 0)) for pair in gaps | share_of]
+        share_of = {(number_of[one], number_of[two]): share for (one, two), share in shares.items()}
+        pairs = []
+        for first, second, separation in self.checker.graph.edges(data="separation", default=1):
+            if separation:
+                one, two = number_of[first], number_of[second]
+                pairs.append(Pair(one, two, int(separation), share_of.pop((one, two), 0) + share_of.pop((two, one), 0)))
+        return pairs + [Pair(one, two, 0, share) for (one, two), share in share_of.items()]
 
     @cached_property
     def shading(self) -> Shading:

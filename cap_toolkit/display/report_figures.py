@@ -36,7 +36,7 @@ _MARK_HEIGHT = 0.75  # of a row
 _GAP_BETWEEN_MARKS = 0.16  # of a channel
 _NARROWEST_GAP = 0.3  # marks closer than this are joined
 _LEAST_LEFT_MARGIN, _NAME_PADDING = 50, 20
-_RIGHT_MARGIN = 32  # for the number of calls left out
+_RIGHT_MARGIN = 32  # for each cell's share of the value
 _NARROWEST_MARK, _LOWEST_MARK = 1.6, 2.2  # a smaller one would fade away
 
 

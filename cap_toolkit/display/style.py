@@ -29,7 +29,7 @@ NEAR_WHITE = "#F4F6F8"
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 _DOTS_PER_INCH = 150
-_LETTERS_IN_CAPTION = 90  # on each line
+_LETTERS_IN_CAPTION = 70  # on each line
 _LONGEST_LABEL = 24  # characters; longer names would squeeze the picture beside them
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..checking.verification import Verification
 from ..model.bound import Bound
-from ..model.explanations import joined
+from ..model.explanations import explain, joined
 from ..model.objectives import OBJECTIVES
 from ..model.words import counted
 from .plan_view import PlanView
@@ -56,8 +56,9 @@ def give_verdict(view: PlanView) -> Verdict:
     elif not view.claims.get("certificate"):
         proof = "No proof came with it, so a better plan may exist."
     elif found.gap_is_wide:
-        proof = proof if bound else "No lower bound above 0 is proved."
-        proof += " The gap is wide: the plan may be far from the best, or the bound may be weak."
+        proof = proof if bound else "No lower bound above 0 is proved here."
+        if not found.unchecked:
+            proof += " The gap is wide: the plan may be far from the best, or the bound may be weak."
     else:
         proof += f" So a better plan could save at most {round(value - bound, view.checker.decimals):,}."
     if found.shortest:
@@ -149,9 +150,11 @@ def find_bottleneck(view: PlanView) -> Bottleneck | None:
     if bound.kind == "trivial" or not bound.certificate.get("cells"):
         return None
     forced = f"any plan{_within(view)} {OBJECTIVES[bound.objective].predicate(proven, at_least=True)}"
-    if found.infeasible and not found.lower_bound:
-        forced = f"no plan{_within(view)} fits"
+    if found.infeasible:
+        forced = f"no plan fits{_within(view)}"
+        if not found.lower_bound:  # the bound is above any plan's value, and means nothing as a figure
+            return Bottleneck(bound.cells, forced)
     with suppress(*_MALFORMED):  # the proof holds, but someone may have edited a field that only explains it
         prices = {cell: float(price) for cell, price in bound.prices.items()}
-        return Bottleneck(bound.cells, forced, bound.explanation, bound.table().columns[1], prices)
+        return Bottleneck(bound.cells, forced, explain(bound, found.within), bound.table().columns[1], prices)
     return Bottleneck(bound.cells, forced)

@@ -231,7 +231,7 @@ def test_a_bound_on_retunes_names_the_span_that_it_holds_for(page_of):
     graph, today = nx.Graph([("A", "B")]), {"A": [1], "B": [9]}
     page = page_of(graph, cap.replan(graph, today, max_span=4))  # with no limit, today's plan would do
     assert "any plan within a span of 4 needs at least 1 retune" in verdict(page)
-    assert "any plan within a span of 4 needs at least 1 retune" in words(section(page, "bottleneck"))
+    assert words(section(page, "bottleneck")).count("ny plan within a span of 4 needs at least 1 retune") == 2
 
 
 def test_a_service_lists_the_calls_left_out(page_of):
