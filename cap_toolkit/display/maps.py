@@ -60,14 +60,12 @@ def plot_network(
     if view.has_pair_shares or not layout.hexagonal:
         _draw_pairs(ax, view, layout)
     _draw_cells(ax, view, layout)
-    outlined: list[int] = []
-    if bottleneck := find_bottleneck(view):
-        cells = set(bottleneck.cells)
-        outlined = [number for number, cell in enumerate(graph) if cell in cells]
-        colour = style.BLUE if view.has_shares else style.VERMILION
-        _outline(ax, layout, outlined, colour, f"bottleneck: {bottleneck.forced}")
+    bottleneck = find_bottleneck(view)
+    outlined = bottleneck.to_mark(view) if bottleneck else set()
+    if bottleneck:
+        _outline(ax, view, layout, sorted(outlined), bottleneck.forced)
     if graph:
-        _name_cells(ax, view, layout, {*outlined, *view.worst_cells()})
+        _name_cells(ax, view, layout, outlined | view.worst_cells())
     ax.set_aspect("equal")
     ax.set_axis_off()
     style.caption(ax, view.warn())
@@ -101,11 +99,14 @@ def _draw_cells(ax: Any, view: PlanView, layout: Layout) -> None:
     bar.set_ticks(range(len(key)), labels=list(key.values()))
 
 
-def _outline(ax: Any, layout: Layout, cells: list[int], colour: str, meaning: str) -> None:
+def _outline(ax: Any, view: PlanView, layout: Layout, cells: list[int], forced: str) -> None:
+    colour = "none" if not cells else style.BLUE if view.has_shares else style.VERMILION
     width = 2 if len(layout.centres) <= MOST_CELLS_ALL_NAMED else 1.2
     shapes = list(_shapes(layout)[cells])
     ax.add_collection(PolyCollection(shapes, facecolors="none", edgecolors=colour, linewidths=width, zorder=3))
-    style.legend(ax, [Patch(facecolor="none", edgecolor=colour, linewidth=2, label=meaning)])
+    style.legend(
+        ax, [Patch(facecolor="none", edgecolor=colour, linewidth=2, label=f"bottleneck: {forced}" if cells else forced)]
+    )
 
 
 def _name_cells(ax: Any, view: PlanView, layout: Layout, important: set[int]) -> None:

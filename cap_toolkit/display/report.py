@@ -91,9 +91,7 @@ def _contents(graph: nx.Graph, view: PlanView) -> dict[str, Any]:
     names = _names([cell.cell for cell in [*view.cells, *view.gone]])
     short_names = [style.shortened(name, _LONGEST_NAME_IN_PICTURES) for name in names]
     bottleneck = find_bottleneck(view) if view.found.ok else None
-    in_bottleneck = {number_of[cell] for cell in bottleneck.cells} if bottleneck else set()
-    if len(in_bottleneck) == len(graph) > 1:
-        in_bottleneck = set()  # marks on every cell would tell nothing
+    in_bottleneck = bottleneck.to_mark(view) if bottleneck else set()
     at_fault = _channels_at_fault(view.found, number_of)
     contents: dict[str, Any] = {
         "description": describe_valid(graph),

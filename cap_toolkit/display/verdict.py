@@ -19,6 +19,7 @@ from ..model.words import counted
 from .plan_view import PlanView
 
 _MOST_FAULTS_LISTED = 20
+_MOST_ALWAYS_MARKED = 30
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
@@ -41,6 +42,13 @@ class Bottleneck(NamedTuple):
     explanation: str = ""
     price_heading: str = ""
     prices: dict[Hashable, float] | None = None
+
+    def to_mark(self, view: PlanView) -> set[int]:
+        """The numbers of its cells, or none if they are all, or most and many: so many marks would tell nothing."""
+        cells, total = set(self.cells), len(view.cells)
+        if len(cells) == total > 1 or len(cells) > max(_MOST_ALWAYS_MARKED, total / 2):
+            return set()
+        return {number for number, each in enumerate(view.cells) if each.cell in cells}
 
 
 def give_verdict(view: PlanView) -> Verdict:
