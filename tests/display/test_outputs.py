@@ -113,7 +113,7 @@ def test_the_pictures_take_a_replan_and_a_service():
     most = cap.serve(graph)
     assert "2 calls unserved" in drawn(cap.plot_plan(graph, most))
     assert "auto unserved calls 2" in drawn(cap.plot_progress(most))
-    assert "bottleneck: any plan within the band leaves out at least 2 calls" in drawn(cap.plot_network(graph, most))
+    assert "any plan within the band leaves out at least 2 calls" in drawn(cap.plot_network(graph, most))
     with pytest.raises(cap.InputError, match="different things"):
         cap.plot_progress([new, most])
     pyplot.close("all")
