@@ -32,6 +32,7 @@ def test_the_command_proves_a_network_and_refuses_a_bad_flag():
 def test_each_outside_solver_proves(method, options):
     result = cap.solve(nx.cycle_graph(5), method, time_limit=PATIENT, **options)
     assert (result.status, result.span) == ("optimal", 3)
+    assert cap.verify(nx.cycle_graph(5), result).optimal == (method == "sat")
 
 
 @pytest.mark.parametrize("suffix", ["json", "graphml", "xlsx", "csv"])

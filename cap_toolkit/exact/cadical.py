@@ -15,7 +15,7 @@ from . import trimming
 if TYPE_CHECKING:
     from ..checking.certificates.clauses import Clauses, Literals
 
-_MOST_LOG_BYTES = 200_000_000  # the proof in a longer log would not fit the checker's budget
+_MOST_LOG_BYTES = 150_000_000  # the proof in a longer log would not fit the checker's budget
 
 
 class Answer(NamedTuple):

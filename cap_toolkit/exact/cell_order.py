@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 import networkx as nx
+import numpy as np
 
 from ..checking.certificates.span_clauses import Cell
 from ..model.network import Network
@@ -18,12 +19,13 @@ _MOST_PAIRS_FOR_CLIQUES, _MOST_CLIQUES_LISTED = 20_000, 5_000
 
 def by_load(network: Network, cells: Collection[int], among: set[int]) -> list[int]:
     """The cells with the most loaded first. A load is the neighbours' calls, each weighted by its separation."""
-    calls = network.free_demand.tolist()
-
-    def load(cell: int) -> int:
-        return sum(gap * calls[other] for other, gap in network.neighbours(cell).items() if other in among)
-
-    return sorted(sorted(cells), key=load, reverse=True)
+    arrays, calls = network.arrays, np.zeros(network.cells, dtype=np.int64)
+    calls[list(among)] = network.free_demand[list(among)]
+    loads = (
+        np.add.reduceat(arrays.separation * calls[arrays.neighbour], arrays.first_edge[:-1]) - network.cosite * calls
+    )
+    rising = np.array(sorted(cells), dtype=np.int64)
+    return rising[np.argsort(-loads[rising], kind="stable")].tolist()
 
 
 def heavy_clique(network: Network, cells: list[int]) -> list[int]:

@@ -182,7 +182,9 @@ class Questions:
             earlier = {place[other]: gap for other, gap in gaps.items() if other in place}
             # For each channel, a call has two clauses and one for each width of window, and a pair of cells has one.
             clauses += self.span * (demand[cell] * (2 + len(set(gaps.values()))) + len(earlier))
-            if clauses > self.most_clauses or self.run.expired:
+            if self.run.expired:
+                raise _Overtaken
+            if clauses > self.most_clauses:
                 return list(place), cells, False
             place[cell] = len(cells)
             cells.append(Cell(demand[cell], cosite[cell], network.barred(cell), earlier))

@@ -205,3 +205,10 @@ def test_a_hostile_proof_runs_out_of_budget(excess):
     finally:
         tracemalloc.stop()
     assert peak < 300e6
+
+
+def test_cells_with_no_call_pay_for_a_wide_span_too():
+    graph = nx.empty_graph(1000)
+    nx.set_node_attributes(graph, 0, "demand")
+    with pytest.raises(Refused, match="too many"):
+        certified_bound(graph, certificate(graph, 10**5, "none", []), most_steps=500_000)

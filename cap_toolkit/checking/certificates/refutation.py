@@ -27,56 +27,59 @@ from .evidence import Refused, require
 MOST_NUMBERS = 25_000_000
 """In a proof: its literals, its hints and the zeros that end each list of them."""
 
-_BYTES_PER_NUMBER, _BYTES_PER_CLAUSE = 4, 200
-_BYTES_WHILE_IN_USE = 120  # for each literal and hint of the lemma in hand
+_BYTES_PER_NUMBER, _BYTES_PER_CLAUSE, _BYTES_PER_PLACE = 4, 150, 8
+_BYTES_WHILE_IN_USE = 50  # for each literal and hint of the lemma in hand
 _STEPS_PER_LEMMA, _STEPS_PER_HINT, _STEPS_TO_FETCH = 30, 2, 20
+
+Clause = Sequence[int]
 
 
 def refute(clauses: Clauses, proof: Any, budget: Budget) -> None:
-    """Refuse the certificate unless the proof shows that the clauses have no solution."""
-    known = _Known(clauses, budget)
-    for number, (lemma, hints) in enumerate(_lemmas(_unpacked(proof, budget)), start=clauses.count + 1):
+    """Refuse the certificate unless the proof shows that the clauses have no solution.
+
+    The tables are lists, since a hostile proof could choose numbers that make a set or a dict slow.
+    """
+    budget.hold(_BYTES_PER_PLACE * (clauses.count + 2 * clauses.variables), "clauses")
+    known: list[Clause] = [()] * (1 + clauses.count)  # by number; a clause is fetched when it is first hinted at
+    false_in = [0] * (1 + 2 * clauses.variables)  # the last lemma in which a literal was false; negatives from the end
+
+    def fetched(number: int) -> Clause:
+        clause = known[number] = array("i", clauses.numbered(number))
+        budget.spend(_STEPS_TO_FETCH + len(clause), "lemmas")
+        budget.hold(_BYTES_PER_CLAUSE + _BYTES_PER_NUMBER * len(clause), "lemmas")
+        return clause
+
+    for lemma, hints in _lemmas(_unpacked(proof, budget)):
         budget.spend(_STEPS_PER_LEMMA + len(lemma) + _STEPS_PER_HINT * len(hints), "lemmas")
         budget.hold(_BYTES_PER_CLAUSE + _BYTES_PER_NUMBER * len(lemma), "lemmas")
         budget.borrow(_BYTES_WHILE_IN_USE * (len(lemma) + len(hints)), "lemmas")
         require(max(map(abs, lemma), default=0) <= clauses.variables, "its proof has a variable that its clauses lack")
-        hinted = [known[hint] for hint in hints]
+        number = len(known)
+        hinted = [known[hint] or fetched(hint) for hint in hints if 0 < hint < number]
+        require(len(hinted) == len(hints), "a hint of its proof is not an earlier clause")
         budget.spend(sum(map(len, hinted)) // 2, "lemmas")
-        require(_follows(lemma, hinted), "a lemma of its proof does not follow from its hints")
+        require(_follows(lemma, number, hinted, false_in), "a lemma of its proof does not follow from its hints")
         if not lemma:
             return
-        known[number] = lemma
+        known.append(lemma)
     raise Refused("its proof ends before it reaches a contradiction")
 
 
-def _follows(lemma: Sequence[int], hinted: list[Sequence[int]]) -> bool:
+def _follows(lemma: Clause, number: int, hinted: list[Clause], false_in: list[int]) -> bool:
     """Steps 1 to 3."""
-    false = set(lemma)
+    for literal in lemma:
+        false_in[literal] = number
     for clause in hinted:
         left = 0
         for literal in clause:
-            if literal not in false and literal != left:
+            if false_in[literal] != number and literal != left:
                 if left:
                     return False
                 left = literal
         if not left:
             return True
-        false.add(-left)
+        false_in[-left] = number
     return False
-
-
-class _Known(dict[int, Sequence[int]]):
-    """The lemmas so far, and the clauses, by number. A clause is fetched when it is first hinted at."""
-
-    def __init__(self, clauses: Clauses, budget: Budget) -> None:
-        self._clauses, self._budget = clauses, budget
-
-    def __missing__(self, number: int) -> Sequence[int]:
-        require(1 <= number <= self._clauses.count, "a hint of its proof is not an earlier clause")
-        clause = self[number] = array("i", self._clauses.numbered(number))
-        self._budget.spend(_STEPS_TO_FETCH + len(clause), "lemmas")
-        self._budget.hold(_BYTES_PER_CLAUSE + _BYTES_PER_NUMBER * len(clause), "lemmas")
-        return clause
 
 
 def _lemmas(numbers: array[int]) -> Iterator[tuple[array[int], array[int]]]:
@@ -95,7 +98,7 @@ def _lemmas(numbers: array[int]) -> Iterator[tuple[array[int], array[int]]]:
 def _unpacked(proof: Any, budget: Budget) -> array[int]:
     """The text is base64, of zlib, of signed 32-bit numbers with the lowest byte first."""
     require(isinstance(proof, str), "its proof is not text")
-    most_bytes = _BYTES_PER_NUMBER * MOST_NUMBERS
+    most_bytes = min(_BYTES_PER_NUMBER * MOST_NUMBERS, budget.bytes_left // 3)  # unpacking makes copies
     require(len(proof) <= most_bytes, "it has too many lemmas to recheck")
     budget.spend(len(proof) // 8, "lemmas")
     try:

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.channels import Range, merged
-from .budget import Budget
+from .budget import Budget, array_steps
 from .clauses import FALSE, TRUE, Clauses, Literals
 from .evidence import require
 
@@ -67,7 +67,7 @@ class SpanClauses:
     def add_cell(self, cell: Cell) -> None:
         require(cell.allows(self.symmetry, self.span), f"its cells do not have the symmetry {self.symmetry!r}")
         steps = _STEPS_PER_CELL + _STEPS_PER_NEIGHBOUR * len(cell.gaps) + _STEPS_PER_RANGE * len(cell.closed)
-        self._budget.spend(steps, "clauses")
+        self._budget.spend(steps + array_steps(self.span, operations=8), "clauses")
         add, f = self.clauses.add, self._channels
         calls = self._new_ladders(cell.calls)
         self.at_least.append(calls)
