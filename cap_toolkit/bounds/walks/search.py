@@ -23,7 +23,7 @@ from .prices import SCALE, Cut, Master, price
 # These limits keep every certificate within the checker's budget.
 _MOST_CELLS = 32
 _MOST_STATES = 100_000
-_MOST_ORDERS = 400_000
+_FEWEST_ORDERS, _MOST_ORDERS = 20_000, 400_000
 
 _SEEDS_PER_BATCH = 24
 _LARGEST_CLIQUE = 81  # the clique bound costs little, so it takes larger cliques than the walk bound does
@@ -79,6 +79,7 @@ class WalkSearch:
     def __init__(self, run: Run, best_prices: BestPrices) -> None:
         self.run, self.network, self._best_prices = run, run.network, best_prices
         self._frontier: Frontier[tuple[Priced, Cells]] = Frontier(_VALUE_WEIGHT, most_waiting=50_000)
+        self._most_orders = _MOST_ORDERS
 
     @property
     def _best(self) -> int:
@@ -94,7 +95,7 @@ class WalkSearch:
             ranked = yield from self._rank_cliques(seeds[start : start + _SEEDS_PER_BATCH])
             for greedy_span, clique in ranked:
                 if greedy_span > _NEAR * self._best:
-                    yield from self._try(clique, _no_parent(_NEAR * self._best), _CLIQUE_STATES)
+                    yield from self._try(clique, _no_parent(_NEAR * self._best), _CLIQUE_STATES, orders_wait=True)
         if len(seeds) <= _FEW_CELLS:
             whole = _no_parent(0)._replace(value=self._best)
             yield from self._try(tuple(sorted(seeds)), whole, _FEW_CELLS_STATES)
@@ -122,8 +123,11 @@ class WalkSearch:
         if self._frontier.is_new(cells) or not added:
             yield from self._try(cells, parent, min(_MOST_STATES, 8 * parent.states + 500))
 
-    def _try(self, cells: Cells, parent: Priced, most_states: int) -> Task:
-        """Prove what a subset needs, and queue its growth."""
+    def _try(self, cells: Cells, parent: Priced, most_states: int, orders_wait: bool = False) -> Task:
+        """Prove what a subset needs, and queue its growth.
+
+        Orders cost far more than prices. So a clique's `orders_wait` for a second turn, which only the best ones get.
+        """
         walks = yield from self._build(cells, parent, most_states)
         if walks is None:
             return
@@ -133,6 +137,9 @@ class WalkSearch:
             return
         # The parent's prices hold for this subset too, but only if no separation was lowered.
         if self._orders_may_pay(walks, priced) and (has_own_prices or walks.is_exact):
+            if orders_wait:
+                self._frontier.push((priced._replace(idle=-1), ()), priced.value, priced.states, setbacks=-1)
+                return
             priced = yield from self._try_orders(walks, priced)
         self._queue_growth(priced._replace(idle=0 if priced.value > parent.value else parent.idle + 1))
 
@@ -190,11 +197,15 @@ class WalkSearch:
         demand = self.network.demand[list(walks.cells)]
         search = orders.OrderSearch(walks.graph, walks.gaps.diagonal(), demand, np.array(list(prices.values())), SCALE)
         value = priced.value
-        for seconds, refuted in search.refute_spans(self._best, _MOST_ORDERS):
+        for seconds, refuted in search.refute_spans(self._best, self._most_orders):
             if refuted is not None:
                 self._prove("orders", refuted + 1, prices, walks)
                 value = max(value, refuted + 1)
             yield seconds
+        if value > priced.value:
+            self._most_orders = _MOST_ORDERS
+        elif search.gave_up:  # where orders keep running out, the time is better spent on prices
+            self._most_orders = max(_FEWEST_ORDERS, self._most_orders // 2)
         return priced._replace(prices=prices, value=value, has_few_orders=not search.gave_up)
 
     def _queue_growth(self, parent: Priced) -> None:
