@@ -23,7 +23,7 @@ def random_start(graph, seed):
 
 
 def make_table(landscape, rows, is_dense):
-    table, steps = landscape.table(rows, np.minimum(landscape.amount, 9), 9, random_state(1, 0))
+    table, steps = landscape.table(rows, 9, random_state(1, 0))
     return table if is_dense else table._replace(dense=table.dense[:0]), steps
 
 

@@ -1,25 +1,29 @@
-"""The search of `auto`: anneal again and again, each time for longer, and the last time for all the time that is left.
+"""The search of `auto`: cool again and again, and then warm the best plan a little, many times over.
 
 No temperature is set by hand. A quick first cooling shows where the network begins to freeze and where it is frozen,
 by the share of calls that still move. Every later one spends its time between those two temperatures.
 
-Hard separations and very large costs would freeze a plan before its smaller costs have had a say. So each starts at a
-*cap* of a few times the temperature, and grows only if the plan goes on paying it.
+On some networks one slow cooling does best, and on others the best of many quick ones. So a cooling is followed by a
+slower one only if it has found the best plan yet.
+
+Hard separations and very large costs would freeze a plan before its smaller costs have had a say. So they count only up
+to a *cap* of a few times the temperature, which grows while the plan goes on paying it.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...model.costs import MAX_COST
 from ...model.network import Ints
-from ...runtime import clock
-from ...runtime.jit.kernels import Floats, random_state
+from ...runtime.jit.kernels import random_state
 from ...runtime.tasks import Task
 from .run import InterferenceRun
-from .table import MOVED, anneal
+from .table import BEST_ENERGY, ENERGY, MOVED, anneal, restore_state, saved_state
 
 NAME = "table annealing"
 
@@ -33,22 +37,31 @@ class Tuning:
     moving_when_cold: float = 0.015
     cap: float = 8.0
     """In first temperatures."""
-    cap_growth: float = 2.0
+    cap_growth: float = 1.3
     stages: int = 24
-    """How often in one cooling the caps may grow."""
+    """How often in one cooling the cap may grow."""
     first_sweeps: int = 100
-    growth: float = 3.0
-    """Of each cooling over the one before."""
+    growth: float = 2.5
+    """Of a cooling over one that has found the best plan."""
     widest_fall: float = 12.0
     """The most by which the temperature is divided before the quench."""
     quench: float = 0.06
     """The last share of a cooling, in which it goes on to the coldest and then to 0."""
+    reheating: float = 0.25
+    """The last share of the run, which goes to the best plan."""
+    reheat_temperatures: tuple[float, float] = (0.15, 0.5)
+    """As shares of the first temperature."""
+    reheat_sweeps: tuple[int, int] = (25, 800)
 
 
 TUNING = Tuning()
 _PROBE_FACTOR, _PROBE_VISITS, _MOST_PROBES = 0.75, 10_000, 150
 _VISITS_PER_SLICE, _FEWEST_SWEEPS_PER_STAGE = 10_000, 20
-_SECONDS_PER_VISIT, _SECONDS_PER_TERM = 4e-7, 1e-7
+_CAP_RELIEF = 4.0  # a cooling starts with the last one's final cap, divided by this
+_FIRM_CAP = 1000.0  # in first temperatures: a reheated plan stays valid
+_STEPS_OF_A_REHEAT = 17
+_TOLERANCE = 0.1  # in first temperatures: a reheated plan that is only so much worse is kept
+_SECONDS_PER_VISIT, _SECONDS_PER_TERM, _SECONDS_TO_OFFER = 4e-7, 1e-7, 0.03
 
 
 class Annealer:
@@ -58,7 +71,7 @@ class Annealer:
         self.run, self.landscape, self.start = run, run.landscape, start
         self.random = random_state(run.seed, stream)
         self.moves_left = math.inf if run.iterations is None else run.iterations
-        self._cap_in_temperatures = TUNING.cap
+        self.chance = np.random.default_rng(self.random)
         self._has_news = False
 
     def task(self) -> Task:
@@ -69,25 +82,48 @@ class Annealer:
         try:
             yield from self._find_temperatures()
             yield from self._cool_again_and_again()
+            yield from self._reheat_the_best()
         finally:  # a cooling that was cut short may still have the best plan
             if self._has_news:
                 self._offer()
 
-    def _cool_again_and_again(self) -> Task:
-        run = self.run
-        visits = TUNING.first_sweeps * run.network.free_calls
-        seconds_per_visit = _SECONDS_PER_VISIT
-        while self.moves_left > 0:
-            started = clock.now()
-            if run.iterations is not None:
-                visits = visits if (1 + TUNING.growth) * visits < self.moves_left else int(self.moves_left)
-            is_last = run.iterations is None and (1 + TUNING.growth) * visits * seconds_per_visit > run.seconds_left
-            yield from self._cool(visits, run.deadline - self._seconds_to_offer() if is_last else None)
-            seconds_per_visit = (clock.now() - started) / visits
-            visits = int(visits * TUNING.growth)
+    def _left(self) -> float:
+        """What the run has left: moves under an iteration budget, and else seconds."""
+        if self.run.iterations is not None:
+            return self.moves_left
+        return self.run.seconds_left - _SECONDS_TO_OFFER - 3 * _SECONDS_PER_TERM * len(self.landscape.amount)
 
-    def _seconds_to_offer(self) -> float:
-        return 0.05 + 3 * _SECONDS_PER_TERM * len(self.landscape.amount)
+    def _cool_again_and_again(self) -> Task:
+        """Each cooling fits in what is left. The last one is stretched or squeezed to use that up."""
+        visits, cap = TUNING.first_sweeps * self.run.network.free_calls, TUNING.cap * self._hottest
+        kept_back = TUNING.reheating * self._left()
+        expected = 0.0
+        while (before := self._left()) > kept_back or (self.run.channels is None and before > 0):
+            room = before - kept_back * (before > kept_back)
+            cap = yield from self._cool(visits, cap, room if 2 * expected > room else None)
+            growth = TUNING.growth if self._offer() or self.run.channels is None else 1
+            visits, expected = int(visits * growth), (before - self._left()) * growth
+
+    def _reheat_the_best(self) -> Task:
+        """Go on from each reheated plan that is no worse. Take up the run's best whenever another thread betters it."""
+        run, calls, known = self.run, self.run.network.free_calls, None
+        while self._left() > 0 and (best := run.channels) is not None:
+            if best is not known:
+                self._rows = self.landscape.rows_of(best)
+                yield self._build(_FIRM_CAP * self._hottest)
+                known, kept = best, saved_state(self._table)
+            hottest = self._hottest * self.chance.uniform(*TUNING.reheat_temperatures)
+            visits = int(calls * np.exp(self.chance.uniform(*np.log(TUNING.reheat_sweeps))))
+            record = self._table.status[BEST_ENERGY]
+            for step in range(_STEPS_OF_A_REHEAT):
+                temperature = self._temperature(hottest, (step + 1) / _STEPS_OF_A_REHEAT)
+                yield from self._visit(temperature, 1 + visits // _STEPS_OF_A_REHEAT)
+            if self._table.status[BEST_ENERGY] < record and self._offer():
+                known = run.channels
+            if self._table.status[ENERGY] <= kept.energy + _TOLERANCE * self._hottest * self._steps_per_cost:
+                kept = saved_state(self._table)
+            else:
+                restore_state(self._table, kept)
 
     def _find_temperatures(self) -> Task:
         """Cool quickly from where nearly every cost is small, until hardly a call moves."""
@@ -96,7 +132,7 @@ class Annealer:
         self._hottest = temperature
         for _ in range(_MOST_PROBES):
             if temperature * TUNING.cap < built_at:
-                yield self._build(np.minimum(self.landscape.amount, TUNING.cap * (built_at := temperature)))
+                yield self._build(TUNING.cap * (built_at := temperature))
             self._table.status[MOVED] = 0
             yield from self._visit(temperature, visits)
             moving = self._table.status[MOVED] / visits
@@ -110,40 +146,34 @@ class Annealer:
         yield from self._visit(0.0, 2 * visits)
         self._offer()
 
-    def _cool(self, visits: int, deadline: float | None) -> Task:
-        """One cooling: of so many visits, or else up to a deadline."""
-        amount, calls = self.landscape.amount, self.run.network.free_calls
-        weights = np.minimum(amount, self._cap_in_temperatures * self._hottest)
-        yield self._build(weights)
-        stages = min(TUNING.stages, 1 + visits // calls // _FEWEST_SWEEPS_PER_STAGE)
+    def _cool(self, visits: int, cap: float, room: float | None) -> Generator[float, None, float]:
+        """One cooling: of so many visits, or else one that takes up the `room`. Returns the cap for the next."""
+        yield self._build(cap)
+        stages = min(TUNING.stages, 1 + visits // self.run.network.free_calls // _FEWEST_SWEEPS_PER_STAGE)
         per_slice = min(_VISITS_PER_SLICE, 1 + visits // 100)
-        started, done, stage, progress = clock.now(), 0, 1, 0.0
-        while progress < 1:
-            yield from self._visit(self._temperature(progress), per_slice)
+        at_first, done, stage, progress = self._left(), 0, 1, 0.0
+        while progress < 1 and self.moves_left > 0:
+            yield from self._visit(self._temperature(self._hottest, progress), per_slice)
             done += per_slice
-            progress = done / visits if deadline is None else (clock.now() - started) / max(1e-9, deadline - started)
+            progress = done / visits if room is None else (at_first - self._left()) / room
             if stage < progress * stages and progress < 1:
                 stage += 1
-                if (paid := self._paid_under_a_cap(weights)).any():
-                    weights = np.where(paid, np.minimum(amount, TUNING.cap_growth * weights), weights)
-                    yield self._build(weights)
-        is_better = self._offer()
-        is_too_soft = not is_better and self._paid_under_a_cap(weights).any()
-        self._cap_in_temperatures = min(1e15, max(TUNING.cap, self._cap_in_temperatures * (2 if is_too_soft else 0.7)))
+                if self._pays_the_cap(cap):
+                    yield self._build(cap := min(MAX_COST, cap * TUNING.cap_growth ** (TUNING.stages / stages)))
+        return max(TUNING.cap * self._hottest, cap / _CAP_RELIEF)
 
-    def _temperature(self, progress: float) -> float:
-        cool = max(self._coldest, self._hottest / TUNING.widest_fall)
+    def _temperature(self, hottest: float, progress: float) -> float:
+        cool = min(hottest, max(self._coldest, self._hottest / TUNING.widest_fall))
         marks = (0, 1 - TUNING.quench, 1 - TUNING.quench / 4)
         if progress > marks[-1]:
             return 0.0
-        return math.exp(np.interp(progress, marks, np.log((self._hottest, cool, self._coldest / 2))))
+        return math.exp(np.interp(progress, marks, np.log((hottest, cool, min(cool, self._coldest) / 2))))
 
-    def _build(self, weights: Floats) -> float:
+    def _build(self, cap: float) -> float:
         """Returns an estimate of the seconds that it took."""
-        cap = max(float(weights.max(initial=0)), self._cap_in_temperatures * self._hottest)
-        self._table, self._steps_per_cost = self.landscape.table(self._rows, weights, cap, self.random)
+        self._table, self._steps_per_cost = self.landscape.table(self._rows, cap, self.random)
         self._rows = self._table.row_of
-        return _SECONDS_PER_TERM * len(weights)
+        return _SECONDS_PER_TERM * len(self.landscape.amount)
 
     def _visit(self, temperature: float, visits: int) -> Task:
         landscape, visits = self.landscape, int(min(visits, self.moves_left))
@@ -154,9 +184,11 @@ class Annealer:
             self._has_news = True
             yield now * _SECONDS_PER_VISIT
 
-    def _paid_under_a_cap(self, weights: Floats) -> np.ndarray:
+    def _pays_the_cap(self, cap: float) -> bool:
+        """Whether the plan breaks a separation, or pays a cost that the cap has cut off."""
         landscape = self.landscape
-        return (landscape.charges(landscape.channel_at[self._rows]) > 0) & (weights < landscape.amount)
+        every = landscape.channel_at[self._rows]
+        return bool(landscape.charges(every)[landscape.amount > cap].any()) or landscape.breaks_cosite(every)
 
     def _offer(self) -> bool:
         """Offer the table's best plan, if it keeps the hard rules. Returns whether it is the run's best."""

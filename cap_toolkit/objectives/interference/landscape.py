@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.costs import Costs, in_units
 from ...model.network import Ints, Network
-from ...runtime.jit.kernels import Floats, Int32s, Words
+from ...runtime.jit.kernels import Int32s, Words
 from .table import BARRED, Partners, Table, Terms, count_charges, place_all
 
 _MOST_ENTRIES = 1 << 25  # of a table: 128 MB
@@ -48,24 +48,31 @@ class Landscape:
     def charges(self, every: Ints) -> Ints:
         """How many pairs of calls each term charges. `every` has the channels of the free calls, then the fixed."""
         charges = np.empty(len(self.amount), dtype=np.int64)
-        count_charges(self.terms, self._first_call, every[np.lexsort((every, self.cell_of))], charges)
+        count_charges(self.terms, self._first_call, self._by_cell(every), charges)
         return charges
+
+    def breaks_cosite(self, every: Ints) -> bool:
+        cells = np.sort(self.cell_of)
+        too_near = np.diff(self._by_cell(every)) < self.network.cosite[cells[1:]]
+        return bool((too_near & (cells[1:] == cells[:-1])).any())
+
+    def _by_cell(self, every: Ints) -> Ints:
+        return every[np.lexsort((every, self.cell_of))]
 
     def units(self, channels: Ints) -> int | None:
         """The exact value of a plan for the free calls, or None if it breaks a separation."""
         every = np.concatenate((channels, self.fixed_channels))
-        charges, order = self.charges(every), np.lexsort((every, self.cell_of))
-        every, cells = every[order], self.cell_of[order]
+        charges = self.charges(every)
         charged = np.flatnonzero(charges)
         amounts, which = np.unique(self.amount[charged], return_inverse=True)
-        too_near = (cells[1:] == cells[:-1]) & (np.diff(every) < self.network.cosite[cells[1:]])
-        if np.isinf(amounts).any() or too_near.any():
+        if np.isinf(amounts).any() or self.breaks_cosite(every):
             return None
         counts = np.bincount(which, charges[charged]).astype(np.int64) // 2  # each term stands twice
         total = sum(
             count * in_units(amount, self.decimals)
             for amount, count in zip(amounts.tolist(), counts.tolist(), strict=True)
         )
+        every = self._by_cell(every)
         for cell, today, at_stake, amount in self.costs.retunings:
             kept = set(every[self._first_call[cell] : self._first_call[cell + 1]].tolist()).intersection(today)
             total += (at_stake - len(kept)) * in_units(amount, self.decimals)
@@ -141,12 +148,13 @@ class Landscape:
     def partners(self) -> Partners:
         return self._partners[0]
 
-    def table(self, rows: Ints, weights: Floats, cap: float, random: Words) -> tuple[Table, float]:
+    def table(self, rows: Ints, cap: float, random: Words) -> tuple[Table, float]:
         """A table for a plan, and how many of its steps make a cost of 1.
 
-        The terms cost their `weights`. The co-site separation costs the `cap`, and nothing costs more.
+        A hard separation costs the `cap`, and nothing costs more.
         """
         network, terms, stride = self.network, self.terms, self.stride
+        weights = np.minimum(self.amount, cap)
         heaviest = np.bincount(self.owner, weights * network.demand[terms.other], network.cells)
         scale = BARRED / 2.01 / (heaviest + cap * (network.demand + 1)).max()
         weight = np.rint(weights * scale).astype(np.int32)

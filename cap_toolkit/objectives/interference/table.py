@@ -69,6 +69,22 @@ class Table(NamedTuple):
     random: Words
 
 
+class State(NamedTuple):
+    """A copy of the part of a table that moves change."""
+
+    cost: Int32s
+    row_of: Ints
+    energy: int
+
+
+def saved_state(table: Table) -> State:
+    return State(table.cost.copy(), table.row_of.copy(), int(table.status[ENERGY]))
+
+
+def restore_state(table: Table, state: State) -> None:
+    table.cost[:], table.row_of[:], table.status[ENERGY] = state
+
+
 @inline
 def _add_toward_others(terms: Terms, table: Table, cell: int, distance: int, row: int, sign: int) -> None:
     """Add what a call of the cell costs the others to one row, which is at some distance from that call."""
