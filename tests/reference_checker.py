@@ -192,14 +192,17 @@ def clauses_of(cells, certificate):
             calls, P = list(zip(own, highest, highest[1:], strict=False)), highest[-1]
             clauses += [[-A[f + 1], before[f]] for A, before, _ in calls for f in range(K)]
             clauses += [[-H[f], before[f], A[f]] for A, before, H in calls for f in range(K)]
-    return clauses
+    return clauses, ladders, variables
 
 
 def sat(cells, certificate):
-    clauses = dict(enumerate(clauses_of(cells, certificate), start=1))
-    numbers = (
-        number for (number,) in struct.iter_unpack("<i", zlib.decompress(base64.b64decode(certificate["proof"])))
-    )
+    follow(clauses_of(cells, certificate)[0], certificate["proof"])
+    return certificate["bound"]
+
+
+def follow(given, proof):
+    clauses = dict(enumerate(given, start=1))
+    numbers = (number for (number,) in struct.iter_unpack("<i", zlib.decompress(base64.b64decode(proof))))
     while True:
         lemma, hints = list(takewhile(bool, numbers)), list(takewhile(bool, numbers))
         false = set(lemma)
@@ -211,7 +214,7 @@ def sat(cells, certificate):
         else:
             require(False)
         if not lemma:
-            return certificate["bound"]
+            return
         clauses[len(clauses) + 1] = lemma
 
 

@@ -75,18 +75,18 @@ def solve(is_new: bool, blocks: list[Literals], variables: int, conflicts: int) 
     return _current.solve(blocks, variables, conflicts)
 
 
-def proof(clauses: Clauses, steps: int, memory: int) -> str:
-    """The proof that the last formula has no solution, or "" if the checker would not accept it within a budget."""
+def proof(clauses: Clauses, steps: int, memory: int) -> tuple[str, int]:
+    """The proof that the last formula has no solution, and the checker's steps; or "" if those are over a budget."""
     from ..checking.certificates.budget import Budget
     from ..checking.certificates.evidence import Refused
     from ..checking.certificates.refutation import MOST_NUMBERS, refute
 
     numbers = trimming.trimmed(_current.log(), clauses.count) if _current else None
     if numbers is None or len(numbers) > MOST_NUMBERS:
-        return ""
-    text = trimming.packed(numbers)
+        return "", 0
+    text, budget = trimming.packed(numbers), Budget(steps, memory)
     try:
-        refute(clauses, text, Budget(steps, memory))
+        refute(clauses, text, budget)
     except Refused:
-        return ""
-    return text
+        return "", 0
+    return text, steps - budget.steps_left

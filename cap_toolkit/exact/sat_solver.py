@@ -43,7 +43,11 @@ class SatSolver:
         return self._child.call(f"{cadical.__name__}:solve", *job, cancelled=self._cancelled)
 
     def proof(self, budget: Budget) -> PackedText | None:
-        """After the answer "no solution": a proof that the checker has accepted within the budget, if there is one."""
+        """After the answer "no solution": a proof that the checker has accepted within the budget, if there is one.
+
+        The budget is charged the checker's steps.
+        """
         job = (self._clauses, budget.steps_left, budget.bytes_left)
-        text = self._child.call(f"{cadical.__name__}:proof", *job, cancelled=self._cancelled)
+        text, steps = self._child.call(f"{cadical.__name__}:proof", *job, cancelled=self._cancelled) or ("", 0)
+        budget.steps_left -= steps
         return PackedText(text) if text else None

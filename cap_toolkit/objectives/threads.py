@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from ..model.bound import Bound
 from ..model.network import Ints
 from ..runtime import clock
 from ..runtime.run import Run
-from ..runtime.tasks import Share, Task, interleave
+from ..runtime.tasks import Share, Task, finish, interleave
 from .runs import BandRun
 from .span import METHODS
 from .span.first_steps import in_threads
@@ -19,6 +20,7 @@ _PROOF_SHARE, _PROOF_DELAY_SECONDS = 3.0, 0.01
 _SOLVE_SHARE, _SOLVE_DELAY_SECONDS = 1.0, 0.3
 _FIRST_TURN_SECONDS = 0.1
 _ITERATIONS_PER_SECOND = 100_000  # of `solve`, about
+_MOVES_PER_SECOND = 3_000_000  # of the patch search, about
 
 SECONDS_PER_SOLVER_CALL = 0.5
 """What a call of the integer solver counts for, where estimates stand in for the clock."""
@@ -29,6 +31,10 @@ def search_and_prove(run: BandRun, searches: Mapping[Any, list[Share]], proof: T
 
     Those two are kept apart because the integer solver may hold up the proof's thread for long.
     """
+    if not searches:
+        seconds = math.inf if run.iterations is None else run.iterations / _MOVES_PER_SECOND
+        finish(run, interleave(run, Share(proof), Share(solving)), seconds)
+        return
     threads = [list(shares) for shares in searches.values()]
     threads[-1].append(Share(proof, _PROOF_SHARE, _PROOF_DELAY_SECONDS))
     threads[0].append(Share(solving, _SOLVE_SHARE, _SOLVE_DELAY_SECONDS))
@@ -48,7 +54,18 @@ def solver_seconds(run: Run) -> float:
     return run.seconds_left if run.workers > 1 else run.seconds_left / 2
 
 
-def seek_least_span(run: BandRun, is_wanted: Callable[[], bool]) -> Task:
+def split_searches(run: BandRun, names: object, own: str) -> tuple[bool, list[str] | None]:
+    """Check the option `searches`. Returns whether it has the objective's `own`, and those for `seek_least_span`."""
+    if names is None:
+        return True, None
+    from .span.auto import OTHER_SEARCHES
+    from .span.searches import chosen_searches
+
+    chosen = chosen_searches(run.network, names, others=(own, *OTHER_SEARCHES))
+    return own in chosen, [name for name in chosen if name != own]
+
+
+def seek_least_span(run: BandRun, is_wanted: Callable[[], bool], searches: list[str] | None = None) -> Task:
     """Run the span's `auto` in ever longer turns, for as long as that is wanted.
 
     It knows nothing of the objective. But it is the best way to fit all calls into a tight spectrum, or to prove that
@@ -61,7 +78,7 @@ def seek_least_span(run: BandRun, is_wanted: Callable[[], bool]) -> Task:
         inner = _SpanRun(run, is_wanted, seconds, turn)
         if best is not None:
             inner.offer(best, "start")
-        solve(inner)
+        solve(inner, searches)
         yield seconds
         if inner.proved:
             return

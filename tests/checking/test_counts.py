@@ -83,6 +83,8 @@ FORGERIES = [
     ("replan", lambda document: higher("bound")(document["certificate"]), "proves only"),
     ("replan", lambda document: document["certificate"].update(kind="subsets"), "kind is unknown"),
     ("replan", lambda document: document["certificate"]["sets"][0]["slots"].append([0, 99]), "do not clash"),
+    ("replan", lambda document: document.update(least_span_certificate=TRIVIAL), "does not rule out a shorter plan"),
+    ("replan", lambda document: document.update(least_span_certificate=7), "On the least span"),
     (
         "no plan",
         lambda document: document.update(span_certificate=None, certificate=TRIVIAL, retunes_bound=0),
@@ -134,6 +136,33 @@ def test_a_solvers_word_is_reported_and_does_not_make_a_plan_optimal(name):
     found = cap.verify(graph, replace(result, certificate=word))
     assert (found.ok, found.optimal, found.count_bound) == (True, False, 0)
     assert "Not rechecked" in str(found)
+
+
+def test_the_least_span_is_rechecked_and_its_proof_holds_for_no_longer_plan():
+    """B must leave channel 3, since A is fixed there. Keeping C's channel 4 takes a span of 4."""
+    graph = nx.path_graph("ABC")
+    graph.nodes["A"]["fixed"] = [3]
+    result = cap.replan(graph, {"A": [3], "B": [3], "C": [4]}, **ENOUGH)
+    found = cap.verify(graph, result, strict=True)
+    assert (found.shortest, result.least_span_certificate["kind"]) == (True, "clashes")
+    assert "any plan with a span below 4 needs at least 2 retunes" in str(found)
+    longer = replace(result, plan=result.plan | {"B": [5]}, span=5)
+    assert "On the least span" in str(cap.verify(graph, longer))
+    assert not cap.verify(graph, longer).shortest
+    assert cap.verify(graph, replace(longer, least_span_certificate=None)).optimal
+
+    word = {"kind": "solver", "bound": 2, "cells": [], "solver": "CBC"}
+    found = cap.verify(graph, replace(result, least_span_certificate=word))
+    assert (found.optimal, found.shortest) == (True, False)
+    assert found.unchecked == ["Not rechecked: that no shorter plan is as good rests on the word of 'CBC'."]
+
+
+def test_a_bound_on_the_span_serves_for_the_least_span_only_if_it_meets_the_plan():
+    graph = nx.complete_graph(3)
+    result = cap.replan(graph, {0: [1]}, **ENOUGH)
+    clique = {"kind": "span", "bound": 1, "cells": [0, 1, 2], "evidence": {"kind": "clique", "separation": 1}}
+    assert cap.verify(graph, replace(result, least_span_certificate=clique)).shortest
+    assert not cap.verify(graph, replace(result, least_span_certificate=clique | {"cells": [0, 1]}))
 
 
 def test_a_bound_under_a_max_span_says_so():

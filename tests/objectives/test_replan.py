@@ -22,7 +22,7 @@ def assert_agrees_with_brute_force(graph, today, width, result):
     else:
         assert (result.retunes, result.span) == best
         assert (result.status, result.stop_reason, result.retunes_bound) == ("optimal", "proved", best[0])
-        assert found.shortest or "no shorter plan is as good rests on the word" in str(found)
+        assert found.shortest or (result.method == "ip" and "no shorter plan is as good rests on the" in str(found))
         assert retunes(today, result.plan) == found.count == best[0]
         assert sum(row["retunes"] for row in result.changes.to_dicts()) == best[0]
 
@@ -74,14 +74,30 @@ def textbook_retunes(graph, today):
     return sum(map(len, today.values())) - round(model.getObjectiveValue())
 
 
-def test_a_gap_in_the_linear_program_is_closed_by_the_integer_program():
+def test_a_gap_in_the_linear_program_is_closed_with_a_certificate_or_by_the_integer_program():
     """Thirteen cells, with no triangle among them, are all on one channel. Only four can stay, or thirteen halves."""
     graph = nx.circulant_graph(13, [1, 5])
     result = cap.replan(graph, dict.fromkeys(graph, 1), **ENOUGH)
+    assert (result.retunes, cap.verify(graph, result, strict=True).optimal) == (9, True)
+    result = cap.replan(graph, dict.fromkeys(graph, 1), method="ip", **ENOUGH)
     found = cap.verify(graph, result)
     assert (result.status, result.retunes, found.ok, found.optimal) == ("optimal", 9, True, False)
     assert found.count_bound >= 7
     assert "Not rechecked: the bound of 9 rests on the word of 'CBC'" in str(found)
+
+
+@pytest.mark.parametrize("objective", ["retunes", "unserved"])
+def test_only_the_chosen_searches_run(objective, monkeypatch):
+    graph = cap.random_geometric(60, radius=0.3, max_demand=3, seed=1)
+    graph.graph["last_channel"] = cap.solve(graph, "fea").span - 2
+    question = {"objective": objective, "iterations": 300_000} | ({"today": {}} if objective == "retunes" else {})
+    for module in ("retunes.auto._by_all_means", "unserved.auto._prove"):  # the proofs can come upon plans too
+        monkeypatch.setattr(f"cap_toolkit.objectives.{module}", lambda *_: (seconds for seconds in ()))
+    for name in ("patch search", "elastic repair"):
+        result = cap.solve(graph, searches=[name], time_limit=PATIENT, **question)
+        assert (result.plan_source, result.value) == (name, 0)
+    with pytest.raises(cap.InputError, match=r"no search 'patch serch'.*patch search"):
+        cap.solve(graph, searches=["patch serch"], **question)
 
 
 def test_the_changes_list_cells_that_come_go_grow_shrink_and_move():

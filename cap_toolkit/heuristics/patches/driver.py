@@ -23,7 +23,7 @@ from .annealing import anneal
 from .repair import repair_patch
 from .table import CALLS, CELLS, MOVES, best_plan, best_score, close_patch, make_patch, open_patch
 
-_SOURCE = "patch search"
+NAME = "patch search"
 _TABLE_ENTRIES = 1 << 22  # 16 MB for each plan
 _FEWEST_CELLS = 8
 _CELLS_PER_STALL = 100
@@ -142,7 +142,7 @@ class _Descent:
                 cells = self.patch.cells[: self.patch.status[CELLS]]  # the nearest to the centre come first
                 visited.update(cells[: int(_MIDDLE * len(cells))].tolist())
         self.stalls = max(0, self.stalls - 1) if has_gained else min(_MOST_STALLS, self.stalls + 1)
-        self.run.offer(self.patch.channel, _SOURCE)
+        self.run.offer(self.patch.channel, NAME)
         yield _PER_ROUND + _PER_OFFERED_CALL * self.network.free_calls
 
     def _improve_around(self, centre: int) -> Generator[float, None, bool]:
@@ -159,7 +159,7 @@ class _Descent:
             is_due = status[MOVES] - self._offered_at >= self.network.free_calls  # an offer reads the whole plan
             if is_due and best_score(patch) < offered_score:
                 self._offered_at, offered_score = status[MOVES], best_score(patch)
-                self.run.offer(best_plan(patch), _SOURCE)
+                self.run.offer(best_plan(patch), NAME)
             yield _PER_SLICE + seconds / slices
         search.moves_left -= moves
         close_patch(patch)

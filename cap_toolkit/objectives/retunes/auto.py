@@ -2,72 +2,94 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ...heuristics.keeping import first_plan
 from ...heuristics.patches import PatchSearch
+from ...heuristics.patches.driver import NAME as PATCH_SEARCH
 from ...model.bound import make_bound
-from ...model.network import Ints
 from ...runtime.process.child import Child
-from ...runtime.tasks import Share, Task, finish
-from ..threads import search_and_prove, seek_least_span
+from ...runtime.tasks import Share, Task, finish, interleave
+from ..threads import search_and_prove, seek_least_span, split_searches
 from .goal import Goal
 from .proof import RetuneProof
+from .refuting import Refuter
 from .run import RetuneRun
 
 # The span is worked on a little from the start, in case the count is never proved.
 _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS = 0.15, 0.5
+# The SAT solver's shares are beside the linear program's 1. Its delay spares most small changes a new process.
+_SAT_SHARE_IF_AHEAD, _SAT_SHARE_IF_BEHIND, _SAT_DELAY_SECONDS = 10.0, 0.3, 0.3
+_SAT_TRIAL = 3_000  # conflicts, during which it counts as ahead
+_SAT_PATIENCE = (
+    40_000  # conflicts with no gain, or behind the linear program; then the integer solver has a turn
+)
+_INTEGER_SHARE_IF_SAT_IS_AHEAD = 0.25  # of the time that is left
 
 
-def solve(run: RetuneRun, solver: Any = None) -> None:
-    _both_stages(run, solver, [PatchSearch(run, stream, run.homes, anneals=False) for stream in range(run.workers)])
+def solve(run: RetuneRun, solver: Any = None, searches: object = None) -> None:
+    has_patches, for_span = split_searches(run, searches, own=PATCH_SEARCH)
+    streams = range(run.workers if has_patches else 0)
+    patches = [PatchSearch(run, stream, run.homes, anneals=False) for stream in streams]
+    run.offer(start := first_plan(run.network, run.homes), "first fit")
+    active: set[int] = set()  # each program starts from the cells that the last one needed
+
+    def count_tasks(search: PatchSearch) -> list[Share]:
+        early = Share(search.lower_the_span(start), _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS)
+        return [Share(search.lower_the_count(start)), early]
+
+    with Child() as for_programs, Child() as for_sat:
+
+        def prove(goal: Goal) -> Task:
+            return _by_all_means(RetuneProof(goal, solver, for_programs, active), Refuter(goal, for_sat))
+
+        tasks = {search: count_tasks(search) for search in patches}
+        fitting = seek_least_span(run, lambda: run.channels is None, for_span)
+        search_and_prove(run, tasks, prove(Goal(run, run.network.width)), fitting)
+        run.shortening = True
+        if run.retunes_proved:
+            tasks = {search: [Share(search.lower_the_span(start))] for search in patches}
+            search_and_prove(run, tasks, _prove_least_span(run, prove), seek_least_span(run, lambda: True, for_span))
 
 
 def solve_by_program(run: RetuneRun, solver: Any = None) -> None:
-    _both_stages(run, solver, searches=[])
-
-
-def _both_stages(run: RetuneRun, solver: Any, searches: list[PatchSearch]) -> None:
-    start = first_plan(run.network, run.homes)
-    run.offer(start, "first fit")
-    active: set[int] = set()  # the second proof starts from the cells that the first one needed
+    run.offer(first_plan(run.network, run.homes), "first fit")
+    active: set[int] = set()
     with Child() as child:
-        count_proof = RetuneProof(Goal(run, run.network.width), solver, child, active)
-        _lower_the_count(run, searches, start, count_proof.task())
+
+        def prove(goal: Goal) -> Task:
+            return RetuneProof(goal, solver, child, active).task()
+
+        finish(run, prove(Goal(run, run.network.width)))
         run.shortening = True
         if run.retunes_proved:
-            _lower_the_span(run, searches, start, _prove_least_span(run, solver, child, active))
+            finish(run, _prove_least_span(run, prove))
 
 
-def _lower_the_count(run: RetuneRun, searches: list[PatchSearch], start: Ints, proof: Task) -> None:
-    def tasks_of(search: PatchSearch) -> list[Share]:
-        return [
-            Share(search.lower_the_count(start)),
-            Share(search.lower_the_span(start), _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS),
-        ]
+def _by_all_means(programs: RetuneProof, sat: Refuter) -> Task:
+    """The two ways that give a certificate go first, and the one that is ahead gets most of the time."""
 
-    if searches:
-        fitting = seek_least_span(run, is_wanted=lambda: run.channels is None)
-        search_and_prove(run, {search: tasks_of(search) for search in searches}, proof, fitting)
-    else:
-        finish(run, proof)
+    def sat_share() -> float:
+        is_promising = sat.gain > programs.gain or sat.conflicts < _SAT_TRIAL
+        return _SAT_SHARE_IF_AHEAD if is_promising else _SAT_SHARE_IF_BEHIND
 
+    def is_patient() -> bool:
+        return sat.conflicts - (sat.conflicts_at_last_gain if sat.gain >= programs.gain else 0) < _SAT_PATIENCE
 
-def _lower_the_span(run: RetuneRun, searches: list[PatchSearch], start: Ints, proof: Task) -> None:
-    if searches:
-        bounding = seek_least_span(run, is_wanted=lambda: True)
-        search_and_prove(run, {search: [Share(search.lower_the_span(start))] for search in searches}, proof, bounding)
-    else:
-        finish(run, proof)
+    linear = Share(programs.task(solver_share=0))
+    yield from interleave(sat.run, linear, Share(sat.task(is_patient), sat_share, _SAT_DELAY_SECONDS))
+    yield from programs.task(_INTEGER_SHARE_IF_SAT_IS_AHEAD if sat.gain > programs.gain else 1)
+    yield from sat.task()
 
 
-def _prove_least_span(run: RetuneRun, solver: Any, child: Child, active: set[int]) -> Task:
+def _prove_least_span(run: RetuneRun, prove: Callable[[Goal], Task]) -> Task:
     """Ask whether one channel less would cost more retunes. If it would not, a shorter plan turns up: ask again."""
     if fixed := run.network.fixed:
         highest = max(fixed, key=lambda cell: fixed[cell][-1])
         run.prove_span(make_bound("fixed", run.network.fixed_span, [run.network.labels[highest]]))
     while (span := run.span) is not None and not run.span_proved:
-        yield from RetuneProof(Goal(run, span - 1), solver, child, active).task()
+        yield from prove(Goal(run, span - 1))
         if run.span == span:
             return
         yield 0.0

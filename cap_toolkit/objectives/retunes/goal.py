@@ -7,12 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...checking.certificates.clashes import PricedSet
 from ...model.bound import Bound, make_bound
 from ...model.homes import forced_retunes, homes_below
 from .run import RetuneRun
-
-PricedSet = dict[str, Any]
-"""One of the `sets` of a certificate, but with the network's own numbers for its cells."""
 
 
 class Goal:
@@ -53,7 +51,7 @@ class Goal:
         """Post a bound with its certificate."""
         if (value := self.bound_with(gain)) > self._certified:
             self._certified = value
-            cells = self._with_forced(cell for entry in sets for cell, _ in entry["slots"])
+            cells = self._with_forced(cell for entry in sets for cell in entry.cells)
             self._post(make_bound("clashes", value, **self.evidence(cells, sets, scale), **more))
 
     def prove_by_solver(self, gain: int, cells: Iterable[int], solver: str) -> None:
@@ -65,11 +63,17 @@ class Goal:
         """The sets as a certificate has them, where a cell is a position among the `cells`."""
         position = {cell: k for k, cell in enumerate(cells)}
 
-        def renumbered(entry: PricedSet) -> PricedSet:
-            return entry | {"slots": [[position[cell], channel] for cell, channel in entry["slots"]]}
+        def written(entry: PricedSet) -> dict[str, Any]:
+            fields = {"price": entry.price, "slots": [[position[cell], channel] for cell, channel in entry.slots]}
+            if entry.at_most != 1:
+                fields["at_most"] = entry.at_most
+            if entry.active is not None:
+                fields["counts"] = list(map(list, entry.counts))
+                fields["active"] = [position[cell] for cell in entry.active]
+            return fields
 
         labels = [self.network.labels[cell] for cell in position]
-        return {"cells": labels, "scale": scale, "sets": list(map(renumbered, sets))}
+        return {"cells": labels, "scale": scale, "sets": list(map(written, sets))}
 
     def _with_forced(self, cells: Iterable[int]) -> list[int]:
         return sorted({*np.flatnonzero(self.forced).tolist(), *cells})

@@ -20,7 +20,7 @@ import numpy as np
 from ...bounds.retunes.pieces import Piece, Splitter
 from ...bounds.retunes.program import SCALE, RetuneProgram
 from ...checking.certificates.budget import MOST_STEPS
-from ...checking.certificates.clashes import retunes_by_group, steps_to_recheck
+from ...checking.certificates.clashes import PricedSet, Slot, retunes_by_group, steps_to_recheck
 from ...exact.packing import Packing, Quota, solve_packing
 from ...heuristics.keeping import ChannelLists, as_channels, fill, roomy_width
 from ...model.errors import SolverError
@@ -28,7 +28,7 @@ from ...model.homes import homes_of
 from ...runtime.process.child import Child
 from ...runtime.tasks import Task
 from ..threads import SECONDS_PER_SOLVER_CALL, solver_seconds
-from .goal import Goal, PricedSet
+from .goal import Goal
 
 _IN_THE_WAY = 1e-6  # a slot that the linear program uses more than this keeps a vanished call from fitting
 _ROUNDING_ERROR = 1e-4
@@ -59,13 +59,18 @@ class RetuneProof:
         self.goal, self.solver, self.child, self.active = goal, solver, child, active
         self.run, self.network, self.homes, self.forced = goal.run, goal.network, goal.homes, goal.forced
         self._slot_width = min(goal.width, roomy_width(self.network, self.homes))  # no plan needs slots above this
+        self.gain = 0
         self._solver_name = ""
         self._pieces: dict[Piece, _Solved] = {}
 
-    def task(self) -> Task:
-        """Work until the proof is done, or the pieces are too large or too hard for it."""
+    def task(self, solver_share: float = 1.0) -> Task:
+        """Work until the goal is met, or the pieces are too large or too hard. A later task goes on from there.
+
+        The integer solver gets a share of the time that is left. With 0, the linear program works alone.
+        """
         if self.goal.is_done:
             return
+        spared = (1 - solver_share) * self.run.seconds_left
         splitter = Splitter(self.network, self.homes, self._slot_width)
         while not self.goal.is_done:
             pieces, is_whole = splitter.split(self.active)
@@ -73,7 +78,7 @@ class RetuneProof:
             stuck = [] if self.goal.is_done else self._fit_the_rest(solved, is_whole)
             yield _SECONDS_PER_CELL * self.network.cells
             if not self._activate(stuck, splitter):
-                if not (yield from self._solve_exactly(solved)):
+                if not solver_share or not (yield from self._solve_exactly(solved, spared)):
                     return
                 stuck = [] if self.goal.is_done else self._fit_the_rest(solved, is_whole)
                 if not self._activate(stuck, splitter):
@@ -108,8 +113,8 @@ class RetuneProof:
     def _certify(self, program: RetuneProgram) -> _Solved:
         """Ask the checker what the program's prices prove, and keep the sets of the groups that gain by them."""
         slots, cells = program.slots, program.piece.cells
-        sets: list[PricedSet] = [
-            {"price": price, "slots": [(slots.cell[slot], slots.channel[slot]) for slot in slots.cliques[row]]}
+        sets = [
+            PricedSet(price, [Slot(slots.cell[slot], slots.channel[slot]) for slot in slots.cliques[row]])
             for row, price in program.prices.items()
         ]
         if _steps_of(sets) > MOST_STEPS:
@@ -121,7 +126,7 @@ class RetuneProof:
             if (extra := retunes - int(self.forced[group].sum())) > 0:
                 gain += extra
                 useful.update(group)
-        sets = [entry for entry in sets if entry["slots"][0][0] in useful]
+        sets = [entry for entry in sets if entry.slots[0].cell in useful]
         chosen = np.flatnonzero(program.level > 0.5).tolist() if program.is_whole else None
         return _Solved(program, sets, certified_gain=gain, gain=gain, chosen=chosen)
 
@@ -133,17 +138,22 @@ class RetuneProof:
         sets = [entry for piece in affordable for entry in piece.sets]
         self.goal.prove(sum(piece.certified_gain for piece in affordable), sets, SCALE)
         cells = (cell for piece in pieces if piece.gain for cell in piece.program.piece.cells)
+        self.gain = max(self.gain, sum(piece.gain for piece in pieces))
         self.goal.prove_by_solver(sum(piece.gain for piece in pieces), cells, self._solver_name or "HiGHS")
 
-    def _solve_exactly(self, solved: list[_Solved]) -> Generator[float, None, bool]:
-        """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one."""
+    def _solve_exactly(self, solved: list[_Solved], spared: float) -> Generator[float, None, bool]:
+        """Give each piece a solution in whole slots, the small pieces first. Returns whether they all have one.
+
+        The run's last `spared` seconds are left to others.
+        """
         for piece in sorted(solved, key=lambda piece: len(piece.program.slots)):
             if piece.chosen is None:
                 piece.chosen = self._from_best_plan(piece)
             if piece.chosen is not None or self.goal.is_done:
                 continue
             packing = self._packing(piece, others_gain=sum(other.gain for other in solved) - piece.gain)
-            seconds = solver_seconds(self.run)
+            if (seconds := min(solver_seconds(self.run), self.run.seconds_left - spared)) <= 0:
+                return False
             try:
                 choice = solve_packing(
                     self.run, self.child, packing, self.solver, seconds, cancelled=self.goal.is_needless
@@ -208,4 +218,4 @@ class RetuneProof:
 
 def _steps_of(sets: list[PricedSet]) -> int:
     """No certificate may ask more of the checker than it will do, or `verify` would refuse a sound result."""
-    return sum(steps_to_recheck(entry["slots"]) for entry in sets)
+    return sum(steps_to_recheck(entry.slots) for entry in sets)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
+from ...checking.certificates.budget import Budget
+from ...checking.certificates.subnetwork import Subnetwork
 from ...checking.plan import span_of
 from ...heuristics.keeping import calls_at_home
 from ...model.bound import Bound
@@ -29,6 +32,11 @@ class RetuneRun(BandRun):
         self.narrower_bounds: dict[int, Bound] = {}
         """By width: bounds on the retunes within less than the whole spectrum."""
         self._note_few_shared_cells()
+
+    @cached_property
+    def all_cells(self) -> Subnetwork:
+        """The network as the checkers of certificates see it, with the same numbers for its cells."""
+        return Subnetwork(self.graph, list(self.network.labels), None, Budget())
 
     def retunes_by_cell(self, channels: Ints) -> Ints:
         return self.homes.at_stake - calls_at_home(self.network, self.homes, channels)

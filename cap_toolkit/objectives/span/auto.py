@@ -12,6 +12,7 @@ from .searches import Team, chosen_searches
 from .twins import with_twins_merged
 
 SAT = "CaDiCaL"
+OTHER_SEARCHES = (SAT, BRANCHING)
 _SAT_HONOURS = SEPARATIONS_AND_BARS
 _EARLY_SAT_DELAY_SECONDS, _SAT_DELAY_SECONDS = 0.04, 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
@@ -25,7 +26,7 @@ def solve(run: Run, searches: object = None) -> None:
 
     SAT and branching can come upon a plan too, so they count among the `searches`.
     """
-    names = chosen_searches(run.network, searches, others=(SAT, BRANCHING))
+    names = chosen_searches(run.network, searches, OTHER_SEARCHES)
     run = with_twins_merged(run)
     begin(run)
     bounding = Bounding(run, offers_plans=BRANCHING in names)

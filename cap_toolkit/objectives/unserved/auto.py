@@ -11,13 +11,14 @@ from ...exact.packing import Packing, Quota, solve_packing
 from ...exact.reductions import peel
 from ...heuristics.keeping import ChannelLists, as_channels, fill, first_plan
 from ...heuristics.patches import PatchSearch
+from ...heuristics.patches.driver import NAME as PATCH_SEARCH
 from ...model.bound import make_bound
 from ...model.errors import SolverError
 from ...model.homes import no_homes
 from ...model.network import Ints
 from ...runtime.process.child import Child
 from ...runtime.tasks import Share, Task, finish
-from ..threads import SECONDS_PER_SOLVER_CALL, search_and_prove, seek_least_span, solver_seconds
+from ..threads import SECONDS_PER_SOLVER_CALL, search_and_prove, seek_least_span, solver_seconds, split_searches
 from .run import ServiceRun
 
 # The most states of a subset, in each round of the bound. The integer program comes between the two lists.
@@ -29,14 +30,16 @@ _CLASHES_PER_SLOT = 150  # at those sizes, on average
 _FIRST_SOLVER_SECONDS = 3.0
 
 
-def solve(run: ServiceRun, solver: Any = None) -> None:
+def solve(run: ServiceRun, solver: Any = None, searches: object = None) -> None:
     """While all calls might still fit, the span's method runs too, since it is the best at fitting the last few."""
+    has_patches, for_span = split_searches(run, searches, own=PATCH_SEARCH)
     start = _first_fit(run)
     if run.proved:
         return
-    searches = [PatchSearch(run, stream, no_homes(run.network), anneals=True) for stream in range(run.workers)]
-    fitting = seek_least_span(run, is_wanted=lambda: run.bound.value == 0)
-    tasks = {search: [Share(search.lower_the_count(start))] for search in searches}
+    streams = range(run.workers if has_patches else 0)
+    patches = [PatchSearch(run, stream, no_homes(run.network), anneals=True) for stream in streams]
+    fitting = seek_least_span(run, lambda: run.bound.value == 0, for_span)
+    tasks = {search: [Share(search.lower_the_count(start))] for search in patches}
     search_and_prove(run, tasks, _prove(run, solver), fitting)
 
 
