@@ -22,9 +22,7 @@ _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS = 0.15, 0.5
 # The SAT solver's shares are beside the linear program's 1. Its delay spares most small changes a new process.
 _SAT_SHARE_IF_AHEAD, _SAT_SHARE_IF_BEHIND, _SAT_DELAY_SECONDS = 10.0, 0.3, 0.3
 _SAT_TRIAL = 3_000  # conflicts, during which it counts as ahead
-_SAT_PATIENCE = (
-    40_000  # conflicts with no gain, or behind the linear program; then the integer solver has a turn
-)
+_SAT_PATIENCE = 40_000  # conflicts with no gain, or behind the linear program; then the integer solver has a turn
 _INTEGER_SHARE_IF_SAT_IS_AHEAD = 0.25  # of the time that is left
 
 
