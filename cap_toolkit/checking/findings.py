@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass, field
 
 from ..model.objectives import OBJECTIVES, SPAN
+from ..model.result import is_wide_gap
 from .plan import Violation
 
 _MOST_VIOLATIONS_LISTED = 50
@@ -64,8 +65,7 @@ class Verification:
 
     @property
     def gap_is_wide(self) -> bool:
-        """Whether the bound is under half of the value, so that it says little about how good the plan is."""
-        return self.value is not None and 2 * self.value_bound < self.value
+        return is_wide_gap(self.value, self.value_bound)
 
     @property
     def question(self) -> str:

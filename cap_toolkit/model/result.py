@@ -30,6 +30,11 @@ def relative_gap(value: float | None, bound: float) -> float | None:
     return (value - bound) / (bound or 1)
 
 
+def is_wide_gap(value: float | None, bound: float) -> bool:
+    """Whether the bound is under half of the value, so that it says little about how good the plan is."""
+    return value is not None and 2 * bound < value
+
+
 class Progress(NamedTuple):
     """The best span and bound at one moment of a run."""
 

@@ -1,10 +1,10 @@
-"""The search of `auto`: cool again and again, and then warm the best plan a little, many times over.
+"""The search of `auto`: cool again and again, and after each cooling *reheat* its plan a little, many times over.
 
 No temperature is set by hand. A quick first cooling shows where the network begins to freeze and where it is frozen,
 by the share of calls that still move. Every later one spends its time between those two temperatures.
 
-On some networks one slow cooling does best, and on others the best of many quick ones. So a cooling is followed by a
-slower one only if it has found the best plan yet.
+On some networks one slow cooling does best, and on others the best of many quick ones. So the coolings grow slower,
+and past a certain length they do so only after one that has found the best plan yet.
 
 Hard separations and very large costs would freeze a plan before its smaller costs have had a say. So they count only up
 to a *cap* of a few times the temperature, which grows while the plan goes on paying it.
@@ -13,7 +13,7 @@ to a *cap* of a few times the temperature, which grows while the plan goes on pa
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,14 +41,17 @@ class Tuning:
     stages: int = 24
     """How often in one cooling the cap may grow."""
     first_sweeps: int = 100
-    growth: float = 2.5
-    """Of a cooling over one that has found the best plan."""
+    growth: float = 3.0
+    ample_sweeps: int = 20_000
+    """A cooling that is this long grows only after a success."""
     widest_fall: float = 12.0
     """The most by which the temperature is divided before the quench."""
     quench: float = 0.06
     """The last share of a cooling, in which it goes on to the coldest and then to 0."""
-    reheating: float = 0.25
-    """The last share of the run, which goes to the best plan."""
+    patience: float = 0.25
+    """Reheating ends after this share of the cooling's visits without a gain."""
+    last_share: float = 0.15
+    """Of the run. It goes to reheating the best plan of all."""
     reheat_temperatures: tuple[float, float] = (0.15, 0.5)
     """As shares of the first temperature."""
     reheat_sweeps: tuple[int, int] = (25, 800)
@@ -59,7 +62,7 @@ _PROBE_FACTOR, _PROBE_VISITS, _MOST_PROBES = 0.75, 10_000, 150
 _VISITS_PER_SLICE, _FEWEST_SWEEPS_PER_STAGE = 10_000, 20
 _CAP_RELIEF = 4.0  # a cooling starts with the last one's final cap, divided by this
 _FIRM_CAP = 1000.0  # in first temperatures: a reheated plan stays valid
-_STEPS_OF_A_REHEAT = 17
+_STEPS_OF_A_REHEAT, _FEWEST_SWEEPS_TO_REHEAT = 17, 2000
 _TOLERANCE = 0.1  # in first temperatures: a reheated plan that is only so much worse is kept
 _SECONDS_PER_VISIT, _SECONDS_PER_TERM, _SECONDS_TO_OFFER = 4e-7, 1e-7, 0.03
 
@@ -72,15 +75,19 @@ class Annealer:
         self.random = random_state(run.seed, stream)
         self.moves_left = math.inf if run.iterations is None else run.iterations
         self.chance = np.random.default_rng(self.random)
+        self.has_cooled = False
         self._has_news = False
+        self._own_best: int | None = None
 
     def task(self) -> Task:
         run = self.run
         if not run.network.free_calls or not len(self.landscape.channel_at):
+            self.has_cooled = True
             return
         self._rows = self.landscape.rows_of(self.start if run.channels is None else run.channels)
         try:
             yield from self._find_temperatures()
+            self.has_cooled = True
             yield from self._cool_again_and_again()
             yield from self._reheat_the_best()
         finally:  # a cooling that was cut short may still have the best plan
@@ -96,34 +103,44 @@ class Annealer:
     def _cool_again_and_again(self) -> Task:
         """Each cooling fits in what is left. The last one is stretched or squeezed to use that up."""
         visits, cap = TUNING.first_sweeps * self.run.network.free_calls, TUNING.cap * self._hottest
-        kept_back = TUNING.reheating * self._left()
+        kept_back = TUNING.last_share * self._left()
         expected = 0.0
         while (before := self._left()) > kept_back or (self.run.channels is None and before > 0):
             room = before - kept_back * (before > kept_back)
             cap = yield from self._cool(visits, cap, room if 2 * expected > room else None)
-            growth = TUNING.growth if self._offer() or self.run.channels is None else 1
-            visits, expected = int(visits * growth), (before - self._left()) * growth
+            expected, is_best = before - self._left(), self._offer()
+            if not self._pays_the_cap(math.inf) and visits > _FEWEST_SWEEPS_TO_REHEAT * self.run.network.free_calls:
+                is_best |= yield from self._reheat(TUNING.patience * visits, lambda: self._left() > kept_back)
+            if is_best or self.run.channels is None or visits < TUNING.ample_sweeps * self.run.network.free_calls:
+                visits, expected = int(visits * TUNING.growth), expected * TUNING.growth
 
     def _reheat_the_best(self) -> Task:
-        """Go on from each reheated plan that is no worse. Take up the run's best whenever another thread betters it."""
-        run, calls, known = self.run, self.run.network.free_calls, None
-        while self._left() > 0 and (best := run.channels) is not None:
-            if best is not known:
-                self._rows = self.landscape.rows_of(best)
-                yield self._build(_FIRM_CAP * self._hottest)
-                known, kept = best, saved_state(self._table)
+        """Take up the run's best plan, and again whenever another thread betters it."""
+        run = self.run
+        while self._left() > 0 and run.channels is not None:
+            self._rows = self.landscape.rows_of(run.channels)
+            self._own_best = run.value
+            yield from self._reheat(math.inf, lambda: self._left() > 0 and run.value == self._own_best)
+
+    def _reheat(self, patience: float, may_go_on: Callable[[], bool]) -> Generator[float, None, bool]:
+        """Go on from each reheated plan that is hardly worse. Returns whether any was the run's best."""
+        yield self._build(_FIRM_CAP * self._hottest)
+        kept, fruitless, was_best = saved_state(self._table), 0, False
+        while fruitless < patience and may_go_on():
             hottest = self._hottest * self.chance.uniform(*TUNING.reheat_temperatures)
-            visits = int(calls * np.exp(self.chance.uniform(*np.log(TUNING.reheat_sweeps))))
+            visits = int(self.run.network.free_calls * np.exp(self.chance.uniform(*np.log(TUNING.reheat_sweeps))))
             record = self._table.status[BEST_ENERGY]
             for step in range(_STEPS_OF_A_REHEAT):
                 temperature = self._temperature(hottest, (step + 1) / _STEPS_OF_A_REHEAT)
                 yield from self._visit(temperature, 1 + visits // _STEPS_OF_A_REHEAT)
-            if self._table.status[BEST_ENERGY] < record and self._offer():
-                known = run.channels
+            fruitless += visits
+            if self._table.status[BEST_ENERGY] < record:
+                fruitless, was_best = 0, self._offer() or was_best
             if self._table.status[ENERGY] <= kept.energy + _TOLERANCE * self._hottest * self._steps_per_cost:
                 kept = saved_state(self._table)
             else:
                 restore_state(self._table, kept)
+        return was_best
 
     def _find_temperatures(self) -> Task:
         """Cool quickly from where nearly every cost is small, until hardly a call moves."""
@@ -188,7 +205,7 @@ class Annealer:
         """Whether the plan breaks a separation, or pays a cost that the cap has cut off."""
         landscape = self.landscape
         every = landscape.channel_at[self._rows]
-        return bool(landscape.charges(every)[landscape.amount > cap].any()) or landscape.breaks_cosite(every)
+        return bool(landscape.charges(every)[landscape.amount >= cap].any()) or landscape.breaks_cosite(every)
 
     def _offer(self) -> bool:
         """Offer the table's best plan, if it keeps the hard rules. Returns whether it is the run's best."""
@@ -197,5 +214,6 @@ class Annealer:
         units = None if channels is None else self.landscape.units(channels)
         if channels is None or units is None or units > self.run.target:
             return False
+        self._own_best = units
         self.run.offer(channels, NAME)
         return True

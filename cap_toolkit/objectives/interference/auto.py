@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...runtime.tasks import Share, Task, interleave
+from ...runtime.tasks import Share, interleave
 from ..threads import search_and_prove
 from .annealing import Annealer
 from .cliques import count_in_cliques
@@ -11,13 +11,19 @@ from .moving import move_costs
 from .run import InterferenceRun
 from .searching import search_every_plan
 
-_HEAD_START_SECONDS = 0.05  # of the search of every plan, which settles most small networks by then
+_HEAD_START_SECONDS = 0.03  # of the search of every plan, which settles most small networks by then
+_SEARCH_SHARE = 3.0
 
 
 def solve(run: InterferenceRun) -> None:
     start = begin(run)
     annealers = [Annealer(run, stream, start) for stream in range(run.workers)]
-    proofs = [Share(search_every_plan(run), 3.0)]
-    proofs += [Share(bound(run), delay=_HEAD_START_SECONDS) for bound in (count_in_cliques, move_costs)]
-    proving: Task = interleave(run, *proofs)
-    search_and_prove(run, {each: [Share(each.task())] for each in annealers}, proving, fit_the_band(run))
+
+    def share_of_a_bound() -> float:
+        """It waits for a good plan, whose cost sets its scale."""
+        return float(run.value is not None and annealers[-1].has_cooled)
+
+    bounds = (Share(bound(run), share_of_a_bound) for bound in (count_in_cliques, move_costs))
+    proving = interleave(run, Share(search_every_plan(run), _SEARCH_SHARE), *bounds)
+    annealing = {each: [Share(each.task(), delay=_HEAD_START_SECONDS)] for each in annealers}
+    search_and_prove(run, annealing, proving, fit_the_band(run))

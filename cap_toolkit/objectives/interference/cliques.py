@@ -40,9 +40,7 @@ class Clique(NamedTuple):
 
 
 def count_in_cliques(run: InterferenceRun) -> Task:
-    while run.value is None:  # the plan's cost sets the scale
-        yield _SECONDS_PER_MEMBER
-    reader, cap = run.checker.reader, run.value + 1
+    reader, cap = run.checker.reader, run.target + 2
     evidence: dict[str, Any] = {"cells": [], "scale": max(1, _PRICE_STEPS // cap), "cliques": []}
     groups = 0
     try:

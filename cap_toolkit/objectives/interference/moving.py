@@ -32,8 +32,6 @@ def move_costs(run: InterferenceRun) -> Task:
     network, costs = run.network, run.checker.costs
     if not (network.has_own_bars or network.fixed or costs.retunings) or len(run.landscape.amount) > 4 * _MOST_PAIRS:
         return
-    while run.value is None:  # the plan's cost sets the scale
-        yield _SECONDS_PER_GROUP
     try:
         stars = _Stars(run, run.checker.reader.read(list(network.labels), Budget()))
         yield from stars.build()

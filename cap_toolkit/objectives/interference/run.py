@@ -10,6 +10,7 @@ from ...model.bound import make_bound
 from ...model.costs import ratings
 from ...model.errors import SolverError, shown
 from ...model.network import Ints
+from ...model.result import is_wide_gap
 from ...model.words import counted
 from ..runs import BandRun
 from .landscape import Landscape
@@ -42,7 +43,7 @@ class InterferenceRun(BandRun):
 
     def add_last_notes(self, status: str) -> None:
         super().add_last_notes(status)
-        if status == "feasible" and self.value is not None and self.value > 2 * self.bound.units:
+        if status == "feasible" and is_wide_gap(self.value, self.bound.units):
             self.note(
                 "The gap is wide. Bounds on interference are weak on large networks, "
                 "so the plan may be much nearer to the best than the bound shows."
