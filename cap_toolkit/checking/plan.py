@@ -20,8 +20,8 @@ from .screening import pairs_to_examine
 class Violation:
     """One way in which a plan breaks the rules. `str` gives a sentence.
 
-    `kind` is one of: separation, cosite, demand, blocked, allowed, fixed, spectrum, channel (not a whole number),
-    cell (not in the network). For a clash, ``cells[k]`` holds ``channels[k]``.
+    `kind` is one of: separation, cosite, duplex, demand, blocked, allowed, fixed, spectrum, channel (not a whole
+    number), cell (not in the network). For a clash, ``cells[k]`` holds ``channels[k]``.
     """
 
     kind: str
@@ -70,6 +70,21 @@ def violations(graph: nx.Graph, plan: Any) -> Iterator[Violation]:
         yield from _cosite_clashes(cell, data, held[cell])
     for one, two, gap in pairs_to_examine(graph, held):
         yield from _clashes_between(one, held[one], two, held[two], gap)
+    yield from _broken_duplex_pairs(graph, held)
+
+
+def _broken_duplex_pairs(graph: nx.Graph, held: dict[Hashable, list[int]]) -> Iterator[Violation]:
+    """The rule binds two calls that both have a channel. Any other number of channels is a matter of demand."""
+    not_yet_visited = {cell for cell, own in held.items() if len(own) == 1}
+    for one, neighbours in graph.adjacency():
+        if one not in not_yet_visited:
+            continue
+        not_yet_visited.remove(one)
+        for two, data in neighbours.items():
+            if "duplex" in data and data["duplex"] is not None and two in not_yet_visited:
+                (channel,), (other,), distance = held[one], held[two], int(data["duplex"])
+                if abs(channel - other) != distance:
+                    yield _clash("duplex", one, channel, two, other, f"exactly {distance}, as a duplex pair")
 
 
 def _missing_channels(cell: Hashable, data: Mapping[str, Any], own: list[int]) -> Iterator[Violation]:
@@ -122,7 +137,7 @@ def _fault(kind: str, cell: Hashable, channels: tuple[int, ...], predicate: str)
     return Violation(kind, (cell,), channels, f"Cell {shown(cell)} {predicate}.")
 
 
-def _clash(kind: str, one: Hashable, channel: int, two: Hashable, other: int, gap: int) -> Violation:
+def _clash(kind: str, one: Hashable, channel: int, two: Hashable, other: int, gap: int | str) -> Violation:
     message = (
         f"Channel {channel} of cell {shown(one)} and channel {other} of cell {shown(two)} "
         f"are {abs(channel - other)} apart but need {gap}."

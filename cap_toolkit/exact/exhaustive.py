@@ -37,7 +37,7 @@ def exhaustive_optimum(network: Network) -> Optimum | None:
     >>> exhaustive_optimum(compile_graph(load("six-cell"))).span
     12
     """
-    if network.free_calls > _MOST_CALLS or network.cells > _MOST_CELLS:
+    if network.duplex or network.free_calls > _MOST_CALLS or network.cells > _MOST_CELLS:
         return None
     search = _Search(network)
     lowest = tuple(search.allowed_from(cell, 0) for cell in range(network.cells))

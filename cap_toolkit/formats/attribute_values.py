@@ -50,6 +50,10 @@ def from_text(fields: Mapping[str, str], place: str, other_names: tuple[str, ...
             data[name] = ChannelSet(numerals.channel_ranges(value, what)).as_attribute()
         elif name == "fixed":
             data[name] = numerals.channels(value, what)
+        elif name == "duplex":
+            data[name] = value
+            with contextlib.suppress(InputError):  # the model objects to it on a pair, but a cell may say "FDD"
+                data[name] = numerals.integer(value, what, 0, MAX_SEPARATION)
         elif name == "current":
             data[name] = value
             with contextlib.suppress(InputError):  # like a cost, it matters to one objective only
@@ -93,6 +97,8 @@ def of_pair(source: Source, data: dict[str, Any], place: str) -> dict[str, Any]:
         attributes.refuse_misspelt(data, PAIR_ATTRIBUTES, place)
     elif isinstance(data["separation"], str):
         data |= from_text({"separation": data["separation"].strip()}, place)
+    if isinstance(data.get("duplex"), str):
+        data |= from_text({"duplex": data.pop("duplex").strip()}, place)
     return data
 
 
@@ -163,9 +169,9 @@ def to_values(data: Mapping[str, Any], place: str) -> dict[str, Any]:
     """A valid graph's attributes, with those of the model as plain Python values. Unset ones are left out."""
     values = dict(data)
     for name, value in data.items():
-        if value is None and name in (*CELL_ATTRIBUTES, *GRAPH_ATTRIBUTES):
+        if value is None and name in (*CELL_ATTRIBUTES, *GRAPH_ATTRIBUTES, "duplex"):
             del values[name]
-        elif name in _WHOLE_NUMBER_LIMITS and attributes.is_whole(value):
+        elif name in (*_WHOLE_NUMBER_LIMITS, "duplex") and attributes.is_whole(value):
             values[name] = int(value)
         elif name == "blocked" or (name == "allowed" and not isinstance(value, str | int | float)):
             values[name] = numerals.channels_to_write(channel_set(value, f"{place}: {name}"))
@@ -208,6 +214,8 @@ def refuse_restrictions(graph: nx.Graph, format_name: str) -> None:
             f"{format_name} cannot hold a spectrum, or blocked, allowed or fixed channels. "
             "Save as .json or .graphml instead."
         )
+    if any(distance is not None for _, _, distance in graph.edges(data="duplex")):
+        raise InputError(f"{format_name} cannot hold duplex pairs. Save as .json or .graphml instead.")
     names = _examples(holders[1:]).keys() | _examples(data for _, _, data in graph.edges(data=True)).keys()
     if lost := [name for name in (*costs.PAIR_COSTS, *costs.CELL_COSTS) if name in names]:
         warnings.warn(f"{format_name} cannot hold {listed(lost)}. To keep them, save as .json or .csv.", stacklevel=2)

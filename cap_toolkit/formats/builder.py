@@ -76,6 +76,8 @@ class Builder:
             adjacency[one][two] = adjacency[two][one] = data
             return
 
+        if data.get("duplex") is not None:
+            self._add_duplex(place, one, two, data["duplex"])
         separation = data.get("separation", 1)
         if one == two:
             earlier = self.graph.nodes[one].setdefault("cosite", separation)
@@ -94,6 +96,18 @@ class Builder:
                 f"{shown(earlier)} before. Keep one value: separations hold both ways."
             )
         self.dropped_attributes.update(data)
+
+    def _add_duplex(self, place: str, one: Hashable, two: Hashable, distance: Any) -> None:
+        """To a pair that has had an entry before."""
+        if one == two:
+            raise InputError(f"{place}: cell {shown(one)} is its own duplex partner. Make a cell for each direction.")
+        known = self.graph[one][two]
+        if known.get("duplex") not in (None, distance):
+            raise InputError(
+                f"{place}: the pair {shown(one)} – {shown(two)} has duplex {shown(distance)} here but "
+                f"{shown(known['duplex'])} before. Keep one value."
+            )
+        known["duplex"] = distance
 
     def _has_new_costs(self, place: str, one: Hashable, two: Hashable, data: dict[str, Any]) -> bool:
         """Whether an entry is more than a copy of an earlier one in the same direction."""

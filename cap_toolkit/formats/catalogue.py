@@ -36,6 +36,8 @@ class Format(NamedTuple):
     """The options of `load` that apply to this format and not to all."""
     signature: bytes = b""
     """The first bytes of a binary format, which needs no `recognises`."""
+    is_folder: bool = False
+    """Whether it has several files, which are known by their names. Its sample has the text of each, by its name."""
 
     @property
     def module(self) -> ModuleType:
@@ -48,8 +50,9 @@ class Format(NamedTuple):
 EDGE_FORMATS = ("edges", "counted-edges")
 _ROWS = ("tables", "matrix", *EDGE_FORMATS)
 _WRITTEN = ("tables", "matrix")
-# The first format that recognises a file reads it. So the binary ones come first, and the least distinctive last.
+# The first format that recognises a file reads it. So the most distinctive come first, and the least last.
 FORMATS = (
+    Format("a CALMA network", "calma", ("calma",), (), is_folder=True),
     Format("an Excel workbook", "spreadsheet", _ROWS, WORKBOOKS, (".xlsx",), _WRITTEN, ("pairs", "sheet"), b"PK\3\4"),
     Format("a NumPy array", "npy", ("matrix", *EDGE_FORMATS), (".npy",), signature=b"\x93NUMPY"),
     Format("a network in JSON", "toolkit_json", ("json",), (".json",), written=(".json",)),
@@ -59,7 +62,7 @@ FORMATS = (
     Format("a DIMACS graph", "dimacs", ("dimacs",), (".col", ".clq", ".dimacs"), written=(".col",)),
     Format("a COST 259 scenario", "cost259", ("cost259",), (".scen",), options=("threshold",)),
     Format("GML", "gml", ("gml",), (".gml",)),
-    Format("a Cardiff or CALMA constraint file", "cardiff", ("cardiff",), (".ctr",)),
+    Format("a Cardiff constraint file", "cardiff", ("cardiff",), (".ctr",)),
     Format("a METIS graph", "metis", ("metis",), (".metis",)),
     Format("an adjacency list", "adjacency_list", ("adjacency",), (".adjlist",)),
     Format("a matrix pasted from a program", "pasted", ("matrix", *EDGE_FORMATS), (".m", ".py"), options=("pairs",)),

@@ -10,14 +10,14 @@ from typing import Any
 import networkx as nx
 
 from ..model.channels import ChannelSet, channel_set
-from ..model.network import compile_graph
+from ..model.costs import require_valid
 from .numerals import ranges_as_text
 from .reading_record import READINGS
 from .source import counted
 
 _MOST_RANGES_SHOWN = 6
 _OF_CELLS = {"allowed": "allowed channels", "blocked": "blocked channels", "fixed": "fixed channels"}
-_OF_PAIRS = {"interference": "ratings", "penalty": "penalties"}
+_OF_PAIRS = {"duplex": "duplex distances", "interference": "ratings", "penalty": "penalties"}
 
 
 def describe(graph: nx.Graph) -> str:
@@ -28,7 +28,7 @@ def describe(graph: nx.Graph) -> str:
     >>> describe(nx.Graph([("A", "B", {"separation": 2}), ("B", "C", {"separation": 1})], last_channel=9))
     '3 cells, 2 pairs, 3 calls (default); separations 1 to 2; co-site separation 1 (default); band 1-9'
     """
-    compile_graph(graph)  # validates it
+    require_valid(graph)
     return describe_valid(graph)
 
 

@@ -14,10 +14,10 @@ from typing import Any
 
 import networkx as nx
 
-from ..model.attributes import CELL_ATTRIBUTES, real, whole
+from ..model.attributes import CELL_ATTRIBUTES, PAIR_ATTRIBUTES, real, whole
+from ..model.costs import require_valid
 from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
-from ..model.network import compile_graph
 from . import separations
 from .band import apply_band, as_band
 from .catalogue import FORMAT_NAMES
@@ -129,7 +129,7 @@ def _model_of(graph: nx.Graph) -> object:
     cells = [
         (cell, [data.get(name) for name in (*CELL_ATTRIBUTES, *CELL_COSTS)]) for cell, data in graph.nodes(data=True)
     ]
-    return graph.graph, cells, [list(graph.edges(data=name)) for name in ("separation", *PAIR_COSTS)]
+    return graph.graph, cells, [list(graph.edges(data=name)) for name in (*PAIR_ATTRIBUTES, *PAIR_COSTS)]
 
 
 def _checked_renames(rename: Any) -> Mapping[str, str]:
@@ -146,7 +146,7 @@ def _source(path: Path, options: Options) -> Source:
         if not hint.startswith("Did you mean"):
             hint = "Check the path; cap-toolkit instances lists the names."
         raise InputError(f"There is no such file or built-in network. {hint}")
-    return Source(path, options)
+    return Source(path, options, b"" if path.is_dir() and options.format in (None, "calma") else None)
 
 
 def _complete(graph: nx.Graph, demands: Any, cosite: Any, options: Options, note: Note) -> None:
@@ -165,14 +165,14 @@ def _complete(graph: nx.Graph, demands: Any, cosite: Any, options: Options, note
         separations.apply_unit_separations(graph)
     if cosite is not None:
         nx.set_node_attributes(graph, whole(cosite, "cosite", most=MAX_SEPARATION), "cosite")
-    compile_graph(graph)
+    require_valid(graph)
     if options.reuse_distances is not None:
         separations.apply_reuse_distances(graph, options.reuse_distances, note)
     if options.site_separation is not None:
         separations.apply_site_separation(graph, options.site_separation)
     has_new_pairs = options.reuse_distances is not None or options.site_separation is not None
     if has_new_pairs and any(fixed is not None for _, fixed in graph.nodes(data="fixed")):
-        compile_graph(graph)  # the new separations are valid in themselves, but fixed channels may clash under them
+        require_valid(graph)  # the new separations are valid in themselves, but fixed channels may clash under them
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ from typing import Any
 
 import networkx as nx
 
+from ..model.costs import require_valid
 from ..model.errors import InputError, shown, suggestion
 from ..model.network import compile_graph
 from .catalogue import FORMATS
@@ -21,10 +22,12 @@ PROGRAMS = (".lp", ".mps")
 def network_content(graph: nx.Graph, path: Path, layout: str | None) -> str | bytes:
     format_for = {suffix: each for each in FORMATS for suffix in each.written}
     suffix = extension(path, [*format_for, *PROGRAMS])
-    compile_graph(graph)  # only a valid network is written
+    require_valid(graph)
     if suffix in PROGRAMS:
         from ..exact.programs import span_program
 
+        if compile_graph(graph).duplex:
+            raise InputError("This network has duplex pairs, which the integer programs do not honour. Save as .json.")
         return program_content(span_program(compile_graph(graph), layout or "ip").problem, suffix)
     chosen = format_for[suffix]
     if layout is not None and layout not in chosen.layouts:

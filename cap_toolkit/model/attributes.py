@@ -16,7 +16,7 @@ from .errors import InputError, shown
 from .limits import LIMITS, MAX_CHANNEL, require_within
 
 CELL_ATTRIBUTES = ("demand", "cosite", "blocked", "allowed", "fixed", "pos")
-PAIR_ATTRIBUTES = ("separation",)
+PAIR_ATTRIBUTES = ("separation", "duplex")
 GRAPH_ATTRIBUTES = ("first_channel", "last_channel", "blocked")
 # What people write for an attribute, where that is too unlike its name to be found as a misspelling.
 _OTHER_NAMES = {

@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from .attributes import channel_list, refuse_misspelt, whole
 from .errors import InputError, shown
 from .limits import MAX_SEPARATION
-from .network import Ints
+from .network import Ints, compile_graph
+from .restrictions import FixedClash
 
 MAX_COST = 10**15  # a float holds every whole number up to this
 _OF_A_PAIR, _OF_A_CELL = ("separation", "interference", "penalty"), ("current", "retune_cost")
@@ -100,14 +101,25 @@ def in_units(amount: float, decimals: int) -> int:
 
 
 def hard_rules(graph: nx.Graph) -> nx.Graph:
-    """The graph without the separations that may be broken at a penalty."""
+    """The graph without the separations that may be broken at a penalty. A duplex distance never may."""
     if not any("penalty" in data for _, others in graph.adjacency() for data in others.values()):
         return graph
     hard = nx.Graph()
     hard.graph.update(graph.graph)
     hard.add_nodes_from(graph.nodes(data=True))
     hard.add_edges_from(edge for edge in graph.edges(data=True) if "penalty" not in edge[2] or edge[0] == edge[1])
+    for one, two, data in graph.edges(data=True):
+        if "penalty" in data and data.get("duplex") is not None:
+            hard.add_edge(one, two, separation=0, duplex=data["duplex"])
     return hard
+
+
+def require_valid(graph: nx.Graph) -> None:
+    """Refuse a graph that no objective could take. Fixed channels may break a separation that has a penalty."""
+    try:
+        compile_graph(graph)
+    except FixedClash:
+        compile_graph(hard_rules(graph))
 
 
 def current_plan(graph: nx.Graph) -> dict[Hashable, list[int]]:

@@ -30,5 +30,8 @@ def fingerprint(network: Network, more: Iterable[object] = ()) -> str:
     pairs = hash_pairs(hash_pairs(owners, names[arrays.neighbour]).view(np.int64), arrays.separation)
     cells = hash_pairs(hash_pairs(names, network.demand).view(np.int64), hash_closed_channels(arrays).view(np.int64))
     fixed = sorted((int(names[cell]), channels) for cell, channels in network.fixed.items())
+    if network.duplex:
+        ends = ((int(names[one]), int(names[two]), distance) for one, two, distance in network.duplex)
+        more = (*more, sorted((min(one, two), max(one, two), distance) for one, two, distance in ends))
     facts = (int(pairs.sum()), int(cells.sum()), fixed, network.first_channel, network.width, *more)
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from . import attributes
 from .attributes import channel_list, refuse_misspelt, whole
 from .channels import ChannelSet, Range, channel_set, closed_channels
+from .duplex import DuplexPair, can_be_served, read_distance, refuse_bad_cells
 from .errors import InputError, SolverError, shown
-from .limits import LIMITS, MAX_CHANNEL, MAX_SEPARATION, require_within
+from .limits import LIMITS, MAX_CHANNEL, MAX_PLAN_CHANNEL, MAX_SEPARATION, require_within
 from .restrictions import Edges, barred_ranges, counted_from, refuse_bad_fixed, refuse_clashing_fixed
 
 Ints = NDArray[np.int64]
@@ -24,6 +25,7 @@ Plan = dict[Hashable, list[int]]
 UNLIMITED = 1 << 60
 NO_CHANNEL = -1
 """Stands in an array of channels for a call that has none."""
+_USUAL = {"separation", "interference", "penalty", "weight"}
 
 
 class Arrays(NamedTuple):
@@ -63,6 +65,8 @@ class Network:
     arrays: Arrays
     blocked_everywhere: tuple[Range, ...] = ()
     """The half-open ranges that the graph blocks for all cells. They are among each cell's barred ranges too."""
+    duplex: tuple[DuplexPair, ...] = ()
+    """The arrays know nothing of these. A cell of a pair has one call, which may be fixed."""
 
     @property
     def cells(self) -> int:
@@ -112,6 +116,18 @@ class Network:
         edges = slice(self.arrays.first_edge[cell] + 1, self.arrays.first_edge[cell + 1])
         return dict(zip(self.arrays.neighbour[edges].tolist(), self.arrays.separation[edges].tolist(), strict=True))
 
+    @cached_property
+    def partners(self) -> dict[int, tuple[int, int]]:
+        """For each cell of a duplex pair, the other cell and the distance between their channels."""
+        return {cell: (other, gap) for one, two, gap in self.duplex for cell, other in ((one, two), (two, one))}
+
+    def duplex_channels(self, pair: DuplexPair, span: int) -> list[tuple[int, int]]:
+        """The channels below `span` that `pair.one` and `pair.two` can have together. A fixed cell has only its own."""
+        of_one, of_two = (self.fixed.get(cell) or self.allowed(cell, span) for cell in pair[:2])
+        steps, open_to_two = sorted({-pair.distance, pair.distance}), set(of_two)
+        both = ((channel, channel + step) for channel in of_one for step in steps)
+        return [(one, two) for one, two in both if two in open_to_two and max(one, two) < span]
+
     def matrix(self, cells: Sequence[int]) -> Ints:
         """The separations among some cells, with the co-site ones on the diagonal."""
         rows = ({**self.neighbours(cell), cell: self.cosite[cell]} for cell in cells)
@@ -150,7 +166,8 @@ class Network:
 
     def allowed(self, cell: int, span: int) -> list[int]:
         """The channels below `span` that a free call of the cell may use."""
-        return np.flatnonzero(self.open_channels([cell], span)).tolist()
+        ends = [0, *chain.from_iterable(self.barred(cell)), span]
+        return [f for low, high in zip(ends[::2], ends[1::2], strict=True) for f in range(low, min(high, span))]
 
     def lowest_channels(
         self, cell: int, count: int, placed: Callable[[int], Sequence[int]], span: int = UNLIMITED
@@ -227,11 +244,15 @@ def compile_graph(graph: nx.Graph, reach: int | None = None) -> Network:
     blocked_everywhere = channel_set(graph.graph.get("blocked"), "The graph's blocked")
     cells = [_read_cell(label, data, spectrum, blocked_everywhere) for label, data in graph.nodes(data=True)]
     require_within(sum(cell.demand for cell in cells), "calls", "The graph's demands")
-    edges = _read_edges(graph, labels, cosite=[cell.cosite for cell in cells])
+    edges, duplex = _read_edges(graph, labels, cosite=[cell.cosite for cell in cells])
+    refuse_bad_cells(duplex, labels, [cell.demand for cell in cells])
+    for pair in duplex:
+        _refuse_if_unservable(pair, labels, cells, blocked_everywhere, first)
 
     blocked = {k: cell.closed for k, cell in enumerate(cells) if cell.closed.ranges}
     if any(cell.has_list for cell in cells):
-        end = _end_of_lists(cells, blocked_everywhere, int(edges.separation.max()), first if reach is None else reach)
+        widest_gap = max([int(edges.separation.max()), *(pair.distance for pair in duplex)])
+        end = _end_of_lists(cells, blocked_everywhere, widest_gap, first if reach is None else reach)
         spectrum = range(first, min(spectrum.stop, max(first + 1, end)))
         blocked |= {k: _below(cell.closed, spectrum.stop) for k, cell in enumerate(cells) if cell.has_list}
     fixed = {k: cell.fixed for k, cell in enumerate(cells) if cell.fixed}
@@ -251,14 +272,31 @@ def compile_graph(graph: nx.Graph, reach: int | None = None) -> Network:
         width=spectrum.stop - first,
         arrays=freeze(arrays),
         blocked_everywhere=tuple(counted_from(first, blocked_everywhere.ranges)),
+        duplex=tuple(duplex),
     )
+
+
+def _refuse_if_unservable(
+    pair: DuplexPair, labels: tuple[Hashable, ...], cells: list[_Cell], blocked_everywhere: ChannelSet, first: int
+) -> None:
+    """Refuse a pair that would have no channels however late the spectrum ended."""
+    band, closed = range(first, MAX_PLAN_CHANNEL), []
+    for cell in (cells[pair.one], cells[pair.two]):
+        own = [(first, cell.fixed[0]), (cell.fixed[0] + 1, band.stop)] if cell.fixed else cell.closed.ranges
+        closed.append([*own, *blocked_everywhere.ranges])
+    if not can_be_served(closed[0], closed[1], pair.distance, band):
+        raise InputError(
+            f"Cells {shown(labels[pair.one])} and {shown(labels[pair.two])} are a duplex pair, but no two channels "
+            f"that they may use are {pair.distance} apart. Check the distance, and their allowed, blocked and fixed "
+            "channels."
+        )
 
 
 def _end_of_lists(cells: list[_Cell], blocked_everywhere: ChannelSet, widest_gap: int, reach: int) -> int:
     """A channel that no plan needs to reach, where some cells have lists of allowed channels.
 
-    The calls of those cells stay within their lists. Any other calls that lie above all named channels can be moved
-    down, in order, until they are `widest_gap` apart, and that breaks no rule.
+    The calls of those cells stay within their lists. Above all named channels, a gap wider than `widest_gap` lies
+    within no duplex pair. So all the calls over it can move down together until it is that wide, and break no rule.
     """
     end = max(cell.closed.ranges[-1][0] for cell in cells if cell.has_list)
     others = [cell for cell in cells if not cell.has_list and cell.demand]
@@ -304,10 +342,10 @@ def _read_cell(label: Hashable, data: Mapping[str, Any], spectrum: range, blocke
     return _Cell(demand, cosite, closed, data.get("allowed") is not None, fixed)
 
 
-def _read_edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]) -> Edges:
-    """Each cell's edges: one to itself, then those with a separation above 0."""
+def _read_edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]) -> tuple[Edges, list[DuplexPair]]:
+    """Each cell's edges: one to itself, then those with a separation above 0. And the duplex pairs."""
     position = {label: cell for cell, label in enumerate(labels)}
-    first_edge, neighbour, separation = [0], [], []
+    first_edge, neighbour, separation, duplex = [0], [], [], []
     for cell, (label, others) in enumerate(graph.adjacency()):
         if label in others:
             raise InputError(
@@ -317,16 +355,21 @@ def _read_edges(graph: nx.Graph, labels: tuple[Hashable, ...], cosite: list[int]
         separation.append(cosite[cell])
         for other, data in others.items():
             gap = data.get("separation")
-            if type(gap) is not int or not 0 <= gap <= MAX_SEPARATION:  # spares the usual edge the full check
-                gap = _read_separation(data, label, other) if data else 1
+            is_usual = type(gap) is int and 0 <= gap <= MAX_SEPARATION and (len(data) == 1 or data.keys() <= _USUAL)
+            if not is_usual:  # which spares most edges the full check
+                gap, distance = _read_edge(data, label, other) if data else (1, None)
+                if distance is not None and cell < position[other]:
+                    duplex.append(DuplexPair(cell, position[other], distance))
             if gap > 0:
                 neighbour.append(position[other])
                 separation.append(gap)
         first_edge.append(len(neighbour))
-    return Edges(*(np.array(values, dtype=np.int64) for values in (first_edge, neighbour, separation)))
+    return Edges(*(np.array(values, dtype=np.int64) for values in (first_edge, neighbour, separation))), duplex
 
 
-def _read_separation(data: Mapping[str, Any], label: Hashable, other: Hashable) -> int:
+def _read_edge(data: Mapping[str, Any], label: Hashable, other: Hashable) -> tuple[int, int | None]:
+    """Its separation, and its duplex distance if it has one."""
     place = f"Edge {shown(label)} – {shown(other)}"
     refuse_misspelt(data, attributes.PAIR_ATTRIBUTES, place)
-    return whole(data.get("separation", 1), f"{place}: separation", most=MAX_SEPARATION)
+    gap = whole(data.get("separation", 1), f"{place}: separation", most=MAX_SEPARATION)
+    return gap, None if data.get("duplex") is None else read_distance(data, place, gap)

@@ -13,6 +13,10 @@ from .channels import ChannelSet, Range, merged
 from .errors import InputError, shown
 
 
+class FixedClash(InputError):
+    """Two fixed channels are nearer than the separation of their cells."""
+
+
 class Edges(NamedTuple):
     """The part of `Arrays` that holds the separations."""
 
@@ -97,7 +101,7 @@ def refuse_clashing_fixed(fixed: dict[int, list[int]], edges: Edges, labels: Seq
             calls = sorted((channel, owner) for owner in (cell, other) for channel in fixed[owner])
             for (lower, one), (higher, two) in pairwise(calls):
                 if one != two and higher - lower < gap:
-                    raise InputError(
+                    raise FixedClash(
                         f"Fixed channel {lower} of cell {shown(labels[one])} clashes with fixed channel {higher} "
                         f"of cell {shown(labels[two])}; they must be {gap} apart. Free one of them."
                     )

@@ -29,10 +29,12 @@ BLOCKED_EVERYWHERE = Rule("channels that are blocked for every cell", lambda net
 BARRED_IN_CELLS = Rule(
     "cells with blocked, allowed or fixed channels of their own", lambda network: network.has_own_bars
 )
-RULES: Rules = (SEPARATIONS, BLOCKED_EVERYWHERE, BARRED_IN_CELLS)
+DUPLEX = Rule("duplex pairs", lambda network: bool(network.duplex))
+RULES: Rules = (SEPARATIONS, BLOCKED_EVERYWHERE, BARRED_IN_CELLS, DUPLEX)
 
 SEPARATIONS_AND_BARS: Rules = (SEPARATIONS, BLOCKED_EVERYWHERE, BARRED_IN_CELLS)
 """What is honoured by code that reads the separations and the barred ranges of a `Network`. No new rule joins it."""
+WITH_DUPLEX: Rules = (*SEPARATIONS_AND_BARS, DUPLEX)
 
 
 def unknown_rules(network: Network, honours: Rules) -> list[Rule]:

@@ -9,9 +9,10 @@ from support import ROOT, load_with_notes
 
 import cap_toolkit as cap
 from cap_toolkit.cli import main
-from cap_toolkit.formats.catalogue import FORMATS
+from cap_toolkit.formats import catalogue
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+FORMATS = [each for each in catalogue.FORMATS if not each.is_folder]
 MANUAL = (ROOT / "docs" / "formats.md").read_text("utf-8")
 EXAMPLES = re.findall(r"`([\w-]+\.\w+)`(?:, with `([^`]+)`)?:\n\n```\w+\n(.*?)```", MANUAL, re.DOTALL)
 IN_A_ROW = [[0, 2, 0], [2, 0, 1], [0, 1, 0]]

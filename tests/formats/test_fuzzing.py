@@ -42,6 +42,18 @@ def test_fuzzed_networks_give_only_our_error(kind, data):
             assert isinstance(cap.load(path), nx.Graph)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kind", [kind for kind in FORMATS if kind.is_folder], ids=lambda kind: kind.name)
+@given(st.data())
+def test_each_file_of_a_folder_fuzzed_gives_only_our_error(kind, data):
+    files = SAMPLES[kind.name]
+    with scratch(data.draw(st.sampled_from(sorted(files)))) as path:
+        for name, content in files.items():
+            path.with_name(name).write_text(mutated(content, data) if name == path.name else content, "utf-8")
+        with contextlib.suppress(cap.InputError):
+            assert isinstance(cap.load(path), nx.Graph)
+
+
 def assert_loads_or_is_refused(name, content, **options):
     with scratch(name) as path:
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -50,7 +62,7 @@ def assert_loads_or_is_refused(name, content, **options):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("kind", FORMATS, ids=lambda kind: kind.name)
+@pytest.mark.parametrize("kind", [kind for kind in FORMATS if not kind.is_folder], ids=lambda kind: kind.name)
 @given(st.data())
 def test_each_format_fuzzed_gives_only_our_error(kind, data):
     sample = SAMPLES[kind.name]

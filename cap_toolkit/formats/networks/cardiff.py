@@ -54,7 +54,7 @@ def read(source: Source) -> nx.Graph:
             graph.nodes[one]["cosite"] = max(separation, graph.nodes[one].get("cosite", 1))
         elif earlier := graph.get_edge_data(one, two):
             repeats += earlier["separation"] != separation
-            _merge(earlier, data)
+            merge_lines(earlier, data)
         else:
             graph.add_edge(one, two, **data)
 
@@ -69,7 +69,7 @@ def read(source: Source) -> nx.Graph:
     return graph
 
 
-def _merge(pair: dict[str, Any], line: dict[str, Any]) -> None:
+def merge_lines(pair: dict[str, Any], line: dict[str, Any]) -> None:
     """Of two lines for one pair, the larger separation holds. Each line that is broken costs its own penalty."""
     smaller, larger = sorted((dict(pair), line), key=lambda data: data["separation"])
     pair.update(larger)
@@ -99,8 +99,7 @@ def _constraint(place: str, line: str) -> Constraint:
     if relation == "=":
         raise InputError(
             f"{place} has '=': it is one of CALMA's duplex links, whose two channels must be an exact distance apart. "
-            "cap-toolkit models only least separations, so it cannot solve this problem. "
-            "Without the '=' lines, the file loads as an easier one."
+            "Such a file is read with its frequencies: put it in a folder as ctr.txt, beside var.txt and dom.txt."
         )
     return Constraint(
         one=integer(one, f"{place}: a cell", most=LIMITS["cells"] - 1),

@@ -61,7 +61,7 @@ def read(source: Source) -> nx.Graph:
         one, two = ends
         if type(one) in (list, dict) or type(two) in (list, dict):
             one, two = labels.from_json(one), labels.from_json(two)
-        if source.options.rename or type(entry.get("separation")) is not int:  # spares the usual pair the full check
+        if source.options.rename or type(entry.get("separation")) is not int or "duplex" in entry:  # for speed
             entry = attribute_values.of_pair(source, entry, place)
         builder.add_pair(place, one, two, entry)
     return attribute_values.finished(source, builder)

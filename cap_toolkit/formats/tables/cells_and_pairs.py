@@ -24,7 +24,7 @@ _CELL_TABLE = ("cell", *CELL_COLUMNS, *costs.CELL_COSTS)
 RATINGS = ("interference", "cochannel", "adjacent")
 _COSTS = (*RATINGS, "penalty", *costs.CELL_COSTS)
 _PAIR_TABLE = ("from", "to", "separation")
-_COUNTED_IN_CHANNELS = ("demand", "cosite", "blocked", "allowed", "fixed", "separation")
+_COUNTED_IN_CHANNELS = ("demand", "cosite", "blocked", "allowed", "fixed", "separation", "duplex")
 
 
 def add_cells(source: Source, builder: Builder, table: Table) -> None:
@@ -82,13 +82,13 @@ def _check_unit_of_length(source: Source, table: Table, names: list[str]) -> Non
 
 
 def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: bool) -> None:
-    names = _column_roles(source, table, (*_PAIR_TABLE, *RATINGS, "penalty"))
+    names = _column_roles(source, table, (*_PAIR_TABLE, *RATINGS, "penalty", "duplex"))
     if not {"from", "to"} <= set(names):
         _choose_end_columns(table, names)
     ratings = _columns_of_ratings(table, names)
     if "separation" not in names and not ratings:
         _find_separations(source, table, names)
-    _note_unused_columns(source, table, names, used=(*_PAIR_TABLE, *ratings, "penalty"))
+    _note_unused_columns(source, table, names, used=(*_PAIR_TABLE, *ratings, "penalty", "duplex"))
     _note_doubtful_costs(source, table, names)
     if may_add_cells:
         for cell in table.cells:
@@ -97,7 +97,13 @@ def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: 
     label_of = cache(labels.from_field)
     attributes_for: dict[tuple[str, ...], dict[str, Any]] = {}  # most rows repeat a few values
     needed = ("from", "to") if ratings else _PAIR_TABLE
-    for place, record in _records(source, table, names, used=(*_PAIR_TABLE, *ratings), needed=needed):
+    if "duplex" in names:  # a duplex pair needs no separation
+        needed = ("from", "to")
+    for place, record in _records(source, table, names, used=(*_PAIR_TABLE, *ratings, "duplex"), needed=needed):
+        if "duplex" in names and "separation" in names and not record.get("separation"):
+            if not ratings and not record.get("duplex"):
+                raise InputError(f"{place} has nothing under 'separation' or 'duplex'. Fill one of them in.")
+            record["separation"] = record.get("duplex", "")
         one, two = label_of(record.pop("from")), label_of(record.pop("to"))
         if may_add_cells:
             builder.add_cell_if_new(place, one)
@@ -161,7 +167,7 @@ def _choose_end_columns(table: Table, names: list[str]) -> None:
     ends = [
         k
         for k, name in enumerate(names)
-        if name and name not in ("separation", *_COSTS) and not headings.is_remarks(name)
+        if name and name not in ("separation", "duplex", *_COSTS) and not headings.is_remarks(name)
     ]
     if len(ends) != 2:
         raise InputError(
@@ -176,7 +182,9 @@ def _find_separations(source: Source, table: Table, names: list[str]) -> None:
     numeric = [
         name
         for k, name in enumerate(names)
-        if name not in ("", "from", "to", "penalty") and role(name) != "cell" and not headings.is_remarks(name)
+        if name not in ("", "from", "to", "penalty", "duplex")
+        and role(name) != "cell"
+        and not headings.is_remarks(name)
         if any(map(is_number, table.column(k)))
     ]
     if len(numeric) == 1 and (source.options.unit_separations or source.options.format in EDGE_FORMATS):

@@ -24,6 +24,7 @@ _SPELLINGS = {
     "from": "from source cella cell1 celli",
     "to": "to target cellb cell2 cellj",
     "separation": "separation sep",
+    "duplex": "duplex duplexdistance duplexspacing",
     "interference": "interference",
     "cochannel": "cochannel cochannelinterference",
     "adjacent": "adjacent adjacentchannel adjacentchannelinterference",

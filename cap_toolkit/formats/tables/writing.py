@@ -43,16 +43,16 @@ def _tables(graph: nx.Graph) -> Sheets:
         for name in (*CELL_COLUMNS, *CELL_COSTS)
         if name == "demand" or any(name in data for data in cells.values())
     ]
-    costs = [name for name in PAIR_COSTS if any(name in data for _, _, data in graph.edges(data=True))]
+    others = [name for name in ("duplex", *PAIR_COSTS) if any(name in data for _, _, data in graph.edges(data=True))]
     pairs = [
         [field_for[one], field_for[two], int(data.get("separation", 1))]
-        + [as_field(as_plain(data.get(name))) for name in costs]
+        + [as_field(as_plain(data.get(name))) for name in others]
         for one, two, data in graph.edges(data=True)
     ]
     return {
         "settings": [["format", FORMAT], *settings],
         "cells": [["cell", *columns], *([field_for[label], *map(data.get, columns)] for label, data in cells.items())],
-        "pairs": [["from", "to", "separation", *costs], *pairs],
+        "pairs": [["from", "to", "separation", *others], *pairs],
     }
 
 
