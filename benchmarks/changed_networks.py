@@ -1,5 +1,6 @@
 """Networks that are on the air and then change, for replanning.py."""
 
+import json
 import math
 import random
 from typing import NamedTuple
@@ -28,6 +29,25 @@ def stored(folder, name):
     """The case in the files NAME-today.csv, NAME-grown.json and NAME-short.json."""
     grown, short = (cap.load(folder / f"{name}-{state}.json") for state in ("grown", "short"))
     return Case(read_today(folder / f"{name}-today.csv", grown), grown, short)
+
+
+def operators(folder):
+    """By name, each network of Londe, Andrade and Pessoa (2022), and the root sequence indices that it has on the air.
+
+    An index is a channel, which counts from 1 here. The greatest distance between neighbours is as wide as the band in
+    the six networks that we use, so it has no effect.
+    """
+    found = {}
+    for path in sorted(folder.glob("*.json")):
+        data = json.loads(path.read_text("utf-8"))
+        (lowest, highest), (least, greatest) = data["rsi_range"], data["rsi_min_max_distance"]
+        assert greatest >= highest - lowest, f"{path} has a greatest distance, which is no rule of ours"
+        today = {cell: [index - lowest + 1] for cell, index in enumerate(data["original_rsis"])}
+        graph = nx.Graph(last_channel=highest - lowest + 1)
+        graph.add_nodes_from(today)
+        graph.add_edges_from(data["neighbors"], separation=least)
+        found[path.stem] = graph, today
+    return found
 
 
 def generated(name, changed_cells=None):

@@ -1,7 +1,8 @@
-"""replan and serve beside CP-SAT, on the networks in replanning/ and on generated ones; then a very large re-plan.
+"""replan and serve beside CP-SAT: on the networks in replanning/ and generated ones, on rsi/, and on very large ones.
 
 CP-SAT's figures for the stored networks come from their reference.csv. With --ortools-python, the Python of an
-environment that has ortools, it is run here on the generated ones. --only takes replan, serve or large.
+environment that has ortools, it is run here on the others. --only takes replan, serve, operators or large.
+Give --release DIR to set another version beside it.
 """
 
 import json
@@ -11,8 +12,9 @@ import time
 from pathlib import Path
 
 import networkx as nx
-from changed_networks import generated, stored
+from changed_networks import generated, operators, stored
 from common import arguments, references, show
+from release import Release
 
 import cap_toolkit as cap
 from cap_toolkit.runtime.supervision import cores
@@ -20,13 +22,15 @@ from cap_toolkit.runtime.supervision import cores
 options = arguments(
     __doc__,
     data=True,
-    only="replan,serve,large",
+    only="replan,serve,operators,large",
     stored="sites-40,sites-100,hex-25,sites-400",
     generated="wide-40-growth-1,sites-100-masts-2,hex-25-growth-3,wide-100-loss-4,sites-400-growth-5",
     large="sites-10000-crowding-1,hex-10000-masts-2,wide-10000-masts-3",
     time_limit=10.0,
     cp_sat_limit=30.0,
+    operators_limit=20.0,
     ortools_python=None,
+    release=None,
 )
 CHANGED_CELLS = 10  # of a large network
 MOST_CP_SAT_WORKERS = 8  # it needs this many to run all of its strategies, even on fewer cores
@@ -36,7 +40,7 @@ def names(text):
     return [name for name in text.split(",") if name]
 
 
-def cp_sat(graph, today=None):
+def cp_sat(graph, today, seconds):
     """Its count, bound and seconds. It runs in its own process, since ortools and highspy may clash."""
     if options.ortools_python is None:
         return None, None, None
@@ -45,13 +49,13 @@ def cp_sat(graph, today=None):
     levels = {gap: nx.Graph(pair for *pair, own in pairs if own >= gap) for gap in {gap for *_, gap in pairs}}
     problem = {
         "cells": [
-            {"demand": data["demand"], "cosite": data["cosite"], "today": today and today[cell]}
+            {"demand": data.get("demand", 1), "cosite": data.get("cosite", 1), "today": today and today[cell]}
             for cell, data in graph.nodes(data=True)
         ],
         "cliques": [(gap, clique) for gap, level in levels.items() for clique in nx.find_cliques(level)],
         "last_channel": graph.graph["last_channel"],
         "blocked": graph.graph.get("blocked", []),
-        "seconds": options.cp_sat_limit,
+        "seconds": seconds,
         "workers": max(MOST_CP_SAT_WORKERS, cores()),
     }
     line = [options.ortools_python, Path(__file__).with_name("cp_sat_live.py")]
@@ -68,21 +72,20 @@ def figures(graph, result):
     return end.count, end.lower_bound, found.count_bound, to_count, to_bound
 
 
-def beside_cp_sat(aim, cases, reference):
+def beside_cp_sat(aim, questions, seconds, cp_sat_seconds):
+    """A question is a network and today's plan, which is None for `serve`."""
     rows = []
-    for name, case in cases.items():
-        if aim == "retunes":
-            graph, today = case.changed, case.today
-            result = cap.replan(graph, today, time_limit=options.time_limit)
-        else:
-            graph, today = case.short, None
-            result = cap.serve(graph, time_limit=options.time_limit)
+    for name, (graph, today) in questions.items():
+        result = cap.solve(graph, objective=aim, time_limit=seconds, **({} if today is None else {"today": today}))
+        proof = cap.verify(graph, result).shortest, len(json.dumps(result.certificate)) // 1000
         if name in reference:
             theirs = reference[name][f"cpsat_{aim}"], reference[name][f"cpsat_{aim}_bound"], None
         else:
-            theirs = cp_sat(graph, today)
-        rows.append((name, *figures(graph, result), *theirs))
-    show(("network", aim, "bound", "rechecked", "plan s", "bound s", "CP-SAT", "its bound", "its s"), rows)
+            theirs = cp_sat(graph, today, cp_sat_seconds)
+        released = release.count(graph, today, time_limit=seconds) if release else (None, None)
+        rows.append((name, *figures(graph, result), *proof, *theirs, *released))
+    ours = (aim, "bound", "rechecked", "plan s", "bound s", "least span rechecked", "certificate kB")
+    show(("network", *ours, "CP-SAT", "its bound", "its s", "release", "release's bound"), rows)
 
 
 def large_replan(name):
@@ -99,8 +102,12 @@ def load_kernels():
     case = generated("wide-20-growth-1")
     cap.replan(case.changed, case.today, time_limit=1)
     cap.serve(case.short, time_limit=1)
+    if release:
+        release.count(case.changed, case.today, time_limit=1)
+        release.count(case.short, time_limit=1)
 
 
+release = options.release and Release(options.release)
 load_kernels()
 reference = references(options.data / "replanning" / "reference.csv")
 aims = [aim for part, aim in (("replan", "retunes"), ("serve", "unserved")) if part in names(options.only)]
@@ -108,7 +115,10 @@ if aims:
     cases = {name: stored(options.data / "replanning", name) for name in names(options.stored)}
     cases |= {name: generated(name) for name in names(options.generated)}
     for aim in aims:
-        beside_cp_sat(aim, cases, reference)
+        posed = {name: (c.changed, c.today) if aim == "retunes" else (c.short, None) for name, c in cases.items()}
+        beside_cp_sat(aim, posed, options.time_limit, options.cp_sat_limit)
+if "operators" in names(options.only):
+    beside_cp_sat("retunes", operators(options.data / "rsi"), options.operators_limit, options.operators_limit)
 if "large" in names(options.only):
     columns = ("network", "calls", "first plan s", "its retunes", "retunes", "bound", "rechecked", "plan s", "bound s")
     show(columns, [large_replan(name) for name in names(options.large)])
