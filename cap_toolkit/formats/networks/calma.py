@@ -139,9 +139,7 @@ def _link(
     source: Source, place: str, fields: list[str], domains: dict[int, list[int]], prices: _Prices
 ) -> tuple[int, dict[str, Any]]:
     if not 2 <= len(fields) <= 4:
-        raise InputError(
-            f"{place} is not a link. Write its number, its domain, and any frequency and mobility."
-        )
+        raise InputError(f"{place} is not a link. Write its number, its domain, and any frequency and mobility.")
     link, domain, *today = _numbers(place, fields)
     if domain not in domains:
         raise InputError(f"{place}: there is no domain {domain}. Add it to dom.txt, or correct the number.")
@@ -167,19 +165,15 @@ def _add_constraint(graph: nx.Graph, place: str, line: str, prices: _Prices) -> 
         raise InputError(f"{place} pairs link {one} with itself. Remove the line.")
     if parts[3] == "=" and weight_class:
         raise InputError(f"{place} lets an exact distance be broken, which is not modelled. Give it the class 0.")
-    data: dict[str, Any] = (
-        {"separation": distance + 1}
+    data: dict[str, Any] = {"separation": distance + 1}
     if parts[3] == "=":
         data = {"separation": distance, "duplex": distance}  # the separation follows, and the bounds can use it
-    )
     if weight_class:
         data["penalty"] = prices.of(f"a{weight_class}")
     if not graph.has_edge(one, two):
         graph.add_edge(one, two, **data)
     elif not _merged(graph[one][two], data):
-        raise InputError(
-            f"{place}: links {one} and {two} already have a rule, and an edge cannot hold both. Keep one."
-        )
+        raise InputError(f"{place}: links {one} and {two} already have a rule, and an edge cannot hold both. Keep one.")
 
 
 def _merged(pair: dict[str, Any], line: dict[str, Any]) -> bool:
