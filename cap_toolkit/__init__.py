@@ -1,4 +1,4 @@
-"""Minimum-span channel assignment: optimal plans, with proofs that anyone can check.
+"""Channel assignment: optimal plans, with proofs that anyone can check.
 
 The names in `__init__.pyi` are the public interface; the modules behind them are not. Each is imported
 at its first use, so that the command line starts quickly.

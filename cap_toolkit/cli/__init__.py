@@ -33,7 +33,7 @@ def _show_version(asked: bool) -> None:
 def _overview(
     _: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
 ) -> None:
-    """Minimum-span channel assignment: optimal plans, with proofs that anyone can check.
+    """Channel assignment: optimal plans, with proofs that anyone can check.
 
     Exit codes: 0 done; 1 a check failed, or no plan; 2 bad input or usage; 130 interrupted.
     """
