@@ -3,6 +3,7 @@
 from .checking.plan import Violation as Violation
 from .checking.verification import Verification as Verification
 from .checking.verification import check as check
+from .display.annealing_chart import plot_annealing as plot_annealing
 from .display.charts import plot_comparison as plot_comparison
 from .display.charts import plot_plan as plot_plan
 from .display.charts import plot_progress as plot_progress
@@ -30,6 +31,7 @@ from .model.table import Table as Table
 from .model.version import __version__ as __version__
 from .objectives.programs import integer_program as integer_program
 from .objectives.retunes.replan import replan as replan
+from .objectives.solve import decoder as decoder
 from .objectives.solve import fea as fea
 from .objectives.solve import lower_bound as lower_bound
 from .objectives.solve import solve as solve

@@ -22,7 +22,7 @@ Document = dict[str, Any]
 _DECIMALS_OF_A_SECOND = 4
 _CERTIFICATES = {"certificate", "span_certificate", "least_span_certificate"}
 # These come last, so that the others keep their columns.
-_LAST_KEYS = ("objective", "value", "details", "span_certificate", "network", "least_span_certificate")
+_LAST_KEYS = ("objective", "value", "details", "span_certificate", "network", "least_span_certificate", "history")
 
 
 def result_document(result: Result) -> Document:
@@ -33,6 +33,7 @@ def result_document(result: Result) -> Document:
     for key in document.keys() & _CERTIFICATES:
         document[key] = with_labels(document[key], labels.to_json)
     document["details"] = {heading: _table_document(table) for heading, table in result.details.items()}
+    document["history"] = result.history and _table_document(result.history)
     document["explanation"] = result.explanation
     if isinstance(result, Replanning):
         document["today"] = plan_entries(result.today)
@@ -140,6 +141,7 @@ def read_result(document: Any) -> Result:
         for key in names & {"run_spans", "notes"}:
             values[key] = tuple(values.get(key, ()))
         values["objective"] = objective.name
+        values["history"] = _read_table(values.get("history"))
         result = kind(**values)
         result.table()  # a field of the wrong type fails here, and not later in the user's hands
     except InputError:

@@ -94,6 +94,7 @@ class Result(Tabular):
       spectrum) or unknown (no plan was found).
     - `stop_reason` is proved, finished, iterations, time_limit, interrupted, callback or solver_failed.
     - `trace` has a `Progress` for each improvement, and `run_spans` the span of each finished run of `sa`.
+    - `history` has a row for each step of the best run of `sa`.
     - `details` are tables that show where the value comes from, for an objective that has any.
     - `span_certificate` proves that no plan fits, where the objective is not the span itself.
     - `network` has the fingerprint of the network, and the options that it was read with.
@@ -124,6 +125,7 @@ class Result(Tabular):
     details: dict[str, Table] = field(default_factory=dict)
     span_certificate: Certificate | None = None
     network: dict[str, Any] | None = None
+    history: Table | None = None
 
     def __post_init__(self) -> None:
         if self.objective == SPAN.name:

@@ -17,7 +17,7 @@ from typing import Any
 from .errors import import_extra
 from .labels import printable, to_field
 
-_PERCENT_COLUMNS = ("gap", "success", "success low", "success high")
+_PERCENT_COLUMNS = ("gap", "success", "success low", "success high", "accepted")
 _P_VALUE_COLUMNS = ("p", "adjusted p")
 _MOST_EXACT_DECIMALS = 6
 _MISSING = "–"

@@ -45,6 +45,7 @@ def checked_result(run: ObjectiveRun, method: str, graph: Any) -> Result:
             versions=versions(),
             trace=(*run.trace, end),
             run_spans=tuple(run.run_spans),
+            history=run.history,
             notes=tuple(run.notes),
             plan_source=plan_source,
             network={"fingerprint": checker.fingerprint(), "options": reading_options(graph)},

@@ -1,11 +1,11 @@
-"""`solve`, `lower_bound` and `fea`: the public functions that run a method on a graph."""
+"""`solve`, `lower_bound`, `fea` and `decoder`: the public functions that run a method on a graph."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
@@ -26,6 +26,9 @@ from .methods import require_method, require_rules
 from .outcome import checked_result
 from .questions import question, split_arguments
 from .runs import ObjectiveRun
+
+if TYPE_CHECKING:
+    from ..heuristics.paper.orders import OrderDecoder
 
 DEFAULT_SECONDS = 30.0
 Callback = Callable[[Any], object]
@@ -131,18 +134,32 @@ def fea(graph: nx.Graph, order: Iterable[Hashable] | None = None) -> Plan:
     >>> fea(load("six-cell"), [5, 3, 1, 3, 6, 6, 4, 5, 2, 5])
     {1: [1], 2: [10], 3: [3, 8], 4: [5], 5: [1, 11, 16], 6: [4, 9]}
     """
-    from ..heuristics.paper.fea import first_fit, starting_order
+    from ..heuristics.paper.fea import first_fit_plan, starting_order
 
     network = compile_graph(graph)
     require_rules(network, "fea")
     cells = starting_order(network) if order is None else _order_of_free_calls(graph, network, list(order))
-    channels = first_fit(network, cells)
-    if network.span(channels) > network.width:
-        raise InputError(
-            f"This order needs a span of {network.span(channels)}, but the spectrum has {network.width} channels. "
-            "Try another order, or solve(G)."
-        )
-    return network.plan(channels)
+    return first_fit_plan(network, cells)
+
+
+def decoder(graph: nx.Graph) -> OrderDecoder:
+    """`fea`, compiled once for this network, for a search of your own over orders of the calls.
+
+    `calls` has the cell of each call that is not fixed. An order is a permutation of ``range(len(calls))``.
+
+    >>> from cap_toolkit import load
+    >>> decode = decoder(load("six-cell"))
+    >>> decode.calls
+    [1, 2, 3, 3, 4, 5, 5, 5, 6, 6]
+    >>> order = [5, 2, 0, 3, 8, 9, 4, 6, 1, 7]
+    >>> decode.span(order), decode.plan(order)[5], decode.spans([order, order]).tolist()
+    (16, [1, 11, 16], [16, 16])
+    """
+    from ..heuristics.paper.orders import OrderDecoder
+
+    network = compile_graph(graph)
+    require_rules(network, "fea")
+    return OrderDecoder(network)
 
 
 def _order_of_free_calls(graph: nx.Graph, network: Network, order: list[Hashable]) -> Ints:

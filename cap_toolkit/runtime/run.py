@@ -13,6 +13,7 @@ from ..model.bound import Bound, make_bound
 from ..model.network import Ints, Network
 from ..model.restricted_bounds import restricted_bound
 from ..model.result import CountProgress, Progress
+from ..model.table import Table
 from . import clock
 
 
@@ -45,6 +46,7 @@ class Run:
     """Whether an outside solver failed."""
     trace: list[Progress | CountProgress] = field(default_factory=list)
     run_spans: list[int] = field(default_factory=list)
+    history: Table | None = None
     notes: list[str] = field(default_factory=list)
     fewest_unplaced: int | None = None
     """The fewest calls that an attempt to fit the spectrum has left without a channel."""

@@ -1,4 +1,4 @@
-"""The annealer on a time budget. The clock here is one that only moves advance, so nothing is timed."""
+"""The annealer's schedules and history. The clock here is one that only moves advance, so nothing is timed."""
 
 import math
 from collections import Counter
@@ -61,3 +61,55 @@ def test_an_iteration_budget_goes_first_and_no_limit_is_refused():
     assert cap.solve(graph, "sa", fit_cooling=True, iterations=300).plan == cap.solve(graph, "sa", iterations=300).plan
     with pytest.raises(cap.InputError, match="finite time_limit"):
         cap.solve(graph, "sa", fit_cooling=True, time_limit=math.inf)
+
+
+@pytest.mark.parametrize(
+    ("options", "temperatures"),
+    [
+        ({"schedule": "geometric", "cooling": 0.5, "final_temperature": 12.5}, [100, 50, 25]),
+        ({"schedule": "geometric"}, [100 * 0.95**step for step in range(135)]),
+        ({"schedule": [3, 7.5, 0]}, [3, 7.5, 0]),
+        ({"schedule": lambda step: 9 / (1 + step), "cooling": 40}, [9, 4.5, 3]),
+    ],
+)
+def test_a_schedule_gives_its_temperatures(batches, six_cell, options, temperatures):
+    result = cap.solve(six_cell, "sa", stop_at_bound=False, **options)
+    assert [row["temperature"] for row in result.history.to_dicts()] == temperatures
+    assert list(moves_by_temperature(batches)) == pytest.approx(temperatures)
+
+
+@pytest.mark.parametrize(
+    ("options", "fault"),
+    [
+        ({"schedule": "geometrc"}, "Did you mean 'geometric'"),
+        ({"schedule": "geometric", "cooling": 2}, "under 1"),
+        ({"schedule": []}, "list of temperatures"),
+        ({"schedule": 5}, "list of temperatures"),
+        ({"schedule": [1, -1]}, "step 1"),
+        ({"schedule": lambda step: 1 - step, "stop_at_bound": False}, "step 2"),
+        ({"move": "flip"}, "swap, insert, reverse"),
+    ],
+)
+def test_a_bad_schedule_or_move_is_refused(six_cell, options, fault):
+    with pytest.raises(cap.InputError, match=fault):
+        cap.solve(six_cell, "sa", **options)
+
+
+def test_a_cooling_that_looks_like_a_factor_gets_a_note(six_cell):
+    assert "schedule='geometric'" in cap.solve(six_cell, "sa", cooling=0.95).notes[0]
+    for options in ({}, {"cooling": 0.95, "schedule": "geometric"}, {"cooling": 0.95, "schedule": "linear"}):
+        assert not cap.solve(six_cell, "sa", **options).notes
+
+
+def test_the_history_is_the_best_runs_and_is_saved(tmp_path):
+    result = cap.solve(cap.load("dias-12"), "sa", runs=4, workers=2, cooling=1e-6, iterations=2500)
+    assert len(result.history.rows) == 2000
+    assert result.history.to_dicts()[-1]["best span"] == result.span < max(result.run_spans)
+    cap.save(result, tmp_path / "run.json")
+    assert cap.load_result(tmp_path / "run.json").history == result.history
+
+
+def test_only_a_run_with_moves_is_drawn():
+    for method, fault in (("fea", "draws a run of the annealer"), ("sa", "stop_at_bound=False")):
+        with pytest.raises(cap.InputError, match=fault):
+            cap.plot_annealing(cap.solve(cap.from_matrix([[2]], [3]), method))

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.network import Ints, Network
+from ...model.errors import InputError
+from ...model.network import Ints, Network, Plan
 from ...runtime.run import Run
 from .decoder import Decoder, decode, make_decoder
 
@@ -17,6 +18,17 @@ def first_fit(network: Network, order: Ints, decoder: Decoder | None = None) -> 
     decoder = decoder or make_decoder(network)
     decode(network.arrays, decoder, order, 0)
     return decoder.channel_at[np.argsort(order, kind="stable")]
+
+
+def first_fit_plan(network: Network, order: Ints) -> Plan:
+    """The same as a plan for the user, which must fit the spectrum."""
+    channels = first_fit(network, order)
+    if network.span(channels) > network.width:
+        raise InputError(
+            f"This order needs a span of {network.span(channels)}, but the spectrum has {network.width} channels. "
+            "Try another order, or solve(G)."
+        )
+    return network.plan(channels)
 
 
 def starting_order(network: Network) -> Ints:

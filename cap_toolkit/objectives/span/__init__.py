@@ -12,6 +12,8 @@ _ANNEALING_OPTIONS = (
     "undo_rejected",
     "stop_at_bound",
     "fit_cooling",
+    "schedule",
+    "move",
 )
 METHODS = {
     "auto": Method("span.auto:solve", ("searches",), honours=SEPARATIONS_AND_BARS),

@@ -48,8 +48,10 @@ def run_here(trial: Trial) -> Record:
         result = trial.question.solve(trial.method, **{"workers": 1, **arguments})
     except Exception as error:
         return record_of(trial, raised(error))
+    document = result_document(result)
+    del document["history"]  # it would be most of the log, and the seed gives it again
     # The key comes first in the line. It is given again since a result has a "method" too, and the key's must win.
-    return {"format": FORMAT, **trial.key, **result_document(result), **trial.key}
+    return {"format": FORMAT, **trial.key, **document, **trial.key}
 
 
 def run_in_child(trial: Trial, process: Child, cancelled: Callable[[], bool] = lambda: False) -> Record:
