@@ -30,6 +30,7 @@ from .model.result import Result as Result
 from .model.table import Table as Table
 from .model.version import __version__ as __version__
 from .objectives.programs import integer_program as integer_program
+from .objectives.programs import plan_of as plan_of
 from .objectives.retunes.replan import replan as replan
 from .objectives.solve import decoder as decoder
 from .objectives.solve import fea as fea
