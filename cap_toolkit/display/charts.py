@@ -17,6 +17,7 @@ from ..model.table import Table, Tabular
 from . import style
 from .plan_chart import draw_plan
 from .plan_view import PlanView
+from .study_charts import draw_convergence, one_network
 
 _FIRST_INSTANT = 1 / 20  # of a run's time
 _WIDEST_LINEAR_SCALE = 30  # the ratio of the highest value to the lowest
@@ -54,15 +55,23 @@ class _Curves(NamedTuple):
     bounds: list[tuple[float, float]]
 
 
-def plot_progress(results: Result | list[Result] | Mapping[str, Result], *, ax: Any = None) -> Any:
+def plot_progress(results: Any, *, network: str | None = None, ax: Any = None) -> Any:
     """The best value (solid) and the bound (dashed) against time, for one result or several. It returns the axes.
 
-    The keys of a dict name the lines.
+    The keys of a dict name the lines. It also draws one `network` of a comparison, or of an experiment: there each
+    method has its median over the seeds, and a band from its best run to its worst.
 
     >>> import cap_toolkit as cap
     >>> plot_progress(cap.solve(cap.load("six-cell"), "fea")).get_ylabel()
     'span'
     """
+    if hasattr(results, "performance_ratios"):
+        return draw_convergence(results, network, ax)
+    if hasattr(results, "all_optimal"):
+        network = one_network(results.bounds, network)
+        results = {method: result for (name, method), result in results.results.items() if name == network}
+        if not results:
+            raise InputError("None of these methods has a progress to draw. Have yours yield each better plan.")
     runs = [(name, _curves(result)) for name, result in _named_results(results)]
     quantities = {curves.quantity for _, curves in runs}
     if len(quantities) > 1:
@@ -73,7 +82,7 @@ def plot_progress(results: Result | list[Result] | Mapping[str, Result], *, ax: 
         for points, what, dashes in ((curves.best, curves.quantity, "-"), (curves.bounds, "bound", "--")):
             if points:
                 seconds, values = zip(*points, strict=True)
-                text = f"{_legend_name(name)} {what} {style.rounded(values[-1])}"
+                text = f"{style.legend_name(name)} {what} {style.rounded(values[-1])}"
                 lines += ax.step(
                     seconds, values, dashes, where="post", color=colour, label=text, marker="o", markevery=[-1]
                 )
@@ -95,7 +104,9 @@ def _named_results(results: Any) -> list[tuple[Any, Result]]:
     else:
         names, listed = [], list(results) if isinstance(results, Iterable) else [results]
     if not all(isinstance(result, Result) for result in listed):
-        raise InputError("plot_progress draws what solve, replan or serve returned, or a list or dict of such results.")
+        raise InputError(
+            "plot_progress draws what solve, replan or serve returned, a list or dict of such results, or a study."
+        )
     return list(zip(names or [result.method for result in listed], listed, strict=True))
 
 
@@ -190,10 +201,5 @@ def _draw_bars(ax: Any, values: dict[str, dict[str, float | None]], group_at: di
         bars = ax.bar(list(heights), list(heights.values()), bar_width, **look)
         if len(group_at) * len(values) <= _MOST_NUMBERED_BARS:
             ax.bar_label(bars, padding=2, size=9)
-        handles.append(Patch(label=_legend_name(method), **look))
+        handles.append(Patch(label=style.legend_name(method), **look))
     return handles
-
-
-def _legend_name(name: object) -> str:
-    """Matplotlib leaves out of a legend any name that starts with an underscore."""
-    return style.label(name).lstrip("_")

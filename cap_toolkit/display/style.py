@@ -83,6 +83,11 @@ def label(value: object) -> str:
     return without_mathematics(shortened(value))
 
 
+def legend_name(name: object, longest: int = _LONGEST_LABEL) -> str:
+    """Matplotlib leaves out of a legend any name that starts with an underscore."""
+    return without_mathematics(shortened(name, longest)).lstrip("_")
+
+
 def without_mathematics(text: str) -> str:
     return text.replace("$", r"\$")
 

@@ -14,7 +14,7 @@ from ..model.attributes import real, whole
 from ..model.bound import Bound
 from ..model.errors import InputError
 from ..model.objectives import SPAN, objective_named
-from ..model.result import Result, relative_gap
+from ..model.result import CountProgress, Progress, Result, relative_gap
 from ..model.table import Table, Tabular
 from ..objectives.methods import methods_of, require_method
 from ..objectives.questions import split_arguments
@@ -62,7 +62,10 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Tabular):
-    """What `compare` returns. `bounds` has each network's best bound, and `results` our own methods' results."""
+    """What `compare` returns. `bounds` has each network's best bound.
+
+    `results` has those of our own methods, and of functions that yield their plans.
+    """
 
     rows: list[Row] = field(default_factory=list)
     bounds: dict[str, Bound] = field(default_factory=dict)
@@ -124,8 +127,8 @@ def compare(
     that gives them names. A method is:
 
     - the name of one of ours, which gets the limits and those of the `options` that it has;
-    - a function ``f(graph)`` that returns a plan, and may also name `seed`, `time_limit` and the objective's
-      arguments; or ``"ga.py:solve"``;
+    - a function ``f(graph)`` that returns a plan, or yields ever better ones, and may also name `seed`,
+      `time_limit` and the objective's arguments; or ``"ga.py:solve"``;
     - a `program`;
     - a finished plan or result, or a file that holds one.
 
@@ -183,6 +186,30 @@ def _caller(method: Any, timeout: float | None, stack: contextlib.ExitStack) -> 
     return stack.enter_context(Caller(method, timeout))
 
 
+def _result_of_yields(method: str, made: Attempt, strongest: Result) -> Result:
+    """A function's plans over time, beside the best bound that any method found."""
+    bound, points = strongest.lower_bound, (*made.trace, (made.seconds or 0.0, made.span, made.value))
+    trace: list[Any] = [CountProgress(*point, bound) for point in points]
+    if isinstance(strongest.trace[-1], Progress):
+        trace = [Progress(point.seconds, point.span, bound) for point in trace]
+    return Result(
+        method=method,
+        objective=strongest.objective,
+        status="optimal" if made.value == bound else "feasible",
+        value=made.value,
+        span=made.span,
+        plan=made.plan,
+        lower_bound=bound,
+        certificate=strongest.certificate,
+        stop_reason="time_limit" if made.was_stopped else "finished",
+        seconds=trace[-1].seconds,
+        seed=strongest.seed,
+        trace=tuple(trace),
+        plan_source=method,
+        network=strongest.network,
+    )
+
+
 @dataclass
 class _Contest:
     """The methods' attempts on one network."""
@@ -220,10 +247,10 @@ class _Contest:
     def add_to(self, comparison: Comparison, claim: float | None) -> None:
         if self.reference is None:
             return
-        results = {(self.name, name): made.result for name, made in self.attempts.items() if made.result is not None}
+        results = [made.result for made in self.attempts.values() if made.result is not None]
         # Of two equal bounds, the one that can be rechecked is the better.
         strongest = max(
-            [self.reference, *results.values()],
+            [self.reference, *results],
             key=lambda each: (each.status == "infeasible", each.lower_bound, each.bound.kind != "solver"),
         )
         known = known_from(strongest).with_value(self.reference.value)
@@ -231,7 +258,9 @@ class _Contest:
             known = known.with_value(made.value)
         comparison.bounds[self.name] = strongest.bound
         comparison._explanations[self.name] = strongest.explanation  # which, unlike the bound, names any limit
-        comparison.results.update(results)
+        for name, made in self.attempts.items():
+            if result := made.result or (_result_of_yields(name, made, strongest) if made.trace else None):
+                comparison.results[self.name, name] = result
         comparison.rows.extend(self._row(name, made, known, strongest) for name, made in self.attempts.items())
         if claim is not None:  # a claim is no evidence, so it is not part of what is known
             claimed = Attempt("claim", value=claim)
@@ -241,6 +270,8 @@ class _Contest:
         verdict, message = verdict_on(made, known)
         gap = relative_gap(made.value, known.bound)
         details = (*made.problems, made.evidence) if made.evidence else made.problems
+        if made.was_stopped:
+            details = ("It was stopped at the timeout, and its last plan counts.",)
         if made.value is not None and verdict == "contradiction":
             gap, details = None, (*details, strongest.explanation)
         return Row(

@@ -68,12 +68,14 @@ class Child:
         cancelled: Callable[[], bool] = lambda: False,
         grace: float = 0,
         timeout: float = math.inf,
+        on_news: Callable[[Any], None] = lambda _: None,
     ) -> Any:
         """The value of ``function(*arguments)``. Name it as "module:function", and only the child imports it.
 
         Once `cancelled` is true, the child is killed, and the value is None. With a `grace`, the programs that the job
         started get Ctrl-C first, and the job has that many seconds to answer. The `timeout` is for the job's
-        `stopwatch.timed` block. Raises Overran, Crashed, or the function's own CapError.
+        `stopwatch.timed` block. `on_news` gets what the job reports meanwhile.
+        Raises Overran, Crashed, or the function's own CapError.
         """
         job = pickled((function, arguments))
         self.start()
@@ -81,11 +83,11 @@ class Child:
         reply = None
         try:
             self._requests.put(Message("job", (job, timeout)))
-            reply = self._reply(cancelled, timeout)
+            reply = self._reply(cancelled, timeout, on_news)
             if reply is None and grace:
                 self._requests.put(Message("interrupt"))
                 end = time.monotonic() + grace
-                late = self._reply(lambda: time.monotonic() > end, math.inf)
+                late = self._reply(lambda: time.monotonic() > end, math.inf, on_news)
                 return late.content if late and late.kind == "value" else None
         finally:
             if reply is None or reply.kind != "value":
@@ -98,15 +100,18 @@ class Child:
             raise reply.content
         return reply.content
 
-    def _reply(self, cancelled: Callable[[], bool], timeout: float) -> Message | None:
+    def _reply(self, cancelled: Callable[[], bool], timeout: float, on_news: Callable[[Any], None]) -> Message | None:
         """The message that ends a job, or None if the job is cancelled first."""
         deadline = last_moment = time.monotonic() + timeout + _MOST_UNTIMED_SECONDS
         while not cancelled():
             with contextlib.suppress(queue.Empty):
                 message = self._replies.get(timeout=_POLL_SECONDS)
-                if message.kind != "seconds left":
+                if message.kind == "news":
+                    on_news(message.content)
+                elif message.kind == "seconds left":
+                    deadline = min(time.monotonic() + message.content, last_moment)
+                else:
                     return message
-                deadline = min(time.monotonic() + message.content, last_moment)
             if time.monotonic() > deadline and self._replies.empty():
                 raise Overran(f"It did not end within {timeout:g} s, and was killed.")
         return None

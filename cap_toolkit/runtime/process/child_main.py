@@ -32,6 +32,7 @@ class Message(NamedTuple):
     | child  | job          | The pickled function and arguments, and a timeout  |
     | child  | interrupt    | Nothing                                            |
     | parent | seconds left | How long from now the job may run                  |
+    | parent | news         | Anything that the job has to report meanwhile      |
     | parent | value        | What the job returned                              |
     | parent | error        | The CapError to raise                              |
     | parent | gone         | Nothing: the pipe has closed                       |

@@ -26,6 +26,10 @@ class Stopwatch:
         self.seconds = 0.0
         self.loading_seconds = 0.0
         self.ended = threading.Event()
+        self.started = 0.0
+
+    def so_far(self) -> float:
+        return max(0.0, clock.now() - self.started - self.loading_seconds)
 
 
 @contextlib.contextmanager
@@ -40,11 +44,11 @@ def timed() -> Iterator[Stopwatch]:
     tell_parent("seconds left", child_main.timeout)
     if in_child():
         sampler.start()
-    started = clock.now()
+    stopwatch.started = clock.now()
     try:
         yield stopwatch
     finally:
-        elapsed = clock.now() - started
+        elapsed = clock.now() - stopwatch.started
         stopwatch.ended.set()
         if sampler.is_alive():
             sampler.join()

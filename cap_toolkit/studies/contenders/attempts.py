@@ -7,22 +7,23 @@ import inspect
 import math
 import random
 import traceback
-from collections.abc import Collection, Mapping, MutableSequence
+from collections.abc import Collection, Iterator, Mapping, MutableSequence
 from itertools import islice
 from typing import Any, NamedTuple, Self
 
 import networkx as nx
 import numpy as np
 
+from ...checking.objectives import Checker
 from ...checking.plan import as_lists, span_of
 from ...model.attributes import is_whole, real
 from ...model.errors import InputError, SolverError, shown
 from ...model.result import Result
 from ...model.words import counted
 from ...runtime.process.child import Child
-from ...runtime.process.child_main import in_child
+from ...runtime.process.child_main import in_child, tell_parent
 from ...runtime.process.crashes import Crashed, Overran
-from ...runtime.process.stopwatch import timed
+from ...runtime.process.stopwatch import Stopwatch, timed
 from ..questions import Question
 from .user_code import Parcel
 
@@ -35,7 +36,8 @@ class Attempt(NamedTuple):
 
     `outcome` is valid, invalid, no plan, failed or timeout. Only a valid plan has a `value` and a `span`. For the
     faults, `problems` says what went wrong, `kind` names the broken rule or the exception, and `evidence` has the
-    traceback or the end of the error output.
+    traceback or the end of the error output. A function that yields its plans has a `trace`: the seconds, the span and
+    the value of each improvement.
     """
 
     outcome: str
@@ -47,10 +49,35 @@ class Attempt(NamedTuple):
     kind: str = ""
     evidence: str = ""
     result: Result | None = None
+    trace: tuple[tuple[float, int | None, float | None], ...] = ()
+    was_stopped: bool = False
 
     def plan_source(self, method: str) -> str | None:
         """The part of one of our methods that found the plan; or else the method itself."""
         return None if self.plan is None else method if self.result is None else self.result.plan_source
+
+
+class Improvements:
+    """The ever better plans that a function has yielded. Both its process and the parent keep them."""
+
+    def __init__(self) -> None:
+        self.best = Attempt("no plan")
+        self._trace: list[Any] = []
+
+    def add(self, valid: Attempt) -> None:
+        self.best = valid
+        self._trace.append((valid.seconds, valid.span, valid.value))
+
+    def ended(self, seconds: float | None) -> Attempt:
+        return self.best._replace(seconds=seconds, trace=tuple(self._trace))
+
+    def cut_short(self, error: SolverError, timeout: float | None) -> Attempt:
+        """The record of a process that was killed, or that died. A timeout keeps the last plan, if there is one."""
+        if isinstance(error, Crashed):
+            return Attempt("failed", problems=(f"The run crashed. {error}",), kind=str(error), evidence=error.output)
+        if self._trace:
+            return self.ended(max(timeout or 0, self._trace[-1][0]))._replace(was_stopped=True)
+        return Attempt("timeout", seconds=timeout, problems=(str(error),))
 
 
 class NotAPlan(InputError):
@@ -94,11 +121,11 @@ def _parameters(function: Any) -> Mapping[str, inspect.Parameter]:
         return {}
 
 
-def judge_plan(question: Question, plan: Any, seconds: float | None = None) -> Attempt:
+def judge_plan(question: Question, plan: Any, seconds: float | None = None, checker: Checker | None = None) -> Attempt:
     """Check a plan, or the lack of one."""
     if plan is None:
         return Attempt("no plan", seconds=seconds)
-    graph, checker, lists = question.graph, question.checker(), as_lists(plan)
+    graph, checker, lists = question.graph, checker or question.checker(), as_lists(plan)
     broken = checker.violations(lists)
     listed = list(islice(broken, _LISTED_VIOLATIONS))
     if not listed:
@@ -132,8 +159,32 @@ def attempt(question: Question, function: Any, offered: Offer) -> Attempt:
         random.seed(offered.values["seed"])
         np.random.seed(offered.values["seed"] % 2**32)
     with timed() as stopwatch:
-        plan = _plan_in(function(own_graph, **arguments), graph)  # a plan of generators works only as it is read
+        returned = function(own_graph, **arguments)
+        if inspect.isgenerator(returned):
+            return _best_yielded(question, returned, stopwatch)
+        plan = _plan_in(returned, graph)  # a plan of generators works only as it is read
     return judge_plan(question, plan, stopwatch.seconds)
+
+
+def _best_yielded(question: Question, generator: Iterator[Any], stopwatch: Stopwatch) -> Attempt:
+    """Check each plan as it comes, up to the first invalid one. The checks do not count toward the plans' times."""
+
+    def every_plan() -> Iterator[Any]:
+        yield (yield from generator)  # type: ignore[func-returns-value]  # what it returns is one more
+
+    found, checker, previous, checking_seconds = Improvements(), None, None, 0.0
+    for yielded in every_plan():
+        plan, now = _plan_in(yielded, question.graph), stopwatch.so_far()
+        if plan is not None and repr(plan) != previous:
+            checker, previous = checker or question.checker(), repr(plan)
+            made = judge_plan(question, plan, max(0.0, now - checking_seconds), checker)
+            if made.value is None:
+                return made
+            if found.best.value is None or (made.value, made.span) < (found.best.value, found.best.span):
+                found.add(made)
+                tell_parent("news", made)
+        checking_seconds += stopwatch.so_far() - now
+    return found.ended(max(found.best.seconds or 0.0, stopwatch.so_far() - checking_seconds))
 
 
 def guarded_attempt(question: Question, function: Any, offered: Offer) -> Attempt:
@@ -160,13 +211,6 @@ def raised(error: BaseException) -> Attempt:
     kind = type(error).__name__
     evidence = "" if frames is None else "".join(traceback.format_exception(type(error), error, frames)).rstrip()
     return Attempt("failed", problems=(f"{kind}: {error}",), kind=kind, evidence=evidence)
-
-
-def cut_short(error: SolverError, timeout: float | None) -> Attempt:
-    """The record of a process that was killed, or that died."""
-    if isinstance(error, Crashed):
-        return Attempt("failed", problems=(f"The run crashed. {error}",), kind=str(error), evidence=error.output)
-    return Attempt("timeout", seconds=timeout, problems=(str(error),))
 
 
 def _copy_to_give_away(graph: nx.Graph) -> nx.Graph:
@@ -211,7 +255,10 @@ class Caller:
     def __call__(self, question: Question, offered: Offer) -> Attempt:
         if self._timeout is None:
             return guarded_attempt(question, self._function, offered)
+        found = Improvements()
         try:
-            return self._process.call(guarded_attempt, question, self._function, offered, timeout=self._timeout)
+            return self._process.call(
+                guarded_attempt, question, self._function, offered, timeout=self._timeout, on_news=found.add
+            )
         except (Overran, Crashed) as error:
-            return cut_short(error, self._timeout)
+            return found.cut_short(error, self._timeout)

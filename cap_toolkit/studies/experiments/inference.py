@@ -19,7 +19,7 @@ from ...model.attributes import real
 from ...model.errors import InputError, shown, suggestion
 from ...model.objectives import SPAN, Objective
 from ...model.table import Table
-from .samples import Sample, table_of_samples, value_of
+from .samples import Sample, table_of_samples, trace_of, value_of
 
 Score = Fraction | float  # exact, so that equal differences tie; or infinite, for no valid plan
 _RANK_COLUMNS = ("method", "against", "pairs", "wins", "ties", "losses", "W", "p", "adjusted p", "better")
@@ -210,10 +210,9 @@ def times_to_target(samples: list[Sample], target: float | Mapping[str, float] |
 
 
 def _seconds_to(run: Mapping[str, Any], target: float | None) -> float | None:
-    """Our methods leave a trace of their improvements. A user's method shows its plan only as it ends."""
     if target is None or _score(value_of(run)) > _score(target):
         return None
-    times = [seconds for seconds, *_, value, _bound in run.get("trace", ()) if value is not None and value <= target]
+    times = [seconds for seconds, value in trace_of(run) if value <= target]
     return max(_SHORTEST_SECONDS, min(times, default=run["seconds"]))
 
 

@@ -23,6 +23,14 @@ def value_of(entry: Mapping[str, Any]) -> float | None:
     return entry.get("value", entry["span"])
 
 
+def trace_of(run: Mapping[str, Any]) -> list[tuple[float, float]]:
+    """Our methods, and functions that yield, time each improvement. The plan of any other counts only as it ends."""
+    if (final := value_of(run)) is None:
+        return []
+    points = [(seconds, value) for seconds, *_, value, _bound in run.get("trace", ()) if value is not None]
+    return points or [(run["seconds"], final)]
+
+
 @dataclass(frozen=True)
 class Sample:
     """`settings` is the point of the grid, as text. `best_known` comes from any run, or from a short search."""
@@ -41,6 +49,11 @@ class Sample:
     def values(self) -> list[float]:
         """The values of the runs that gave a valid plan."""
         return [value for value in map(value_of, self.runs) if value is not None]
+
+    @property
+    def traces(self) -> list[list[tuple[float, float]]]:
+        """For each run that gave a valid plan, the seconds and the value of each improvement."""
+        return [trace for trace in map(trace_of, self.runs) if trace]
 
     @property
     def mean(self) -> float | None:

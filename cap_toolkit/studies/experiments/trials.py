@@ -11,7 +11,7 @@ from ...formats.text import FORMAT
 from ...model.result import versions
 from ...runtime.process.child import Child
 from ...runtime.process.crashes import Crashed, Overran
-from ..contenders.attempts import Attempt, Offer, cut_short, guarded_attempt, raised
+from ..contenders.attempts import Attempt, Improvements, Offer, guarded_attempt, raised
 from ..contenders.user_code import Parcel
 from ..questions import Question
 
@@ -56,10 +56,11 @@ def run_here(trial: Trial) -> Record:
 
 def run_in_child(trial: Trial, process: Child, cancelled: Callable[[], bool] = lambda: False) -> Record:
     """The record of a run in another process, which may crash, or overrun its timeout."""
+    found = Improvements()
     try:
-        return process.call(run_here, trial, timeout=trial.timeout or math.inf, cancelled=cancelled)
+        return process.call(run_here, trial, timeout=trial.timeout or math.inf, cancelled=cancelled, on_news=found.add)
     except (Overran, Crashed) as error:
-        return record_of(trial, cut_short(error, trial.timeout))
+        return record_of(trial, found.cut_short(error, trial.timeout))
 
 
 def record_of(trial: Trial, attempt: Attempt) -> Record:
@@ -76,6 +77,9 @@ def record_of(trial: Trial, attempt: Attempt) -> Record:
         "seconds": attempt.seconds,
         "versions": versions(),
     }
+    if attempt.trace:  # as in a result, each point ends with its value and its bound
+        record["trace"] = [[round(seconds, 6), span, value, 0] for seconds, span, value in attempt.trace]
+        record["stop_reason"] = "time_limit" if attempt.was_stopped else "finished"
     if attempt.outcome == "invalid":
         record["error"] = f"The plan is invalid. {attempt.problems[0]}"
     elif attempt.problems:
