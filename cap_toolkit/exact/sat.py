@@ -21,6 +21,7 @@ from .sat_solver import NAME, SatSolver
 # A question is put in rounds, each with a budget of conflicts, so that other tasks get their turn in between.
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 30_000
 _GROWTH = 6  # in each round, a subset grows by one part in this many
+_FEW_CELLS = 64  # so few are taken whole as soon as a subset of them is hard
 _HARDER = 5  # a climb aims at a question that takes this many times the work of the last one
 _MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10  # the checker reads the network too
 _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
@@ -102,10 +103,15 @@ class Questions:
             raise SolverError("its plan failed the check")
 
     def _seeds(self, among: set[int]) -> list[int]:
-        """The cells of the best bound. In plain colouring a clique is better: the symmetry then fixes its colours."""
+        """The cells of the best bound; or the most loaded cell, if the proof may well need them all.
+
+        In plain colouring a clique is better, since the symmetry then fixes its colours.
+        """
         network, named = self.network, set(self.run.checkable_bound.cells)
         if among and network.widest_separation == 1 and not network.restricted:
             return heavy_clique(network, by_load(network, among, among))
+        if len(among) <= _FEW_CELLS:
+            return by_load(network, among, among)[:1]
         return by_load(network, [cell for cell in among if network.labels[cell] in named], among)
 
     def _place_component(
@@ -150,6 +156,7 @@ class Questions:
                 if answer.solution is None:
                     self.conflicts_left -= allowed
                     conflicts = min(_MOST_CONFLICTS, conflicts * 3 // 2)
+                    size = len(cells) if len(cells) <= _FEW_CELLS else size
                 elif size == len(cells):
                     if not is_whole:
                         break
