@@ -117,9 +117,10 @@ class Landscape:
 
     @cached_property
     def large_cost(self) -> float:
-        """A cost that few others pass."""
+        """A few times the cost that halves the sum of all. No crowd of tiny costs can pull that down."""
         amounts = np.concatenate((self.costs.amount, [each.amount for each in self.costs.retunings]))
-        return 2 * float(np.quantile(amounts, 0.95)) if len(amounts) else 1.0
+        amounts.sort()
+        return 4 * float(amounts[np.searchsorted(np.cumsum(amounts), amounts.sum() / 2)]) if len(amounts) else 1.0
 
     @cached_property
     def has_every_channel(self) -> bool:
