@@ -10,8 +10,6 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-import networkx as nx
-
 from .errors import InputError, shown
 from .limits import LIMITS, MAX_CHANNEL, require_within
 
@@ -38,6 +36,8 @@ _LARGEST_REAL = 1e300  # a test against this also refuses infinity, and integers
 
 def require_simple_graph(graph: object) -> None:
     """Refuse anything but an undirected networkx graph with at most one edge for each pair."""
+    import networkx as nx  # here, so that the SAT solver's process starts without it
+
     if not isinstance(graph, nx.Graph):
         raise InputError(
             f"Expected a networkx Graph, not {type(graph).__name__}. "

@@ -7,14 +7,15 @@ docs/certificates.md, and returns the bound that the evidence proves: a certific
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any
 
 from . import channels, cycle, orders, packing, sat, simple, stable_sets, walk
 from .budget import MOST_STEPS, Budget
 from .evidence import Evidence, Refused, claimed_bound, require
 from .subnetwork import Subnetwork
+
+if TYPE_CHECKING:  # the SAT solver's process checks its proofs, and has no other use for networkx
+    import networkx as nx
 
 __all__ = ["KINDS", "Refused", "certified_bound"]
 

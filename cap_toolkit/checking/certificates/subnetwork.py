@@ -11,13 +11,14 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any
 
 from ...model.channels import Range, channel_set, closed_channels, merged
 from .budget import Budget
 from .evidence import require, whole_number, whole_numbers
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Subnetwork:

@@ -14,10 +14,10 @@ from .twins import with_twins_merged
 SAT = "CaDiCaL"
 OTHER_SEARCHES = (SAT, BRANCHING)
 _SAT_HONOURS = SEPARATIONS_AND_BARS
-_EARLY_SAT_DELAY_SECONDS, _SAT_DELAY_SECONDS = 0.04, 0.2
+_EARLY_SAT_DELAY_SECONDS, _SAT_DELAY_SECONDS = 0.03, 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
-_EAGER_SAT_SHARE, _LEADING_SAT_SHARE, _SAT_PATIENCE_SECONDS = 4.0, 12.0, 30.0
-_MOST_VARIABLES_WHILE_EAGER = 25_000
+_EAGER_SAT_SHARE, _SAT_PATIENCE_SECONDS, _MOST_VARIABLES_WHILE_EAGER = 10.0, 30.0, 25_000
+_MOST_CHANNELS_THAT_SAT_COUNTS, _SAT_WEIGHT_BEHIND_COUNTING = 12, 0.15
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
@@ -55,15 +55,17 @@ def _sat_share(run: Run, questions: Questions) -> float:
     """SAT is weak where calls are many, and where the gap is many channels wide.
 
     On a small formula it takes most of the thread, until it is stuck on a question that would not even end the run.
+    But it seldom catches up with stable sets over many channels, since it cannot count.
     """
     gap = max(0, run.target - run.bound.value)
     hope = max(_LEAST_SAT_HOPE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
     lasting = hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
     if not _suits_sat(run):
         return lasting
-    eager = _LEADING_SAT_SHARE if run.bound.kind == "sat" else _EAGER_SAT_SHARE
-    patience = _SAT_PATIENCE_SECONDS / (1 + max(0, run.target - questions.span))
-    return lasting + eager / (1 + (questions.seconds / patience) ** 2)
+    is_counted = run.bound.kind in ("stable", "window") and run.bound.value > _MOST_CHANNELS_THAT_SAT_COUNTS
+    weight = _SAT_WEIGHT_BEHIND_COUNTING if is_counted else 1.0
+    patience = weight * _SAT_PATIENCE_SECONDS / (1 + max(0, run.target - questions.span))
+    return lasting + weight * _EAGER_SAT_SHARE / (1 + (questions.seconds / patience) ** 2)
 
 
 def seek_bound(run: Run) -> None:
