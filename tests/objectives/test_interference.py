@@ -120,6 +120,12 @@ def test_hard_rules_that_no_plan_can_keep_get_a_proof_and_a_remedy():
     assert all(words in str(result) for words in ("only 3 channels", "'penalty'", "can never arise", "separation=0"))
 
 
+def test_two_calls_cannot_both_keep_one_channel():
+    graph = nx.Graph(last_channel=2)
+    graph.add_node("A", demand=2, cosite=2, current=[1], retune_cost=5)
+    assert cap.solve(graph, workers=1, **ASKED).status == "infeasible"
+
+
 def test_a_network_too_large_to_search_is_shown_infeasible_by_its_span():
     graph = access_points(80)
     graph.add_edges_from(nx.complete_graph(4).edges, separation=1)

@@ -50,7 +50,8 @@ class CallCosts(NamedTuple):
 
     def matrix(self, one: int, two: int) -> list[list[int]]:
         """What a pair of calls costs, for each channel of the first group and each of the second."""
-        terms = [(0, self.groups[one].cosite, self.forbidden)] if one == two else self.terms[one, two]
+        # Twice, since two calls on the same channel of today's would both be paid for keeping it.
+        terms = [(0, self.groups[one].cosite, 2 * self.forbidden)] if one == two else self.terms[one, two]
         rows, columns = self.groups[one].channels, self.groups[two].channels
         distances = {abs(channel - other) for channel in rows for other in columns}
         by_distance = {distance: charge(terms, distance) for distance in distances}

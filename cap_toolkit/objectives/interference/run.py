@@ -15,6 +15,8 @@ from ...model.words import counted
 from ..runs import BandRun
 from .landscape import Landscape
 
+_CHECK_SECONDS_PER_TERM = 2.5e-6
+
 
 class InterferenceRun(BandRun):
     """Its graph and its network hold only the hard rules. Its values count the checker's units."""
@@ -25,6 +27,7 @@ class InterferenceRun(BandRun):
         super().__post_init__()
         self.landscape = Landscape(self.network, self.checker.costs, self.checker.decimals)
         self._note_costs_that_cannot_arise()
+        self.deadline -= min(max(0, self.seconds_left) / 2, _CHECK_SECONDS_PER_TERM * len(self.checker.costs.amount))
 
     def value_of(self, channels: Ints) -> int:
         units = self.landscape.units(channels)
