@@ -108,7 +108,7 @@ def _separate(program: Program, network: Network) -> None:
     horizon = len(y)
     # How far apart a cell keeps its own calls. With a single call, no window is too wide.
     spacing = np.where(network.free_demand > 1, network.cosite, UNLIMITED).tolist()
-    for clique, gap in _clique_cover(network, spacing):
+    for clique, gap in clique_cover(network, spacing):
         for f in range(horizon):
             calls = [variable for cell in clique for variable in _window(x[cell], f, min(horizon, f + gap))]
             if calls:
@@ -154,7 +154,7 @@ def _with_demands(
     return Program(problem, x, y)
 
 
-def _clique_cover(network: Network, spacing: list[int]) -> Iterator[tuple[list[int], int]]:
+def clique_cover(network: Network, spacing: list[int]) -> Iterator[tuple[list[int], int]]:
     """Sets of cells whose calls are all some separation apart, each with that separation.
 
     They are each cell alone, and greedy cliques that cover every pair whose own `spacing` is at least its separation.

@@ -77,6 +77,14 @@ _ROWS = (
         meaning="The interference is the sum of the costs of all pairs of calls that are too near, and of any retunes. "
         "A pair's cost is shown at both of its cells.",
     ),
+    Objective(
+        "channels",
+        "the fewest channels",
+        "distinct channels",
+        "{n} distinct channel{s}",
+        "uses {n} distinct channel{s}",
+        meaning="A channel counts once, however many cells use it, and wherever it lies in the band.",
+    ),
 )
 OBJECTIVES = {row.name: row for row in _ROWS}
 SPAN = OBJECTIVES["span"]

@@ -23,16 +23,16 @@ def check(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
 
 
 def fitting_clauses(cells: Subnetwork, span: int, symmetry: str, cliques: Any, budget: Budget) -> SpanClauses:
-    cliques_by_last_cell = _by_last_cell(cliques, cells.size, budget)
+    by_last_cell = cliques_by_last_cell(cliques, cells.size, budget)
     fitting = SpanClauses(span, symmetry, budget)
     for cell in range(cells.size):
         gaps = {other: gap for other, gap in cells.neighbours[cell].items() if other < cell}
-        closed, own_cliques = cells.closed([cell]), cliques_by_last_cell[cell]
+        closed, own_cliques = cells.closed([cell]), by_last_cell[cell]
         fitting.add_cell(Cell(cells.free_demand[cell], cells.cosite[cell], closed, gaps, own_cliques))
     return fitting
 
 
-def _by_last_cell(cliques: Any, size: int, budget: Budget) -> list[list[list[int]]]:
+def cliques_by_last_cell(cliques: Any, size: int, budget: Budget) -> list[list[list[int]]]:
     wrong = "its cliques are not lists of places in its cells"
     require(isinstance(cliques, list), wrong)
     by_last_cell: list[list[list[int]]] = [[] for _ in range(size)]

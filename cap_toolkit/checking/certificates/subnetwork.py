@@ -78,7 +78,7 @@ class Subnetwork:
     def closed_locally(self, cells: Iterable[int]) -> list[Range]:
         """The same, but for the channels that are blocked everywhere."""
         labels = [label for cell in cells for label in self.members[cell] if self._free_demand(label)]
-        return _common([_joined(self._closed_to(label)) for label in labels])
+        return common_to_all([_joined(self._closed_to(label)) for label in labels])
 
     @cached_property
     def blocked_everywhere(self) -> list[Range]:
@@ -156,7 +156,7 @@ def _joined(ranges: Iterable[Range]) -> list[Range]:
     return merged((max(low, 0), high) for low, high in ranges)
 
 
-def _common(lists: list[list[Range]]) -> list[Range]:
+def common_to_all(lists: list[list[Range]]) -> list[Range]:
     """The channels that are in every one of some lists of joined ranges."""
     ends = sorted(end for ranges in lists for low, high in ranges for end in ((low, +1), (high, -1)))
     common, depth = [], 0
