@@ -69,7 +69,7 @@ class Questions:
         return list(order)
 
     def _cliques(self, order: list[int]) -> list[tuple[int, list[int]]]:
-        """The heaviest cliques that are soon found, each with its calls. They name cells by their place in the order."""
+        """The heaviest cliques that are soon found, each with its calls. They name cells by their place."""
         place, demand = {cell: k for k, cell in enumerate(order)}, self.network.demand[order].tolist()
         graph = nx.empty_graph(len(order))
         for cell in order:
