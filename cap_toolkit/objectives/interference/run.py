@@ -47,10 +47,7 @@ class InterferenceRun(BandRun):
     def add_last_notes(self, status: str) -> None:
         super().add_last_notes(status)
         if status == "feasible" and is_wide_gap(self.value, self.bound.units):
-            self.note(
-                "The gap is wide. Bounds on interference are weak on large networks, "
-                "so the plan may be much nearer to the best than the bound shows."
-            )
+            self.note("The gap is wide, so the bound says little. The plan may be much nearer to the best than that.")
 
     def _note_costs_that_cannot_arise(self) -> None:
         graph, costs = self.checker.rated, self.checker.costs
