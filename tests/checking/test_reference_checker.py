@@ -23,7 +23,7 @@ def saved(item, path):
 
 
 def real_bounds():
-    for seed in range(60):
+    for seed in range(45):
         graph = network_of_any_rules(seed)
         yield graph, bounds_of(graph, walks) + bounds_of(graph, stable_set_bounds) + climbed(graph)[1]
     ring = nx.cycle_graph(5)

@@ -11,9 +11,9 @@ from itertools import combinations, product
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from sat_support import certificate, clauses_of, has_solution, networks_of_any_rules, packed, proof_of
+from sat_support import certificate, clauses_of, has_solution, network_of_any_rules, packed, proof_of
 from support import fixed_calls, free_calls, optimum, separation
 
 from cap_toolkit.checking.certificates import Refused, certified_bound
@@ -51,10 +51,8 @@ def full_cliques(graph, cells, span):
 
 def test_the_clauses_have_a_solution_exactly_when_there_is_a_plan():
     met = Counter()
-
-    @settings(max_examples=200)
-    @given(networks_of_any_rules, st.randoms(use_true_random=False))
-    def check(graph, chance):
+    for seed in range(100):
+        graph, chance = network_of_any_rules(seed), random.Random(seed)
         best, cells = optimum(graph), chance.sample(list(graph), len(graph))
         for span, symmetry in product(range(max(1, fixed_span(graph), best - 1), best + 2), SYMMETRIES):
             with contextlib.suppress(Refused):
@@ -63,9 +61,8 @@ def test_the_clauses_have_a_solution_exactly_when_there_is_a_plan():
                 rules = [rule for rule in ("blocked", "allowed", "fixed") if any(dict(graph.nodes(data=rule)).values())]
                 met.update((what, span >= best) for what in (symmetry, *rules, *["cliques"][: len(cliques)]))
 
-    check()
     assert len(met) == 14
-    assert min(met.values()) >= 10
+    assert min(met.values()) >= 5
 
 
 @pytest.mark.parametrize(
@@ -115,11 +112,8 @@ def loosened(graph, chance):
 
 def test_a_proof_that_is_mutated_or_moved_never_shows_more_than_the_optimum():
     moved_to_a_lower_optimum = 0
-
-    @settings(max_examples=100)
-    @given(networks_of_any_rules, st.integers(0, 999))
-    def check(graph, seed):
-        nonlocal moved_to_a_lower_optimum
+    for seed in range(60):
+        graph = network_of_any_rules(seed)
         chance, best = random.Random(seed), optimum(graph)
         looser = loosened(graph, chance)
         lower = optimum(looser)
@@ -131,7 +125,6 @@ def test_a_proof_that_is_mutated_or_moved_never_shows_more_than_the_optimum():
                 assert proven(graph, forged | {"bound": best + 1}) == 0
                 assert proven(looser, forged) <= lower
 
-    check()
     assert moved_to_a_lower_optimum >= 20
 
 

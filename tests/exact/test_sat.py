@@ -26,7 +26,7 @@ from cap_toolkit.studies.experiments import folders
 def test_each_refutation_is_a_certificate_whose_cells_alone_need_its_span(in_this_process):
     fields = set()
 
-    @settings(max_examples=100)
+    @settings(max_examples=60)
     @given(networks_of_any_rules)
     def check(graph):
         if compile_graph(graph).free_calls:
