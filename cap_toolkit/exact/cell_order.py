@@ -71,6 +71,8 @@ def outward_from(network: Network, seeds: list[int], among: set[int]) -> Iterato
         gaps = {other: gap for other, gap in network.neighbours(cell).items() if other in among}
         yield cell, gaps
         calls = int(network.free_demand[cell])
+        if (partner := network.partners.get(cell, (None,))[0]) in among:  # it comes next, even with no separation
+            gaps = gaps | {partner: 2 * _BEFORE_ALL_OTHERS}
         for other, gap in gaps.items():
             if other not in done:
                 pressure[other] = pressure.get(other, 0) + gap * calls

@@ -16,6 +16,7 @@ import pulp
 from ..model.attributes import whole
 from ..model.errors import InputError, suggestion
 from ..model.network import UNLIMITED, Network
+from ..model.pair_fit import first_fit_with_pairs
 from .reductions import fit, joined
 from .size import require_buildable
 
@@ -40,6 +41,8 @@ def span_program(network: Network, formulation: str, max_span: int | None = None
 
 def _first_fit_span(network: Network) -> int:
     """The span when the cells, by falling demand, each take their lowest channels."""
+    if network.duplex:
+        return min(network.span(first_fit_with_pairs(network)), network.width)
     placed: dict[int, list[int]] = {}
     for cell in np.argsort(-network.demand, kind="stable").tolist():
         placed[cell] = fit(network, cell, placed)
@@ -139,7 +142,7 @@ def _window(own: dict[int, Any], start: int, end: int) -> list[Any]:
 def _with_demands(
     name: str, network: Network, horizon: int, *, may_leave_out: bool = False, has_y: bool = True
 ) -> Program:
-    """What all programs share: the variables, and that each cell gets as many channels as it needs."""
+    """What all programs share: the variables, and that each cell gets as many channels as it needs, in its pair."""
     problem = pulp.LpProblem(name, pulp.LpMinimize)
     y = [problem.add_variable(f"y_{f + 1}", 0, 1, cat="Binary") for f in range(horizon if has_y else 0)]
     x = []
@@ -151,6 +154,13 @@ def _with_demands(
             terms = list(x[cell].values()) or [problem.add_variable(f"none_{cell + 1}", 0, 0, cat="Integer")]
             taken = pulp.lpSum(terms)
             problem += taken <= demand if may_leave_out else taken == demand, f"demand_{cell + 1}"
+    for cell, (other, distance) in network.partners.items():
+        if other in network.fixed:  # then the cell has no variable for another distance
+            continue
+        for f, variable in x[cell].items():
+            matching = [x[other][g] for g in sorted({f - distance, f + distance}) if g in x[other]]
+            is_served = pulp.lpSum(x[other].values()) if may_leave_out else 1
+            problem += variable + is_served - pulp.lpSum(matching) <= 1, f"duplex_{cell + 1}_{f + 1}"
     return Program(problem, x, y)
 
 

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..model.network import Ints, Network
-from ..model.rules import SEPARATIONS_AND_BARS, can_take
+from ..model.rules import WITH_DUPLEX, can_take
 
-HONOURS = SEPARATIONS_AND_BARS
-"""The rules that `fit` keeps. Nothing is peeled off a network with another."""
+HONOURS = WITH_DUPLEX
+"""A cell of a duplex pair is never peeled, so `fit` keeps these rules. Nothing is peeled off a network with another."""
 _MAX_ROUNDS = 40  # each round reads the whole network, and a long chain would give up only its two ends
 
 
@@ -24,6 +24,7 @@ def peel(network: Network, span: int) -> tuple[set[int], list[int]]:
     arrays, demand = network.arrays, network.free_demand
     own_need = network.cosite * (demand - 1) + 1
     spare_channels = span - network.barred_counts(span) - own_need
+    spare_channels[list(network.partners)] = -1
     taken_over_edge = (2 * arrays.separation - 1) * demand[arrays.neighbour]
     taken_over_edge[arrays.first_edge[:-1]] = 0  # a cell's first edge leads to itself
     kept = demand > 0

@@ -6,10 +6,14 @@ import math
 from collections.abc import Generator
 from typing import Any
 
+import numpy as np
+
 from ..checking.certificates.budget import MOST_STEPS, Budget
 from ..checking.certificates.evidence import Refused
+from ..checking.certificates.list_clauses import LISTS, ListClauses
 from ..checking.certificates.span_clauses import SYMMETRIES, Cell, SpanClauses
 from ..model.errors import SolverError
+from ..model.network import Network
 from ..model.restricted_bounds import restricted_bound
 from ..runtime.process.child import Child
 from ..runtime.run import Run
@@ -53,6 +57,7 @@ class Questions:
         """The question in hand, and an estimate of the solver's work on it so far."""
         self._seconds_to_refute: dict[int, float] = {}
         self._child = Child()
+        self._goes_by_lists = bool(run.network.duplex) or run.network.has_short_lists
 
     def task(self, climbing: bool) -> Task:
         """Climb from the bound on a growing subset, or descend from the best plan on whole components."""
@@ -78,6 +83,8 @@ class Questions:
             last = max(refuted)
             far_easier = [earlier for earlier, seconds in refuted.items() if seconds * _HARDER <= refuted[last]]
             span = max(span, 2 * last - max(far_easier, default=last))
+        if self._goes_by_lists:  # a wider span is the same question, until it takes in another open channel
+            span = min(_open_from(self.network, cell, span) for cell in range(self.network.cells))
         return min(span, run.target)
 
     def _decide(self, growing: bool) -> Task:
@@ -128,13 +135,12 @@ class Questions:
             self.too_large = True
             if not growing:
                 raise _Unanswered
-        if self.network.widest_separation == 1:
+        if self.network.widest_separation == 1 and not self._goes_by_lists:
             cells = with_full_cliques(cells, span)
-        symmetry = next(each for each in reversed(SYMMETRIES) if all(cell.allows(each, span) for cell in cells))
         budget = Budget(_MOST_CHECKER_STEPS)
         size, conflicts = min(len(seeds), len(cells)) if growing else len(cells), _FIRST_CONFLICTS
         try:
-            fitting = SpanClauses(span, symmetry, budget)
+            fitting, evidence = self._formula(cells, budget)
             solver = SatSolver(self._child, fitting.clauses, cancelled=run.over)
             while self.conflicts_left > 0 and size:
                 for cell in cells[len(fitting.at_least) : size]:
@@ -146,7 +152,7 @@ class Questions:
                 self.seconds += seconds
                 if answer.has_solution is False:
                     cliques = [clique for cell in cells[:size] for clique in cell.cliques]
-                    evidence = {"symmetry": symmetry} | ({"cliques": cliques} if cliques else {})
+                    evidence |= {"cliques": cliques} if cliques else {}
                     self._post_refutation(solver, budget, numbers[:size], evidence)
                     yield seconds
                     return None
@@ -160,12 +166,18 @@ class Questions:
                 elif size == len(cells):
                     if not is_whole:
                         break
-                    above_lowest = (answer.solution[calls[:, 1:-1]] for calls in fitting.at_least)
-                    return {cell: each.sum(axis=1).tolist() for cell, each in zip(numbers, above_lowest, strict=True)}
+                    return dict(zip(numbers, fitting.placed(answer.solution), strict=True))
                 size = min(len(cells), size + size // _GROWTH + 1)
         except Refused:  # the clauses alone would be too much for the checker's budget
             self.too_large = True
         raise _Unanswered
+
+    def _formula(self, cells: list[Cell], budget: Budget) -> tuple[SpanClauses | ListClauses, dict[str, Any]]:
+        """It has no cells yet. It comes with the evidence from which the checker can make the same one."""
+        if self._goes_by_lists:
+            return ListClauses(self.span, budget), {"encoding": LISTS}
+        symmetry = next(each for each in reversed(SYMMETRIES) if all(cell.allows(each, self.span) for cell in cells))
+        return SpanClauses(self.span, symmetry, budget), {"symmetry": symmetry}
 
     def _post_refutation(self, solver: SatSolver, budget: Budget, cells: list[int], evidence: dict[str, Any]) -> None:
         """A proof that is too large, or that the time limit cuts off, leaves only the solver's word."""
@@ -184,15 +196,24 @@ class Questions:
         demand, cosite = network.free_demand.tolist(), network.cosite.tolist()
         place: dict[int, int] = {}
         cells: list[Cell] = []
-        clauses = 0
+        clauses, channels = 0, np.full(network.cells, self.span)
+        if self._goes_by_lists:
+            channels -= network.barred_counts(self.span)
         for cell, gaps in outward_from(network, seeds, unplaced):
             earlier = {place[other]: gap for other, gap in gaps.items() if other in place}
             # For each channel, a call has two clauses and one for each width of window, and a pair of cells has one.
-            clauses += self.span * (demand[cell] * (2 + len(set(gaps.values()))) + len(earlier))
+            clauses += int(channels[cell]) * (demand[cell] * (2 + len(set(gaps.values()))) + len(earlier))
             if self.run.expired:
                 raise _Overtaken
             if clauses > self.most_clauses:
                 return list(place), cells, False
+            other, distance = network.partners.get(cell, (cell, 0))
+            partner = (place[other], distance) if other in place else None
             place[cell] = len(cells)
-            cells.append(Cell(demand[cell], cosite[cell], network.barred(cell), earlier))
+            cells.append(Cell(demand[cell], cosite[cell], network.closed(cell), earlier, partner=partner))
         return list(place), cells, True
+
+
+def _open_from(network: Network, cell: int, channel: int) -> int:
+    """The cell's lowest open channel from this one up."""
+    return next((high for low, high in network.barred(cell) if low <= channel < high), channel)

@@ -26,8 +26,6 @@ def network_content(graph: nx.Graph, path: Path, layout: str | None) -> str | by
     if suffix in PROGRAMS:
         from ..exact.programs import span_program
 
-        if compile_graph(graph).duplex:
-            raise InputError("This network has duplex pairs, which the integer programs do not honour. Save as .json.")
         return program_content(span_program(compile_graph(graph), layout or "ip").problem, suffix)
     chosen = format_for[suffix]
     if layout is not None and layout not in chosen.layouts:

@@ -10,6 +10,8 @@ from .channels import Range, merged
 from .errors import InputError, shown
 from .limits import MAX_SEPARATION
 
+_PAST_ALL_CHANNELS = 1 << 61
+
 
 class DuplexPair(NamedTuple):
     """Cells go by their position, and `one` is the earlier. Either may have the lower channel."""
@@ -48,17 +50,28 @@ def refuse_bad_cells(pairs: Sequence[DuplexPair], labels: Sequence[Hashable], de
                 )
 
 
-def can_be_served(closed_to_one: Sequence[Range], closed_to_two: Sequence[Range], distance: int, band: range) -> bool:
-    """Whether two cells have open channels in the band that are `distance` apart.
+def lowest_pair(
+    closed_to_one: Sequence[Range], closed_to_two: Sequence[Range], distance: int, first: int = 0
+) -> tuple[int, int]:
+    """The lowest two channels from `first` up that are `distance` apart, and not closed to their cells.
 
-    >>> can_be_served([(1, 4)], [(2, 9)], 3, range(1, 9)), can_be_served([(1, 4)], [(2, 9)], 2, range(1, 9))
-    (True, False)
+    >>> lowest_pair([(0, 4)], [(2, 9)], 3), lowest_pair([(0, 4)], [(2, 9)], 2)
+    ((4, 1), (7, 9))
     """
-    for lower, higher in ((closed_to_one, closed_to_two), (closed_to_two, closed_to_one)):
-        channel = band.start  # the lowest that the lower cell could have
-        for start, end in merged([*lower, *((start - distance, end - distance) for start, end in higher)]):
-            if start <= channel < end:
-                channel = end
-        if channel + distance < band.stop:
-            return True
-    return False
+
+    def lower_channel(lower: Sequence[Range], higher: Sequence[Range]) -> int:
+        closed = merged([*lower, *((start - distance, end - distance) for start, end in higher)])
+        return next((end for start, end in closed if start <= first < end), first)
+
+    one, two = lower_channel(closed_to_one, closed_to_two), lower_channel(closed_to_two, closed_to_one)
+    return (one, one + distance) if one <= two else (two + distance, two)
+
+
+def closed_by_partner(channel: int, distance: int) -> list[Range]:
+    """What is closed to a cell whose partner is fixed on a channel: all but two. Channels count from 0.
+
+    >>> closed_by_partner(7, 5)[:2]
+    [(0, 2), (3, 12)]
+    """
+    below, above = channel - distance, channel + distance
+    return merged([(0, below), (max(0, below + 1), above), (above + 1, _PAST_ALL_CHANNELS)])

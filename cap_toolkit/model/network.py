@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from . import attributes
 from .attributes import channel_list, refuse_misspelt, whole
-from .channels import ChannelSet, Range, channel_set, closed_channels
-from .duplex import DuplexPair, can_be_served, read_distance, refuse_bad_cells
+from .channels import ChannelSet, Range, channel_set, closed_channels, merged
+from .duplex import DuplexPair, closed_by_partner, lowest_pair, read_distance, refuse_bad_cells
 from .errors import InputError, SolverError, shown
 from .limits import LIMITS, MAX_CHANNEL, MAX_PLAN_CHANNEL, MAX_SEPARATION, require_within
 from .restrictions import Edges, barred_ranges, counted_from, refuse_bad_fixed, refuse_clashing_fixed
@@ -25,6 +25,7 @@ Plan = dict[Hashable, list[int]]
 UNLIMITED = 1 << 60
 NO_CHANNEL = -1
 """Stands in an array of channels for a call that has none."""
+_SHORT_LIST = 1 / 8  # of the spectrum
 _USUAL = {"separation", "interference", "penalty", "weight"}
 
 
@@ -101,6 +102,13 @@ class Network:
         return bool((self.arrays.end_bar > len(self.blocked_everywhere)).any())
 
     @cached_property
+    def has_short_lists(self) -> bool:
+        """Whether the cells may use only a small part of the spectrum, as with 40 frequencies among 800."""
+        if self.width == UNLIMITED or not self.has_own_bars:
+            return False
+        return bool((self.width - self.barred_counts(self.width)).mean() < _SHORT_LIST * self.width)
+
+    @cached_property
     def separations_between_cells(self) -> Ints:
         """That of each edge, in both directions."""
         return np.delete(self.arrays.separation, self.arrays.first_edge[:-1])
@@ -139,6 +147,13 @@ class Network:
         bars = slice(self.arrays.first_bar[cell], self.arrays.end_bar[cell])
         return list(zip(self.arrays.barred_low[bars].tolist(), self.arrays.barred_high[bars].tolist(), strict=True))
 
+    def closed(self, cell: int) -> list[tuple[int, int]]:
+        """The barred ranges, and those that a fixed duplex partner rules out."""
+        other, distance = self.partners.get(cell, (None, 0))
+        if other not in self.fixed:
+            return self.barred(cell)
+        return merged([*self.barred(cell), *closed_by_partner(self.fixed[other][0], distance)])
+
     def barred_counts(self, span: int = UNLIMITED) -> Ints:
         """For each cell, how many channels below `span` are barred to it."""
         arrays = self.arrays
@@ -166,7 +181,7 @@ class Network:
 
     def allowed(self, cell: int, span: int) -> list[int]:
         """The channels below `span` that a free call of the cell may use."""
-        ends = [0, *chain.from_iterable(self.barred(cell)), span]
+        ends = [0, *chain.from_iterable(self.closed(cell)), span]
         return [f for low, high in zip(ends[::2], ends[1::2], strict=True) for f in range(low, min(high, span))]
 
     def lowest_channels(
@@ -250,7 +265,8 @@ def compile_graph(graph: nx.Graph, reach: int | None = None) -> Network:
         _refuse_if_unservable(pair, labels, cells, blocked_everywhere, first)
 
     blocked = {k: cell.closed for k, cell in enumerate(cells) if cell.closed.ranges}
-    if any(cell.has_list for cell in cells):
+    is_tied = any(bool(cells[one].fixed) != bool(cells[two].fixed) for one, two, _ in duplex)  # to a list of two
+    if is_tied or any(cell.has_list for cell in cells):
         widest_gap = max([int(edges.separation.max()), *(pair.distance for pair in duplex)])
         end = _end_of_lists(cells, blocked_everywhere, widest_gap, first if reach is None else reach)
         spectrum = range(first, min(spectrum.stop, max(first + 1, end)))
@@ -280,11 +296,11 @@ def _refuse_if_unservable(
     pair: DuplexPair, labels: tuple[Hashable, ...], cells: list[_Cell], blocked_everywhere: ChannelSet, first: int
 ) -> None:
     """Refuse a pair that would have no channels however late the spectrum ended."""
-    band, closed = range(first, MAX_PLAN_CHANNEL), []
+    closed = []
     for cell in (cells[pair.one], cells[pair.two]):
-        own = [(first, cell.fixed[0]), (cell.fixed[0] + 1, band.stop)] if cell.fixed else cell.closed.ranges
+        own = [(first, cell.fixed[0]), (cell.fixed[0] + 1, MAX_PLAN_CHANNEL)] if cell.fixed else cell.closed.ranges
         closed.append([*own, *blocked_everywhere.ranges])
-    if not can_be_served(closed[0], closed[1], pair.distance, band):
+    if max(lowest_pair(closed[0], closed[1], pair.distance, first)) >= MAX_PLAN_CHANNEL:
         raise InputError(
             f"Cells {shown(labels[pair.one])} and {shown(labels[pair.two])} are a duplex pair, but no two channels "
             f"that they may use are {pair.distance} apart. Check the distance, and their allowed, blocked and fixed "
@@ -298,7 +314,7 @@ def _end_of_lists(cells: list[_Cell], blocked_everywhere: ChannelSet, widest_gap
     The calls of those cells stay within their lists. Above all named channels, a gap wider than `widest_gap` lies
     within no duplex pair. So all the calls over it can move down together until it is that wide, and break no rule.
     """
-    end = max(cell.closed.ranges[-1][0] for cell in cells if cell.has_list)
+    end = max((cell.closed.ranges[-1][0] for cell in cells if cell.has_list), default=reach)
     others = [cell for cell in cells if not cell.has_list and cell.demand]
     if not others:
         return end

@@ -42,4 +42,6 @@ def _fixed_neighbours(network: Network, cells: Sequence[int], span: int) -> list
         for other, gap in network.neighbours(cell).items():
             if other in network.fixed and network.fixed[other][0] - gap + 1 < span:
                 found.add(other)
+        if cell in network.partners and network.partners[cell][0] in network.fixed:
+            found.add(network.partners[cell][0])
     return sorted(found.difference(cells))

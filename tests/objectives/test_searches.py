@@ -2,6 +2,7 @@
 
 import networkx as nx
 import pytest
+from duplex_support import radio_links
 from search_support import searches_started
 from support import PATIENT
 
@@ -25,6 +26,7 @@ def colouring():
 
 NETWORK_FOR = {
     "elastic repair on pieces": lambda: cap.random_hex(12, max_demand=9, seed=1),
+    "link repair": lambda: radio_links(40, seed=1),
     "beam search": lambda: cap.load("dias-12"),
 }
 

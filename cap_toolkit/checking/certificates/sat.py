@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...model.limits import MAX_PLAN_CHANNEL
 from .budget import Budget
 from .evidence import Evidence, claimed_bound, require, whole_numbers
+from .list_clauses import LISTS, ListClauses
 from .refutation import refute
 from .span_clauses import SYMMETRIES, Cell, SpanClauses
 from .subnetwork import Subnetwork
@@ -16,9 +18,13 @@ _STEPS_PER_MEMBER = 10
 def check(cells: Subnetwork, evidence: Evidence, budget: Budget) -> int:
     claim, symmetry = claimed_bound(evidence), evidence.get("symmetry")
     require(claim >= 2, "its bound is under 2")
-    require(isinstance(symmetry, str) and symmetry in SYMMETRIES, "its symmetry is unknown")
-    fitting = fitting_clauses(cells, claim - 1, str(symmetry), evidence.get("cliques", []), budget)
-    refute(fitting.clauses, evidence.get("proof"), budget)
+    if "encoding" in evidence:
+        require(evidence["encoding"] == LISTS, "its encoding is unknown")
+        clauses = list_clauses(cells, claim - 1, budget).clauses
+    else:
+        require(isinstance(symmetry, str) and symmetry in SYMMETRIES, "its symmetry is unknown")
+        clauses = fitting_clauses(cells, claim - 1, str(symmetry), evidence.get("cliques", []), budget).clauses
+    refute(clauses, evidence.get("proof"), budget)
     return claim
 
 
@@ -29,6 +35,18 @@ def fitting_clauses(cells: Subnetwork, span: int, symmetry: str, cliques: Any, b
         gaps = {other: gap for other, gap in cells.neighbours[cell].items() if other < cell}
         closed, own_cliques = cells.closed([cell]), by_last_cell[cell]
         fitting.add_cell(Cell(cells.free_demand[cell], cells.cosite[cell], closed, gaps, own_cliques))
+    return fitting
+
+
+def list_clauses(cells: Subnetwork, span: int, budget: Budget) -> ListClauses:
+    require(span <= MAX_PLAN_CHANNEL, "its bound is past every channel")
+    fitting = ListClauses(span, budget)
+    for cell in range(cells.size):
+        gaps = {other: gap for other, gap in cells.neighbours[cell].items() if other < cell}
+        closed = [*cells.closed([cell]), *cells.closed_by_partner(cell)]
+        partner = cells.partners.get(cell)
+        earlier_partner = partner if partner and partner[0] < cell else None
+        fitting.add_cell(Cell(cells.free_demand[cell], cells.cosite[cell], closed, gaps, partner=earlier_partner))
     return fitting
 
 

@@ -30,6 +30,7 @@ _STEPS_PER_CELL, _STEPS_PER_NEIGHBOUR, _STEPS_PER_RANGE = 200, 20, 10
 class Cell(NamedTuple):
     """A cell's free calls, and the channels that are closed to them. `gaps` has its separation from each earlier
     cell that it interferes with, by that cell's place in the order. `cliques` has the full cliques that it is last in.
+    `partner` is the place of an earlier duplex partner, and their distance. Only list_clauses.py reads it.
     """
 
     calls: int
@@ -37,6 +38,7 @@ class Cell(NamedTuple):
     closed: Sequence[Range]
     gaps: Mapping[int, int]
     cliques: Sequence[Sequence[int]] = ()
+    partner: tuple[int, int] | None = None
 
     def allows(self, symmetry: str, span: int) -> bool:
         """Whether this cell's rules stay the same when the channels are changed by the symmetry."""
@@ -85,6 +87,10 @@ class SpanClauses:
             self._face_down(calls)
         if self.symmetry == COLOURS and cell.calls:
             self._number_by_first_use(calls)
+
+    def placed(self, solution: NDArray[np.bool_]) -> list[list[int]]:
+        """The channels of each cell's calls."""
+        return [solution[calls[:, 1:-1]].sum(axis=1).tolist() for calls in self.at_least]
 
     def _new_ladders(self, count: int) -> Literals:
         """Rows of literals for "on f or above". That is true of channel 0, and false of the one past the span."""

@@ -14,6 +14,7 @@ from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
 
 from ...model.channels import Range, channel_set, closed_channels, merged
+from ...model.duplex import closed_by_partner
 from .budget import Budget
 from .evidence import require, whole_number, whole_numbers
 
@@ -79,6 +80,24 @@ class Subnetwork:
         """The same, but for the channels that are blocked everywhere."""
         labels = [label for cell in cells for label in self.members[cell] if self._free_demand(label)]
         return common_to_all([_joined(self._closed_to(label)) for label in labels])
+
+    @cached_property
+    def partners(self) -> dict[int, tuple[int, int]]:
+        """Each cell's duplex partner and their distance, where both have a number and neither is merged."""
+        cell_of = {group[0]: cell for cell, group in enumerate(self.members) if len(group) == 1}
+        found = ((cell, *partner) for label, cell in cell_of.items() for partner in self._partner(label))
+        return {cell: (cell_of[other], distance) for cell, other, distance in found if other in cell_of}
+
+    def closed_by_partner(self, cell: int) -> list[Range]:
+        """The channels that a fixed duplex partner rules out, for a cell that is not merged."""
+        partners = self._partner(self.members[cell][0]) if len(self.members[cell]) == 1 else []
+        fixed = ((f, distance) for other, distance in partners if other in self._in_sight for f in self._fixed(other))
+        return [closed for channel, distance in fixed for closed in closed_by_partner(channel, distance)]
+
+    def _partner(self, label: Hashable) -> list[tuple[Hashable, int]]:
+        """None or one, with the distance."""
+        edges = self.graph.adj[label].items()
+        return [(other, int(data["duplex"])) for other, data in edges if data.get("duplex") is not None]
 
     @cached_property
     def blocked_everywhere(self) -> list[Range]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.network import Ints, Network, Plan
+from ...model.pair_fit import first_fit_with_pairs
 from ...runtime.run import Run
 from .decoder import Decoder, decode, make_decoder
 
@@ -39,6 +40,7 @@ def starting_order(network: Network) -> Ints:
 
 def solve_fea(run: Run) -> Ints:
     """Offer the first fit of the starting order. Returns it too, since it may overflow the spectrum."""
-    channels = first_fit(run.network, starting_order(run.network))
+    network = run.network
+    channels = first_fit_with_pairs(network) if network.duplex else first_fit(network, starting_order(network))
     run.offer(channels, "first fit")
     return channels

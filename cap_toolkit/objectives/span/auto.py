@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...exact.sat import Questions
-from ...model.rules import SEPARATIONS_AND_BARS, can_take
+from ...model.rules import WITH_DUPLEX, can_take
 from ...runtime.run import Run
 from ...runtime.tasks import Share, Task, interleave
 from .bounding import BRANCHING, Bounding
@@ -13,7 +13,7 @@ from .twins import with_twins_merged
 
 SAT = "CaDiCaL"
 OTHER_SEARCHES = (SAT, BRANCHING)
-_SAT_HONOURS = SEPARATIONS_AND_BARS
+_SAT_HONOURS = WITH_DUPLEX
 _EARLY_SAT_DELAY_SECONDS, _SAT_DELAY_SECONDS = 0.03, 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
 _EAGER_SAT_SHARE, _SAT_PATIENCE_SECONDS, _MOST_VARIABLES_WHILE_EAGER = 10.0, 30.0, 25_000

@@ -17,7 +17,7 @@ from ...bounds.walks.search import WalkSearch
 from ...model.bound import Bound
 from ...model.network import Network
 from ...model.prices import BestPrices
-from ...model.rules import SEPARATIONS_AND_BARS, Rules, can_take
+from ...model.rules import WITH_DUPLEX, Rules, can_take
 from ...runtime import clock
 from ...runtime.run import Run
 from ...runtime.tasks import Share, Task, interleave
@@ -39,22 +39,22 @@ class BoundSearch(NamedTuple):
 
 
 BOUNDS = {
-    "cycle": BoundSearch(lambda job: cycle_bounds(job.run), honours=SEPARATIONS_AND_BARS),
+    "cycle": BoundSearch(lambda job: cycle_bounds(job.run), honours=WITH_DUPLEX),
     "walk": BoundSearch(
         lambda job: WalkSearch(job.run, job.best_prices).task(),
-        honours=SEPARATIONS_AND_BARS,
+        honours=WITH_DUPLEX,
         is_first_choice=lambda network: not _goes_by_channel(network),
         waits=False,
     ),
     "channels": BoundSearch(
         lambda job: ChannelSearch(job.run, job.best_prices).task(),
-        honours=SEPARATIONS_AND_BARS,
+        honours=WITH_DUPLEX,
         is_first_choice=lambda network: _goes_by_channel(network),
     ),
-    "near twins": BoundSearch(lambda job: on_near_twins(job.run, _walk_bounds), honours=SEPARATIONS_AND_BARS),
+    "near twins": BoundSearch(lambda job: on_near_twins(job.run, _walk_bounds), honours=WITH_DUPLEX),
     "stable sets": BoundSearch(
         lambda job: stable_set_bounds(job.run, job.offers_plans),
-        honours=SEPARATIONS_AND_BARS,
+        honours=WITH_DUPLEX,
         is_first_choice=lambda network: network.widest_separation == 1,
     ),
 }

@@ -15,7 +15,7 @@ from ...heuristics.colouring import head
 from ...heuristics.elastic import driver as elastic
 from ...heuristics.elastic import pieces
 from ...heuristics.repairs import driver as repairs
-from ...heuristics.repairs import rings
+from ...heuristics.repairs import links, rings
 from ...heuristics.searcher import Searcher
 from ...model.errors import InputError, shown, suggestion
 from ...model.network import Network
@@ -25,6 +25,7 @@ from ...model.rules import (
     BLOCKED_EVERYWHERE,
     SEPARATIONS,
     SEPARATIONS_AND_BARS,
+    WITH_DUPLEX,
     Rules,
     can_take,
     require_honoured,
@@ -52,6 +53,7 @@ SEARCHES = {
     repairs.TABLE_NAME: Search(repairs.start_table, honours=SEPARATIONS_AND_BARS),
     pieces.NAME: Search(pieces.start, honours=SEPARATIONS_AND_BARS),
     repairs.PLAIN_NAME: Search(repairs.start_plain, honours=SEPARATIONS_AND_BARS),
+    links.NAME: Search(links.start, honours=WITH_DUPLEX),
     head.NAME: Search(head.start, honours=(BLOCKED_EVERYWHERE,)),
     guided_search.NAME: Search(guided_search.start, honours=SEPARATIONS_AND_BARS, is_guided=True),
     rounding.NAME: Search(rounding.start, honours=(BLOCKED_EVERYWHERE, BARRED_IN_CELLS), is_guided=True),

@@ -1,0 +1,42 @@
+"""First fit where there are duplex pairs: a pair takes its two channels in one step."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .channels import Range
+from .duplex import lowest_pair
+from .network import Ints, Network
+
+
+def first_fit_with_pairs(network: Network) -> Ints:
+    """The channel of each free call. Those that find no room lie past the spectrum, where they may break any rule.
+
+    The cells with the fewest open channels go first, and then those with the most calls.
+
+    >>> import networkx as nx
+    >>> from .network import compile_graph
+    >>> first_fit_with_pairs(compile_graph(nx.Graph([("up", "down", {"duplex": 5}), ("up", "other")]))).tolist()
+    [0, 5, 1]
+    """
+    placed: dict[int, list[int]] = {}
+
+    def closed(cell: int) -> list[Range]:
+        near = (
+            (f - gap + 1, f + gap) for other, gap in network.neighbours(cell).items() for f in placed.get(other, ())
+        )
+        return [*network.closed(cell), *near]
+
+    is_tied = [cell in network.partners and network.partners[cell][0] in network.fixed for cell in range(network.cells)]
+    for cell in np.lexsort((-network.demand, -network.barred_counts(), np.logical_not(is_tied))).tolist():
+        if cell in placed or not network.free_demand[cell]:
+            continue
+        if cell not in network.partners:
+            calls = int(network.free_demand[cell])
+            placed[cell] = network.lowest_channels(cell, calls, lambda other: placed.get(other, ()))
+        elif is_tied[cell]:
+            placed[cell] = [min(network.width, lowest_pair(closed(cell), closed(cell), 0)[0])]
+        else:
+            other, distance = network.partners[cell]
+            placed[cell], placed[other] = ([f] for f in lowest_pair(closed(cell), closed(other), distance))
+    return np.array([channel for cell in sorted(placed) for channel in placed[cell]], dtype=np.int64)
