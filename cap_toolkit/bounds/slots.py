@@ -6,11 +6,14 @@ from bisect import bisect_left
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from itertools import accumulate
 
-from ..model.network import Network
+import numpy as np
+
+from ..model.network import UNLIMITED, Network
 
 _SECONDS_PER_STEP = 8e-7
 _STEPS_PER_SLICE = 10_000
 _STEPS_PER_MEMBER = 3
+_MOST_CLASHES_PER_SLOT = 150  # on average, in a program of the largest size
 
 
 class Slots:
@@ -61,10 +64,15 @@ class Slots:
         for cell, channels in self.offered.items():
             gaps = {cell: int(network.cosite[cell]), **network.neighbours(cell)}
             near = {other: gap for other, gap in gaps.items() if other in self.offered}
+            partner, distance = network.partners.get(cell, (-1, 0))
             for slot, channel in zip(self.of(cell), channels, strict=True):
                 clashing = 0
                 for other, gap in near.items():
                     clashing |= self._between(other, channel - gap + 1, channel + gap)
+                if partner in self.offered:  # all of its slots clash, but for the two at the right distance
+                    clashing |= self._between(partner, 0, channel - distance)
+                    clashing |= self._between(partner, channel - distance + 1, channel + distance) if distance else 0
+                    clashing |= self._between(partner, channel + distance + 1, UNLIMITED)
                 self.clashes.append(clashing & ~(1 << slot))
                 yield len(near)
 
@@ -89,6 +97,16 @@ class Slots:
                     uncovered[member] &= others
                 self.cliques.append(sorted(clique))
                 yield _STEPS_PER_MEMBER * len(clique)
+
+
+def is_too_large(network: Network, cells: list[int], width: int, most_slots: int) -> bool:
+    """Whether a program on all the open channels of some cells would have too many slots, or too many clashes."""
+    if not cells:
+        return False
+    arrays, slots = network.arrays, width - network.barred_counts(width)
+    too_near = np.minimum(2 * arrays.separation - 1, width) * (slots[arrays.neighbour] / max(1, width))
+    clashes = slots * np.add.reduceat(too_near, arrays.first_edge[:-1])
+    return bool(slots[cells].sum() > most_slots or clashes[cells].sum() > most_slots * _MOST_CLASHES_PER_SLOT)
 
 
 def as_set(slots: Sequence[int]) -> int:

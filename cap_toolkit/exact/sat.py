@@ -57,7 +57,6 @@ class Questions:
         """The question in hand, and an estimate of the solver's work on it so far."""
         self._seconds_to_refute: dict[int, float] = {}
         self._child = Child()
-        self._goes_by_lists = bool(run.network.duplex) or run.network.has_short_lists
 
     def task(self, climbing: bool) -> Task:
         """Climb from the bound on a growing subset, or descend from the best plan on whole components."""
@@ -83,7 +82,7 @@ class Questions:
             last = max(refuted)
             far_easier = [earlier for earlier, seconds in refuted.items() if seconds * _HARDER <= refuted[last]]
             span = max(span, 2 * last - max(far_easier, default=last))
-        if self._goes_by_lists:  # a wider span is the same question, until it takes in another open channel
+        if self.network.goes_by_lists:  # a wider span is the same question, until it takes in another open channel
             span = min(_open_from(self.network, cell, span) for cell in range(self.network.cells))
         return min(span, run.target)
 
@@ -135,7 +134,7 @@ class Questions:
             self.too_large = True
             if not growing:
                 raise _Unanswered
-        if self.network.widest_separation == 1 and not self._goes_by_lists:
+        if self.network.widest_separation == 1 and not self.network.goes_by_lists:
             cells = with_full_cliques(cells, span)
         budget = Budget(_MOST_CHECKER_STEPS)
         size, conflicts = min(len(seeds), len(cells)) if growing else len(cells), _FIRST_CONFLICTS
@@ -174,7 +173,7 @@ class Questions:
 
     def _formula(self, cells: list[Cell], budget: Budget) -> tuple[SpanClauses | ListClauses, dict[str, Any]]:
         """It has no cells yet. It comes with the evidence from which the checker can make the same one."""
-        if self._goes_by_lists:
+        if self.network.goes_by_lists:
             return ListClauses(self.span, budget), {"encoding": LISTS}
         symmetry = next(each for each in reversed(SYMMETRIES) if all(cell.allows(each, self.span) for cell in cells))
         return SpanClauses(self.span, symmetry, budget), {"symmetry": symmetry}
@@ -197,7 +196,7 @@ class Questions:
         place: dict[int, int] = {}
         cells: list[Cell] = []
         clauses, channels = 0, np.full(network.cells, self.span)
-        if self._goes_by_lists:
+        if self.network.goes_by_lists:
             channels -= network.barred_counts(self.span)
         for cell, gaps in outward_from(network, seeds, unplaced):
             earlier = {place[other]: gap for other, gap in gaps.items() if other in place}

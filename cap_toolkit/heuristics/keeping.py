@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.homes import NO_CHANNEL, NO_HOME, Homes
 from ..model.network import Arrays, Ints, Network
+from ..model.pair_fit import first_fit_with_pairs
 from ..runtime.jit.kernels import inline, kernel
 from .paper.fea import first_fit, starting_order
 
@@ -19,7 +20,7 @@ ChannelLists = list[list[int]]
 def first_plan(network: Network, homes: Homes) -> Ints:
     """The channel of each free call. One that finds no room in the spectrum has NO_CHANNEL."""
     if not len(homes.channel):
-        channels = first_fit(network, starting_order(network))
+        channels = first_fit_with_pairs(network) if network.duplex else first_fit(network, starting_order(network))
         return np.where(channels < network.width, channels, NO_CHANNEL)
     kept = np.full(network.free_calls, NO_CHANNEL, dtype=np.int64)
     _keep_homes(network.arrays, homes, kept)
@@ -44,8 +45,13 @@ def fill(network: Network, placed: ChannelLists, missing: Mapping[int, int], wid
 
 
 def roomy_width(network: Network, homes: Homes) -> int:
-    """A width that no search for fewer retunes need pass: any calls that are kept leave room in it for the rest."""
+    """A width that no search for fewer retunes need pass: any calls that are kept leave room in it for the rest.
+
+    A duplex pair must find a channel that is closed to neither cell, and a partner may lie above a call that is kept.
+    """
     highest = max(network.most_closed, int(homes.channel.max(initial=0)), network.fixed_span)
+    if network.duplex:
+        highest = max(highest, 2 * network.most_closed) + max(pair.distance for pair in network.duplex)
     return min(network.width, highest + 1)
 
 

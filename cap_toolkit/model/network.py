@@ -102,10 +102,10 @@ class Network:
         return bool((self.arrays.end_bar > len(self.blocked_everywhere)).any())
 
     @cached_property
-    def has_short_lists(self) -> bool:
-        """Whether the cells may use only a small part of the spectrum, as with 40 frequencies among 800."""
-        if self.width == UNLIMITED or not self.has_own_bars:
-            return False
+    def goes_by_lists(self) -> bool:
+        """Whether methods should list each cell's channels: for duplex pairs, or for 40 frequencies among 800."""
+        if self.duplex or self.width == UNLIMITED or not self.has_own_bars:
+            return bool(self.duplex)
         return bool((self.width - self.barred_counts(self.width)).mean() < _SHORT_LIST * self.width)
 
     @cached_property

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from .channels import Range
@@ -9,17 +11,17 @@ from .duplex import lowest_pair
 from .network import Ints, Network
 
 
-def first_fit_with_pairs(network: Network) -> Ints:
+def first_fit_with_pairs(network: Network, kept: Mapping[int, list[int]] | None = None) -> Ints:
     """The channel of each free call. Those that find no room lie past the spectrum, where they may break any rule.
 
-    The cells with the fewest open channels go first, and then those with the most calls.
+    The cells with the fewest open channels go first. Some calls may be `kept` on channels, though never half a pair.
 
     >>> import networkx as nx
     >>> from .network import compile_graph
     >>> first_fit_with_pairs(compile_graph(nx.Graph([("up", "down", {"duplex": 5}), ("up", "other")]))).tolist()
     [0, 5, 1]
     """
-    placed: dict[int, list[int]] = {}
+    placed = dict(kept or {})
 
     def closed(cell: int) -> list[Range]:
         near = (
@@ -29,11 +31,11 @@ def first_fit_with_pairs(network: Network) -> Ints:
 
     is_tied = [cell in network.partners and network.partners[cell][0] in network.fixed for cell in range(network.cells)]
     for cell in np.lexsort((-network.demand, -network.barred_counts(), np.logical_not(is_tied))).tolist():
-        if cell in placed or not network.free_demand[cell]:
+        own = placed.get(cell, [])
+        if not (calls := int(network.free_demand[cell]) - len(own)):
             continue
         if cell not in network.partners:
-            calls = int(network.free_demand[cell])
-            placed[cell] = network.lowest_channels(cell, calls, lambda other: placed.get(other, ()))
+            placed[cell] = own + network.lowest_channels(cell, calls, lambda other: placed.get(other, ()))
         elif is_tied[cell]:
             placed[cell] = [min(network.width, lowest_pair(closed(cell), closed(cell), 0)[0])]
         else:

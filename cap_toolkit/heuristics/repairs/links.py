@@ -48,8 +48,7 @@ class Links(NamedTuple):
 
 
 def start(searcher: Searcher) -> Share | None:
-    network = searcher.network
-    return Share(task(searcher), LEADING_SHARE) if network.duplex or network.has_short_lists else None
+    return Share(task(searcher), LEADING_SHARE) if searcher.network.goes_by_lists else None
 
 
 def task(searcher: Searcher) -> Task:

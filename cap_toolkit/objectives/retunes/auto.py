@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ...heuristics.keeping import first_plan
 from ...heuristics.patches import PatchSearch
 from ...heuristics.patches.driver import NAME as PATCH_SEARCH
+from ...heuristics.repairs.links import NAME as LINK_REPAIR
+from ...heuristics.searcher import Searcher
 from ...model.bound import make_bound
 from ...runtime.process.child import Child
 from ...runtime.tasks import Share, Task, finish, interleave
 from ..threads import search_and_prove, seek_least_span, split_searches
+from . import pairs
 from .goal import Goal
 from .proof import RetuneProof
 from .refuting import Refuter
@@ -28,6 +32,9 @@ _INTEGER_SHARE_IF_SAT_IS_AHEAD = 0.25  # of the time that is left
 
 def solve(run: RetuneRun, solver: Any = None, searches: object = None) -> None:
     has_patches, for_span = split_searches(run, searches, own=PATCH_SEARCH)
+    if run.network.duplex:
+        _solve_with_pairs(run, solver, for_span)
+        return
     streams = range(run.workers if has_patches else 0)
     patches = [PatchSearch(run, stream, run.homes, anneals=False) for stream in streams]
     run.offer(start := first_plan(run.network, run.homes), "first fit")
@@ -51,12 +58,28 @@ def solve(run: RetuneRun, solver: Any = None, searches: object = None) -> None:
             search_and_prove(run, tasks, _prove_least_span(run, prove), seek_least_span(run, lambda: True, for_span))
 
 
+def _solve_with_pairs(run: RetuneRun, solver: Any, searches: list[str] | None) -> None:
+    """The patch search and the proofs by pieces move one call at a time, so they would break a duplex pair."""
+    run.offer(start := pairs.first_plan(run), "first fit")
+    searchers = [Searcher(run, 0)] if searches is None or LINK_REPAIR in searches else []
+    with Child() as child:
+        prove = partial(pairs.prove, solver=solver, child=child, is_alone=False)
+        tasks = {searcher: [Share(pairs.repairs(run, searcher, start))] for searcher in searchers}
+        fitting = seek_least_span(run, lambda: run.channels is None, searches)
+        search_and_prove(run, tasks, prove(Goal(run, run.network.width)), fitting)
+        run.shortening = True
+        if run.retunes_proved:
+            search_and_prove(run, {}, _prove_least_span(run, prove), seek_least_span(run, lambda: True, searches))
+
+
 def solve_by_program(run: RetuneRun, solver: Any = None) -> None:
-    run.offer(first_plan(run.network, run.homes), "first fit")
+    run.offer(pairs.first_plan(run) if run.network.duplex else first_plan(run.network, run.homes), "first fit")
     active: set[int] = set()
     with Child() as child:
 
         def prove(goal: Goal) -> Task:
+            if run.network.duplex:
+                return pairs.prove(goal, solver, child, is_alone=True)
             return RetuneProof(goal, solver, child, active).task()
 
         finish(run, prove(Goal(run, run.network.width)))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...bounds.retunes.pieces import clashes_per_slot
-from ...bounds.slots import Slots
+from ...bounds.slots import Slots, is_too_large
 from ...bounds.unserved import UnservedBounds
 from ...exact.packing import Packing, Quota, solve_packing
 from ...exact.reductions import peel
@@ -16,17 +15,18 @@ from ...model.bound import make_bound
 from ...model.errors import SolverError
 from ...model.homes import no_homes
 from ...model.network import Ints
+from ...model.rules import SEPARATIONS_AND_BARS, can_take
 from ...runtime.process.child import Child
 from ...runtime.tasks import Share, Task, finish
 from ..threads import SECONDS_PER_SOLVER_CALL, search_and_prove, seek_least_span, solver_seconds, split_searches
 from .run import ServiceRun
 
+_PATCHES_HONOUR = SEPARATIONS_AND_BARS
 # The most states of a subset, in each round of the bound. The integer program comes between the two lists.
 _EARLY_ROUNDS = (1_000, 4_000, 4_000, 16_000)
 _LATE_ROUNDS = (16_000, 64_000, 16_000, 64_000, 64_000, 200_000, 64_000, 200_000)
 # The largest integer program that each method builds.
 _MOST_SLOTS = {"auto": 1_500, "ip": 20_000}
-_CLASHES_PER_SLOT = 150  # at those sizes, on average
 _FIRST_SOLVER_SECONDS = 3.0
 
 
@@ -36,7 +36,7 @@ def solve(run: ServiceRun, solver: Any = None, searches: object = None) -> None:
     start = _first_fit(run)
     if run.proved:
         return
-    streams = range(run.workers if has_patches else 0)
+    streams = range(run.workers if has_patches and can_take(run.network, _PATCHES_HONOUR) else 0)
     patches = [PatchSearch(run, stream, no_homes(run.network), anneals=True) for stream in streams]
     fitting = seek_least_span(run, lambda: run.bound.value == 0, for_span)
     tasks = {search: [Share(search.lower_the_count(start))] for search in patches}
@@ -71,9 +71,8 @@ def _solve_exactly(run: ServiceRun, method: str, solver: Any, seconds: float) ->
     """Seek a better plan than the run's, or the solver's word that there is none. Cells that always fit come last."""
     network, width = run.network, run.network.width
     tight, easy = peel(network, width)
-    cells, most_slots = sorted(tight), _MOST_SLOTS[method]
-    clashes = width * int(clashes_per_slot(network, width)[cells].sum())
-    if width * len(cells) > most_slots or clashes > most_slots * _CLASHES_PER_SLOT:
+    cells = sorted(tight)
+    if is_too_large(network, cells, width, _MOST_SLOTS["ip" if network.duplex else method]):  # pairs have no search
         if method == "ip":
             run.note("The integer program would be too large to build. Use the method 'auto'.")
         return
