@@ -1,5 +1,6 @@
 """Duplex pairs under the span, retunes and unserved calls, against brute force."""
 
+import os
 import random
 
 import networkx as nx
@@ -18,7 +19,7 @@ from cap_toolkit.model.network import compile_graph
 from cap_toolkit.model.pair_fit import first_fit_with_pairs
 from cap_toolkit.runtime.jit.kernels import random_state
 
-SCALE = int(__import__("os").environ.get("SCALE", 1))
+SCALE = 10 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 1
 LIMITS = {"time_limit": PATIENT, "iterations": 10**8}
 FAR_ENOUGH = 13  # past the first channel, for the least span of a tiny network with no band
 

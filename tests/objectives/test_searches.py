@@ -34,7 +34,7 @@ NETWORK_FOR = {
 @pytest.mark.parametrize("name", SEARCHES)
 def test_each_search_alone_improves_on_first_fit(name):
     graph = NETWORK_FOR.get(name, colouring)()
-    first_fit = cap.solve(graph, "fea").span
+    first_fit = cap.solve(graph, "search", searches=[]).span
     result = cap.solve(
         graph,
         searches=[name],

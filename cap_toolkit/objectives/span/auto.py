@@ -58,7 +58,7 @@ def _sat_share(run: Run, questions: Questions) -> float:
     But it seldom catches up with stable sets over many channels, since it cannot count.
     """
     if run.network.goes_by_lists:  # a wide gap is then few open channels, and no other bound sees a duplex pair
-        return _EAGER_SAT_SHARE + _LEADING_SAT_SHARE / (1 + (questions.seconds / _SAT_PATIENCE_SECONDS) ** 2)
+        return _EAGER_SAT_SHARE / (1 + (questions.seconds / _SAT_PATIENCE_SECONDS) ** 2)
     gap = max(0, run.target - run.bound.value)
     hope = max(_LEAST_SAT_HOPE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
     lasting = hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
