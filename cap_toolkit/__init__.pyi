@@ -13,6 +13,7 @@ from .display.study_charts import plot_performance_profile as plot_performance_p
 from .display.study_charts import plot_time_to_target as plot_time_to_target
 from .formats.description import describe as describe
 from .formats.loading import load as load
+from .formats.named_collections import collection as collection
 from .formats.results import load_result as load_result
 from .formats.saving import save as save
 from .instances.generators import random_geometric as random_geometric

@@ -1,4 +1,6 @@
+import atexit
 import os
+import tempfile
 
 import matplotlib
 import pytest
@@ -8,6 +10,10 @@ import cap_toolkit as cap
 from cap_toolkit.objectives.span import METHODS
 
 matplotlib.use("agg")
+# No test may reach the catalogue's real address, or see what the user has downloaded.
+_nowhere = tempfile.TemporaryDirectory(prefix="cap-toolkit-tests-")
+atexit.register(_nowhere.cleanup)
+os.environ.update(CAP_TOOLKIT_MIRROR=_nowhere.name, CAP_TOOLKIT_DATA=_nowhere.name)
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )

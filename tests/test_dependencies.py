@@ -11,6 +11,7 @@ from support import PATIENT, command, model_of
 
 import cap_toolkit as cap
 from cap_toolkit.cli import app
+from cap_toolkit.instances.catalogue import Entry
 
 
 @pytest.mark.parametrize("name", [each.name or each.callback.__name__ for each in app.registered_commands])
@@ -89,3 +90,13 @@ def test_an_experiment_runs_on_dask():
     with Client(processes=False, n_workers=1, dashboard_address=None) as client:
         study = cap.experiment(["six-cell"], ["fea"], client=client)
     assert [row["best"] for row in study.table().to_dicts()] == [13]
+
+
+def test_a_file_of_the_catalogue_is_fetched_and_checked(tmp_path, monkeypatch):
+    monkeypatch.setenv("CAP_TOOLKIT_MIRROR", str(tmp_path))
+    monkeypatch.setenv("CAP_TOOLKIT_DATA", str(tmp_path / "data"))
+    impostor = tmp_path / Entry("geom/GEOM20").files[0].remote
+    impostor.parent.mkdir(parents=True)
+    impostor.write_text("p edge 1 0")
+    with pytest.raises(cap.InputError, match="fails its checksum"):
+        cap.load("geom/GEOM20")

@@ -27,8 +27,10 @@ _OUTPUTS = ("out", "target", "changes", "unserved")  # the arguments, of any com
 _MAY_BE_REPLACED = ("start",)  # solve --start plan.json --out plan.json improves a plan in place
 METHOD_NAMES = f"From {', '.join(METHODS)}."
 
-NetworkArgument = Annotated[str, Argument(metavar="NETWORK", help="A built-in name, or a file.")]
-NetworksArgument = Annotated[list[str], Argument(metavar="NETWORK...", help="Built-in names, or files.")]
+NetworkArgument = Annotated[str, Argument(metavar="NETWORK", help="A file, or a name such as dias-11 or geom/GEOM20.")]
+NetworksArgument = Annotated[
+    list[str], Argument(metavar="NETWORK...", help="Files, names such as dias-11, or collections such as geom.")
+]
 TimeLimit = Annotated[float, Option(metavar="S", help="Wall-clock seconds for each run.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Runs = Annotated[int | None, Option(metavar="N", help="Runs of sa; the paper makes 10.")]

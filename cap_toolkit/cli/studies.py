@@ -203,6 +203,7 @@ def compare(
                 "ok": outcome.ok,
                 "rows": rows,
                 "bounds": bounds,
+                "best_known": {name: known._asdict() for name, known in outcome.best_known.items()},
             }
         )
     else:
@@ -284,9 +285,10 @@ def _questions(
     load: Loader, networks: list[str], today: list[Path] | None, max_span: int | None
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The networks by name, and the objective's arguments for them."""
+    from ..instances.catalogue import expanded
     from ..studies.contenders.naming import named_networks
 
-    graphs = named_networks(list(map(load, networks)))
+    graphs = named_networks([load(one) for each in networks for one in expanded(each)])
     if not today or len(today) == 1:
         return graphs, given(today=today[0] if today else None, max_span=max_span)
     if len(today) != len(graphs):

@@ -49,13 +49,14 @@ def load(
     band: Any = None,
     rename: Mapping[str, str] | None = None,
 ) -> nx.Graph:
-    """A network, by its built-in name or from a file. docs/formats.md shows each format.
+    """A network, by its name or from a file. docs/formats.md shows each format.
 
     >>> len(load("dias-11"))
     21
     >>> load("six-cell", band="10-20,23-30").graph
     {'first_channel': 10, 'last_channel': 30, 'blocked': [21, 22], 'name': 'six-cell'}
 
+    A name in the catalogue, such as "geom/GEOM20", is downloaded at its first use; see docs/catalogue.md.
     A file is known by its content. Whatever the reader skips or guesses, it reports as a warning.
 
     - `format` names the layout, such as "edges" or "matrix", so that nothing is guessed.
@@ -90,6 +91,14 @@ def load(
         rename=_checked_renames(rename),
     )
     built_in = _built_in().get(source.lower()) if isinstance(source, str) and not path.suffix else None
+    file_path, name = path, path.name
+    if not built_in and (fetched := _from_catalogue(source)):
+        name, (file_path, *others), known_format = fetched
+        options.format = format or known_format
+        if known_format == "calma":
+            file_path = file_path.parent
+        elif others and not options.demands_given:
+            demands, options.demands_given = others[0], True
 
     def read(formulas: Formulas) -> tuple[nx.Graph, list[str]]:
         notes: list[str] = []
@@ -98,9 +107,9 @@ def load(
             refuse_foreign_options(own, allowed=())
             graph, reading = built_in(), Reading(path.name, "", given)
         else:
-            file = _source(path, own)
+            file = _source(file_path, own)
             graph, notes = read_network(file), file.notes
-            reading = Reading(path.name, file.layout, given, frozenset(file.defaults - given.keys()))
+            reading = Reading(name, file.layout, given, frozenset(file.defaults - given.keys()))
         READINGS[graph] = reading
         if unit_demands and demands is not None:
             notes.append("The option demands has no effect, since unit_demands sets every demand to 1.")
@@ -114,7 +123,7 @@ def load(
         graph, notes = read_if_unaffected(read, lambda outcome: _model_of(outcome[0]), on_formulas.append)
     for message in (*notes, *on_formulas):
         warnings.warn(f"{path}: {message}", stacklevel=2)
-    graph.graph.setdefault("name", path.stem)
+    graph.graph.setdefault("name", file_path.stem)
     return graph
 
 
@@ -122,6 +131,18 @@ def _built_in() -> Mapping[str, Callable[[], nx.Graph]]:
     from ..instances.builtin import BUILT_IN  # a file can do without
 
     return BUILT_IN
+
+
+def _from_catalogue(source: FilePath) -> tuple[str, list[Path], str] | None:
+    """The full name, the files and the format of a catalogue network. A graph's second file has its demands."""
+    if not isinstance(source, str) or (type(source) is str and os.path.exists(source)):
+        return None  # which spares a file the imports
+    from ..instances.catalogue import COLLECTIONS, entry_named, fetching
+
+    if (entry := entry_named(source)) is None:
+        return None
+    with naming(Path(entry)):
+        return str(entry), fetching.fetch(entry), COLLECTIONS[entry.collection].format
 
 
 def _model_of(graph: nx.Graph) -> object:
@@ -142,9 +163,12 @@ def _checked_renames(rename: Any) -> Mapping[str, str]:
 
 def _source(path: Path, options: Options) -> Source:
     if not os.path.exists(path):
+        from ..instances.catalogue import remedy_for
+
         hint = suggestion(path, _built_in())
         if not hint.startswith("Did you mean"):
             hint = "Check the path; cap-toolkit instances lists the names."
+        hint = remedy_for(path.as_posix()) or hint
         raise InputError(f"There is no such file or built-in network. {hint}")
     return Source(path, options, b"" if path.is_dir() and options.format in (None, "calma") else None)
 

@@ -51,6 +51,11 @@ class _Relay(logging.Handler):
         self.show(record.getMessage())
 
 
+def is_watched() -> bool:
+    """Whether a person is likely to see the live line, and it would not clutter a log."""
+    return _in_notebook() or bool(sys.stderr and sys.stderr.isatty())
+
+
 def _in_notebook() -> bool:
     """A notebook has imported IPython already, and its shell has a kernel. IPython in a terminal has none."""
     ipython = sys.modules.get("IPython")

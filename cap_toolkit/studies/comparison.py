@@ -19,6 +19,7 @@ from ..model.table import Table, Tabular
 from ..objectives.methods import methods_of, require_method
 from ..objectives.questions import split_arguments
 from ..runtime.progress import live_line
+from .best_known import KnownValue, best_known_for, with_best_known
 from .contenders.attempts import Attempt, Caller, Offer, attempt, checked_timeout, judge_plan
 from .contenders.naming import (
     FinishedPlan,
@@ -64,7 +65,8 @@ class Row(NamedTuple):
 class Comparison(Tabular):
     """What `compare` returns. `bounds` has each network's best bound.
 
-    `results` has those of our own methods, and of functions that yield their plans.
+    `results` has those of our own methods, and of functions that yield their plans. `best_known` has the value
+    and the source for each network of the catalogue that has one.
     """
 
     rows: list[Row] = field(default_factory=list)
@@ -73,6 +75,7 @@ class Comparison(Tabular):
     interrupted: bool = False
     objective: str = SPAN.name
     _explanations: dict[str, str] = field(default_factory=dict)
+    best_known: dict[str, KnownValue] = field(default_factory=dict)
 
     @property
     def ok(self) -> bool:
@@ -88,7 +91,8 @@ class Comparison(Tabular):
         noun = objective_named(self.objective).noun
         columns = ("network", "method", noun, "bound", "source", "gap", "seconds", "verdict", "plan by")
         fields = ("network", "method", "value", "lower_bound", "source", "gap", "seconds", "message", "plan_source")
-        return Table(columns, list(map(attrgetter(*fields), self.rows)), "\n".join(self._notes()))
+        table = Table(columns, list(map(attrgetter(*fields), self.rows)), "\n".join(self._notes()))
+        return with_best_known(table, self.best_known)
 
     def _notes(self) -> list[str]:
         notes = []
@@ -123,8 +127,8 @@ def compare(
 ) -> Comparison:
     """Judge methods against the best bound and the best plan that `auto` finds, once for each network.
 
-    `networks` is a graph, a name or a path, or a list or dict of them. `methods` is one method, a list, or a dict
-    that gives them names. A method is:
+    `networks` is a graph, a name, a collection or a path, or a list or dict of them. `methods` is one method, a list,
+    or a dict that gives them names. A method is:
 
     - the name of one of ours, which gets the limits and those of the `options` that it has;
     - a function ``f(graph)`` that returns a plan, or yields ever better ones, and may also name `seed`,
@@ -257,6 +261,8 @@ class _Contest:
         for made in self.attempts.values():
             known = known.with_value(made.value)
         comparison.bounds[self.name] = strongest.bound
+        if listed := best_known_for(self.question):
+            comparison.best_known[self.name] = listed
         comparison._explanations[self.name] = strongest.explanation  # which, unlike the bound, names any limit
         for name, made in self.attempts.items():
             if result := made.result or (_result_of_yields(name, made, strongest) if made.trace else None):

@@ -14,6 +14,7 @@ import networkx as nx
 from ...formats.loading import load
 from ...formats.paths import naming
 from ...formats.results import as_result
+from ...instances.catalogue import expanded
 from ...model.errors import InputError
 from ...model.result import Result
 from ...objectives.methods import methods_of, require_method
@@ -30,10 +31,14 @@ class FinishedPlan(NamedTuple):
 
 
 def named_networks(networks: Any) -> dict[str, nx.Graph]:
-    """Graphs by name, from a graph, a built-in name or a path; a list of those; or a dict of them."""
+    """Graphs by name, from a graph, a name, a collection's name or a path; a list of those; or a dict of them."""
     if isinstance(networks, nx.Graph | str | os.PathLike) or not isinstance(networks, Iterable):
         networks = [networks]
-    given = networks.items() if isinstance(networks, Mapping) else ((None, network) for network in networks)
+    given = (
+        networks.items()
+        if isinstance(networks, Mapping)
+        else ((None, one) for each in networks for one in expanded(each))
+    )
     named = []
     for name, network in given:
         graph = network if isinstance(network, nx.Graph) else load(network)

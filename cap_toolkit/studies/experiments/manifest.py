@@ -20,6 +20,7 @@ from ...model.network import Network
 from ...model.objectives import SPAN, Objective, objective_named
 from ...objectives.methods import methods_of
 from ...runtime.process.child import Child
+from ..best_known import best_known_for
 from ..contenders.user_code import Parcel, module_name_of
 from ..questions import Question
 from ..verdicts import pass_on_interrupt
@@ -111,6 +112,8 @@ def add_networks(manifest: Manifest, questions: Mapping[str, Question], show: Ca
             reference = question.solve(time_limit=_REFERENCE_SECONDS)
             pass_on_interrupt(reference)
             figures = {"value": reference.value, "span": reference.span, **bound_document(reference.bound)}
+            if listed := best_known_for(question):
+                figures["best_known"] = listed._asdict()
             manifest["networks"][name] = _digests(question) | figures
 
 

@@ -33,7 +33,7 @@ def trace_of(run: Mapping[str, Any]) -> list[tuple[float, float]]:
 
 @dataclass(frozen=True)
 class Sample:
-    """`settings` is the point of the grid, as text. `best_known` comes from any run, or from a short search."""
+    """`settings` is the point of the grid, as text. `best_known` is from any run, a short search or the catalogue."""
 
     network: str
     method: str
@@ -82,10 +82,11 @@ def samples_of(runs: list[dict[str, Any]], manifest: Mapping[str, Any]) -> list[
 def _best_known(entries: list[dict[str, Any]]) -> BestKnown:
     strongest = max(entries, key=lambda entry: entry.get("lower_bound", 0))
     certificate = strongest.get("certificate")
+    listed = [entry["best_known"]["value"] for entry in entries if "best_known" in entry]
     return BestKnown(
         bound=strongest["lower_bound"],
         bound_source=Bound(certificate).source if certificate else None,
-        value=min((value for value in map(value_of, entries) if value is not None), default=None),
+        value=min((value for value in (*map(value_of, entries), *listed) if value is not None), default=None),
     )
 
 

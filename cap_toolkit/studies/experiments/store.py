@@ -11,6 +11,7 @@ from typing import Any
 from ...model.errors import InputError
 from ...model.objectives import SPAN
 from ...model.table import Table, Tabular
+from ..best_known import KnownValue, with_best_known
 from . import folders, inference
 from .manifest import objective_of
 from .samples import Sample, samples_of, summary
@@ -34,13 +35,19 @@ class Experiment(Tabular):
     def objective(self) -> str:
         return objective_of(self.manifest).name
 
+    @property
+    def best_known(self) -> dict[str, KnownValue]:
+        """The value and its source, for each network of the catalogue that has one."""
+        networks = self.manifest["networks"]
+        return {name: KnownValue(**entry["best_known"]) for name, entry in networks.items() if "best_known" in entry}
+
     def table(self) -> Table:
         """The summary, with a row for each network and method.
 
         The gap is that of the mean value. A success is a run that reached the best value known for its network.
         "failed" counts crashes, invalid plans and timeouts.
         """
-        return summary(self._samples(), objective_of(self.manifest), self.interrupted)
+        return with_best_known(summary(self._samples(), objective_of(self.manifest), self.interrupted), self.best_known)
 
     def rank_tests(self, *, alpha: float = 0.05) -> Table:
         """Wilcoxon's signed-rank test for each pair of methods, with Holm's correction for the number of pairs.
