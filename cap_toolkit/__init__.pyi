@@ -4,9 +4,9 @@ from .checking.plan import Violation as Violation
 from .checking.verification import Verification as Verification
 from .checking.verification import check as check
 from .display.annealing_chart import plot_annealing as plot_annealing
-from .display.charts import plot_comparison as plot_comparison
 from .display.charts import plot_plan as plot_plan
 from .display.charts import plot_progress as plot_progress
+from .display.comparison_chart import plot_comparison as plot_comparison
 from .display.maps import plot_network as plot_network
 from .display.report import report as report
 from .display.study_charts import plot_performance_profile as plot_performance_profile

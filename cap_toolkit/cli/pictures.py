@@ -81,7 +81,7 @@ def plot(
 
 
 def _draw_comparison(graph: Any, methods: str, saved: Path | None, **arguments: Any) -> Any:
-    from ..display.charts import plot_comparison
+    from ..display.comparison_chart import plot_comparison
     from ..objectives.methods import methods_of
     from ..studies.comparison import compare
 

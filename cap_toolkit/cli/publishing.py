@@ -20,7 +20,7 @@ def statistics(
         float, Option(metavar="X", help="For time to target: accept a value this share above the best, such as 0.02.")
     ] = 0.0,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Save the tables, performance profiles and time-to-target plot here.")
+        Path | None, Option(metavar="DIR", help="Save these tables, the paper's table and the plots here.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -47,10 +47,14 @@ def statistics(
     if out:
         _make_folder(out)
         draw_without_a_screen()
+        from ..display.comparison_chart import plot_comparison
         from ..display.study_charts import plot_performance_profile, plot_time_to_target
 
         for name, table in tables.items():
             write_table(table, out / name.replace("_", "-"))
+        for measure in ("best", "mean"):
+            write_table(study.paper_table(measure), out / f"paper-{measure}")
+        _save_for_screen_and_print(plot_comparison(study), out / "comparison")
         _save_for_screen_and_print(plot_time_to_target(study, within=within), out / "time-to-target")
         for measure in (study.objective, "seconds"):
             _save_for_screen_and_print(plot_performance_profile(study, measure), out / f"profile-{measure}")
@@ -78,7 +82,7 @@ def reproduce(
         say(table if out else f"{table}\nAdd --out DIR to save this table and Figure 6.")
     if out:
         draw_without_a_screen()
-        from ..display.charts import plot_comparison
+        from ..display.comparison_chart import plot_comparison
 
         write_table(table, out / "table-4")
         _save_for_screen_and_print(plot_comparison(table), out / "figure-6")

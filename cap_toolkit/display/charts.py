@@ -1,4 +1,4 @@
-"""A plan, a run's progress, and methods side by side."""
+"""A plan, and a run's progress."""
 
 from __future__ import annotations
 
@@ -7,13 +7,10 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 import networkx as nx
-from matplotlib.collections import LineCollection
-from matplotlib.patches import Patch
 
 from ..model.errors import InputError
-from ..model.objectives import OBJECTIVES, SPAN
+from ..model.objectives import OBJECTIVES
 from ..model.result import Result
-from ..model.table import Table, Tabular
 from . import style
 from .plan_chart import draw_plan
 from .plan_view import PlanView
@@ -22,11 +19,6 @@ from .study_charts import draw_convergence, one_network
 _FIRST_INSTANT = 1 / 20  # of a run's time
 _WIDEST_LINEAR_SCALE = 30  # the ratio of the highest value to the lowest
 _LOWEST_BOUND_DRAWN = 2 / 3  # of the final bound
-_PAPER_COLUMNS = ("Chakraborty", "Kendall", "paper SA", "our SA")
-_GROUP_WIDTH = 0.8  # of a network's bars together; the next network's are 1 further on
-_LEVEL_WIDTH = 0.9  # of the line at its bound
-_MOST_NUMBERED_BARS = 20
-_MOST_LEVEL_NAMES = 5  # with more networks, their names slant
 
 
 def plot_plan(graph: nx.Graph, plan: Any, *, objective: str | None = None, today: Any = None, ax: Any = None) -> Any:
@@ -119,87 +111,3 @@ def _curves(result: Result) -> _Curves:
         best=[(point.seconds, point.value) for point in result.trace if point.value is not None],
         bounds=[(point.seconds, point.lower_bound) for point in result.trace if point.lower_bound >= lowest_drawn],
     )
-
-
-def plot_comparison(comparison: Tabular | Table, *, ax: Any = None) -> Any:
-    """A bar for each method on each network, and a line at the bound, as in the paper's Figure 6.
-
-    It draws what `compare`, `experiment` (its best values) or `reproduce` returned, and returns the axes.
-
-    >>> table = Table(("network", "method", "span", "bound"), [("town", "sa", 19, 17), ("town", "ip", 17, 17)])
-    >>> [int(bar.get_height()) for bar in plot_comparison(table).patches]
-    [19, 17]
-    """
-    table = comparison.table() if isinstance(comparison, Tabular) else comparison
-    if not isinstance(table, Table) or not _compares_methods(table):
-        raise InputError("plot_comparison draws what compare, experiment or reproduce returned.")
-    values = _values_by_method(table)
-    bounds = {row["network"]: row.get("bound", row.get("optimum")) for row in table.to_dicts()}
-    group_at = {network: k for k, network in enumerate(bounds)}
-
-    ax = style.axes(ax, width=min(12.0, max(6.0, 0.14 * len(group_at) * len(values))))
-    handles = _draw_bars(ax, values, group_at)
-    levels = [
-        [(group_at[network] - _LEVEL_WIDTH / 2, bound), (group_at[network] + _LEVEL_WIDTH / 2, bound)]
-        for network, bound in bounds.items()
-        if bound is not None
-    ]
-    level_name = "bound" if "bound" in table.columns else "proved optimum"
-    handles.append(ax.add_collection(LineCollection(levels, colors="black", linewidths=1.2, label=level_name)))
-
-    slant = {"rotation": 45, "ha": "right"} if len(group_at) > _MOST_LEVEL_NAMES else {}
-    ax.set_xticks(list(group_at.values()), [style.label(network) for network in group_at], **slant)
-    if all(value % 1 == 0 for own in values.values() for value in own.values() if value is not None):
-        ax.yaxis.set_major_locator(style.whole_numbers())
-    ax.set_ylabel(_noun_of(table))
-    ax.margins(y=0.08)  # for the number above the highest bar
-    style.legend(ax, handles, columns=5)
-    return ax
-
-
-def _noun_of(table: Table, default: str = SPAN.name) -> str:
-    """What the bars measure. The table of `compare` has that as a heading, and that of `experiment` in its caption."""
-    for objective in OBJECTIVES.values():
-        if objective.noun in table.columns or table.caption.startswith(f"The objective is {objective.goal}."):
-            return objective.noun
-    return OBJECTIVES[default].noun
-
-
-def _compares_methods(table: Table) -> bool:
-    columns = set(table.columns)
-    return "network" in columns and ("method" in columns or columns.issuperset(_PAPER_COLUMNS))
-
-
-def _values_by_method(table: Table) -> dict[str, dict[str, float | None]]:
-    """{method: {network: value}}. The table of `reproduce` has a column for each method, and the others a row."""
-    values: dict[str, dict[str, float | None]] = {}
-    for row in table.to_dicts():
-        if "method" in row:
-            method = f"{row['method']} {row.get('settings', '')}".strip()
-            values.setdefault(method, {})[row["network"]] = row["best" if "best" in row else table.columns[2]]
-        else:
-            for method in _PAPER_COLUMNS:
-                values.setdefault(method, {})[row["network"]] = row[method]
-    return values
-
-
-def _draw_bars(ax: Any, values: dict[str, dict[str, float | None]], group_at: dict[str, int]) -> list[Any]:
-    """Draw each method's bars, and return the legend's entries."""
-    bar_width = _GROUP_WIDTH / max(1, len(values))
-    handles = []
-    for k, (method, value_on) in enumerate(values.items()):
-        rounds_of_palette, colour_number = divmod(k, len(style.PALETTE))
-        look: dict[str, Any] = {"facecolor": style.PALETTE[colour_number], "hatch": "//" * rounds_of_palette}
-        offset = (k + 0.5) * bar_width - _GROUP_WIDTH / 2
-        heights = {}
-        for network, value in value_on.items():
-            x = group_at[network] + offset
-            if value is None:
-                ax.text(x, 0, " no valid plan", rotation=90, ha="center", va="bottom", size=8)
-            else:
-                heights[x] = value
-        bars = ax.bar(list(heights), list(heights.values()), bar_width, **look)
-        if len(group_at) * len(values) <= _MOST_NUMBERED_BARS:
-            ax.bar_label(bars, padding=2, size=9)
-        handles.append(Patch(label=style.legend_name(method), **look))
-    return handles

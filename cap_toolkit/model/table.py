@@ -23,26 +23,13 @@ _MOST_EXACT_DECIMALS = 6
 _MISSING = "–"
 _MOST_NOTEBOOK_ROWS = 100  # a longer table would bury the rest of the notebook
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|$&~]")
-_LATEX_ESCAPES = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        # At the start of a row, these two would be read as options of the \\ that ends the row before.
-        "[": "{[}",
-        "*": "{*}",
-        _MISSING: "--",
-    }
-)
 
 
 @dataclass(frozen=True, repr=False)
 class Table:
     """Rows under named columns, with an optional caption. None is a missing value.
+
+    `bold` has the (row, column) of each value to stress. Plain text marks it with a star.
 
     >>> print(Table(("method", "span", "gap"), [("sa", 442, 0.035), ("ip", None, None)]))
     method  span   gap
@@ -53,6 +40,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     caption: str = ""
+    bold: frozenset[tuple[int, int]] = frozenset()
 
     def to_dicts(self) -> list[dict[str, Any]]:
         """A dict for each row.
@@ -88,19 +76,27 @@ class Table:
         | --- | ---: |
         | Centre | 5 |
         """
-        header, *body = (_markdown_row(row) for row in self._texts())
+        texts = [[_MARKDOWN_SPECIALS.sub(r"\\\g<0>", text) for text in row] for row in self._texts()]
+        header, *body = map(" | ".join, self._stressed(texts, "**{}**"))
         rule = " | ".join("---:" if numeric else "---" for numeric in self._numeric_columns())
         return "".join(f"| {line} |\n" for line in [header, rule, *body])
 
-    def to_latex(self) -> str:
-        """A `tabular` environment that needs no LaTeX package."""
-        header, *body = (_latex_row(row) for row in self._texts())
-        alignment = "".join("r" if numeric else "l" for numeric in self._numeric_columns())
-        lines = [r"\begin{tabular}{" + alignment + "}", r"\hline", header, r"\hline", *body, r"\hline"]
-        return "\n".join([*lines, r"\end{tabular}"]) + "\n"
+    def to_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
+        """LaTeX that needs no package. The `caption` is plain text.
+
+        With a caption or a label, and for a paper's table, it is a float that fits the page of an `article`, with the
+        table's own notes below. Otherwise it is a bare `tabular`.
+        """
+        from . import latex
+
+        grid = latex.Grid(self._texts(), self._numeric_columns(), self.bold)
+        if caption is None and label is None and not self.bold:
+            return latex.tabular(grid)
+        return latex.floats(grid, caption, label, self.caption)
 
     def _repr_html_(self) -> str:
-        header, *body = Table(self.columns, self.rows[:_MOST_NOTEBOOK_ROWS])._texts()
+        texts = Table(self.columns, self.rows[:_MOST_NOTEBOOK_ROWS])._texts()
+        header, *body = self._stressed([list(map(html.escape, row)) for row in texts], "<b>{}</b>")
         rows = [_html_row(header, tag="th"), *(_html_row(row, tag="td") for row in body)]
         left_out = len(self.rows) - len(body)
         if left_out:
@@ -111,7 +107,9 @@ class Table:
 
     def __str__(self) -> str:
         padded_columns = []
-        for texts, numeric in zip(zip(*self._texts(), strict=True), self._numeric_columns(), strict=True):
+        for texts, numeric in zip(
+            zip(*self._stressed(self._texts(), "*{}"), strict=True), self._numeric_columns(), strict=True
+        ):
             width = max(map(len, texts))
             padded_columns.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
         lines = ["  ".join(row).rstrip() for row in zip(*padded_columns, strict=True)]
@@ -128,6 +126,12 @@ class Table:
         header = [printable(column) for column in self.columns]
         body = [[_text(column, value) for column, value in zip(self.columns, row, strict=True)] for row in self.rows]
         return [header, *body]
+
+    def _stressed(self, texts: list[list[str]], pattern: str) -> list[list[str]]:
+        for row, column in self.bold:
+            if row + 1 < len(texts):
+                texts[row + 1][column] = pattern.format(texts[row + 1][column])
+        return texts
 
     def _numeric_columns(self) -> list[bool]:
         """For each column, whether it holds nothing but numbers and missing values."""
@@ -180,13 +184,5 @@ def spreadsheet_field(column: str, value: Any) -> Any:
     return value if is_plain else to_field(value)
 
 
-def _markdown_row(texts: list[str]) -> str:
-    return " | ".join(_MARKDOWN_SPECIALS.sub(r"\\\g<0>", text) for text in texts)
-
-
-def _latex_row(texts: list[str]) -> str:
-    return " & ".join(text.translate(_LATEX_ESCAPES) for text in texts) + r" \\"
-
-
 def _html_row(texts: list[str], *, tag: str) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
+    return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"

@@ -31,6 +31,7 @@ from .contenders.naming import (
     with_plans_read,
 )
 from .contenders.programs import OutsideProgram
+from .paper_table import paper_table
 from .questions import Question
 from .verdicts import BestKnown, attempt_of, built_in_attempt, known_from, pass_on_interrupt, verdict_on
 
@@ -76,6 +77,7 @@ class Comparison(Tabular):
     objective: str = SPAN.name
     _explanations: dict[str, str] = field(default_factory=dict)
     best_known: dict[str, KnownValue] = field(default_factory=dict)
+    _best_found: dict[str, float | None] = field(default_factory=dict)
 
     @property
     def ok(self) -> bool:
@@ -93,6 +95,12 @@ class Comparison(Tabular):
         fields = ("network", "method", "value", "lower_bound", "source", "gap", "seconds", "message", "plan_source")
         table = Table(columns, list(map(attrgetter(*fields), self.rows)), "\n".join(self._notes()))
         return with_best_known(table, self.best_known)
+
+    def paper_table(self) -> Table:
+        """A row for each network, with its bound, its best known value, and each method's value. The best is bold."""
+        values = {(row.network, row.method): None if row.verdict in _FAULTS else row.value for row in self.rows}
+        bounds = {row.network: row.lower_bound for row in self.rows}
+        return paper_table(values, bounds, self._best_found, self.best_known, objective_named(self.objective).noun)
 
     def _notes(self) -> list[str]:
         notes = []
@@ -261,6 +269,7 @@ class _Contest:
         for made in self.attempts.values():
             known = known.with_value(made.value)
         comparison.bounds[self.name] = strongest.bound
+        comparison._best_found[self.name] = known.value
         if listed := best_known_for(self.question):
             comparison.best_known[self.name] = listed
         comparison._explanations[self.name] = strongest.explanation  # which, unlike the bound, names any limit

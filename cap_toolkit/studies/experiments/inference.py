@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -156,7 +157,7 @@ def performance_ratios(samples: list[Sample], measure: str, objective: Objective
     """Each method's cost on each network, over the least of any method. See `Experiment.performance_ratios`."""
     if measure not in (default, "value", objective.name, "seconds"):
         raise InputError(f"There is no measure {shown(measure)}. {suggestion(measure, ['value', 'seconds'])}")
-    heading, cost_of = (measure, _time_cost) if measure == "seconds" else (objective.noun, _value_cost)
+    heading, cost_of = (measure, _time_cost) if measure == "seconds" else (objective.noun, attrgetter("mean_of_all"))
     costs = [cost_of(sample) for sample in samples]
     least: dict[str, float] = {}
     for sample, cost in zip(samples, costs, strict=True):
@@ -167,10 +168,6 @@ def performance_ratios(samples: list[Sample], measure: str, objective: Objective
         ratio = 1.0 if cost == 0 else cost / least[sample.network] if cost and least[sample.network] else None
         rows.append((sample.network, sample.label, cost, ratio))
     return Table(("network", "method", heading, "ratio"), rows)
-
-
-def _value_cost(sample: Sample) -> float | None:
-    return sample.mean if len(sample.values) == len(sample.runs) else None
 
 
 def _time_cost(sample: Sample) -> float | None:

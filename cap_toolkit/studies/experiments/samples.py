@@ -60,6 +60,15 @@ class Sample:
         return statistics.fmean(self.values) if self.values else None
 
     @property
+    def mean_of_all(self) -> float | None:
+        """The mean, if every run gave a valid plan. To leave one out would reward a method for failing."""
+        return self.mean if len(self.values) == len(self.runs) else None
+
+    @property
+    def best(self) -> float | None:
+        return min(self.values, default=None)
+
+    @property
     def successes(self) -> int:
         """How many runs reached the best value known."""
         return self.values.count(self.best_known.value) if self.best_known.value is not None else 0
@@ -121,7 +130,7 @@ def _summary_row(sample: Sample) -> tuple[Any, ...]:
         len(sample.runs),
         len(sample.runs) - len(times),
         best_known.bound,
-        min(values, default=None),
+        sample.best,
         sample.mean,
         deviation(values) if values else None,
         relative_gap(sample.mean, best_known.bound),

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...model.errors import InputError
+from ...model.errors import InputError, shown
 from ...model.objectives import SPAN
 from ...model.table import Table, Tabular
+from ...model.words import counted
 from ..best_known import KnownValue, with_best_known
+from ..paper_table import paper_table
 from . import folders, inference
 from .manifest import objective_of
 from .samples import Sample, samples_of, summary
@@ -48,6 +50,22 @@ class Experiment(Tabular):
         "failed" counts crashes, invalid plans and timeouts.
         """
         return with_best_known(summary(self._samples(), objective_of(self.manifest), self.interrupted), self.best_known)
+
+    def paper_table(self, measure: str = "best") -> Table:
+        """A row for each network, with its bound, its best known value, and each method's value. The best is bold.
+
+        `measure` is "best" or "mean", over a method's runs. A mean is missing unless every run gave a valid plan.
+        """
+        if measure not in ("best", "mean"):
+            raise InputError(f"There is no measure {shown(measure)}. Choose from: best, mean.")
+        samples = self._samples()
+        values = {(each.network, each.label): each.best if measure == "best" else each.mean_of_all for each in samples}
+        bounds = {sample.network: sample.best_known.bound for sample in samples}
+        found = {sample.network: sample.best_known.value for sample in samples}
+        counts = [len(sample.runs) for sample in samples] or [0]
+        runs = counted(max(counts), "run") if min(counts) == max(counts) else f"{min(counts)} to {max(counts)} runs"
+        what = f"{measure} {objective_of(self.manifest).noun} in {runs}"
+        return paper_table(values, bounds, found, self.best_known, what)
 
     def rank_tests(self, *, alpha: float = 0.05) -> Table:
         """Wilcoxon's signed-rank test for each pair of methods, with Holm's correction for the number of pairs.
