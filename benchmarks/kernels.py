@@ -43,7 +43,7 @@ def measure(name, graph, seed):
     return int(round((AMPLE_MOVES - searcher.moves_left) / (time.process_time() - started), -4)), run.span
 
 
-options = arguments(__doc__, time_limit=0.5, seeds=3)
+options = arguments(__doc__, time_limit=1.0, seeds=3)
 rows = []
 for network, names in SEARCHES_ON.items():
     for name in names:

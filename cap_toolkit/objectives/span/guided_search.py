@@ -15,7 +15,7 @@ from ...model.prices import BestPrices, Prices
 from ...runtime.tasks import Share, Task, interleave
 
 NAME = bottleneck.NAME
-_FIRST_SHARE = 1.0
+_FIRST_SHARE = 2.0
 _SECONDS_TO_HALVE_SHARE = 1.0
 _SECONDS_PER_TRY = 0.02
 _FIRST_SECONDS = 0.5  # most networks are proved by then
