@@ -40,22 +40,13 @@ class CallCosts(NamedTuple):
     """A plan costs `constant`, and the `own_costs` of its calls, and the terms of each pair of them.
 
     ``terms[i, j]``, for i < j, belong to a call of ``groups[i]`` and one of ``groups[j]``. A hard separation is a term
-    of `forbidden` units, which is more than any plan can cost.
+    of `forbidden` units, which is more than any plan can cost. Duplex distances are left to `ChoiceCosts`.
     """
 
     groups: list[Calls]
     terms: dict[tuple[int, int], list[Term]]
     constant: int
     forbidden: int
-
-    def matrix(self, one: int, two: int) -> list[list[int]]:
-        """What a pair of calls costs, for each channel of the first group and each of the second."""
-        # Twice, since two calls on the same channel of today's would both be paid for keeping it.
-        terms = [(0, self.groups[one].cosite, 2 * self.forbidden)] if one == two else self.terms[one, two]
-        rows, columns = self.groups[one].channels, self.groups[two].channels
-        distances = {abs(channel - other) for channel in rows for other in columns}
-        by_distance = {distance: charge(terms, distance) for distance in distances}
-        return [[by_distance[abs(channel - other)] for other in columns] for channel in rows]
 
 
 def charge(terms: list[Term], distance: int) -> int:

@@ -10,6 +10,8 @@ gives up a branch once these three add up to the best plan so far:
 
 Two symmetries are broken. The calls of a cell take rising channels. And if all channels are alike, a call takes no
 channel beyond the first that is still unused.
+
+A duplex pair counts as one call, whose channels are its pairs of channels: see `choices`.
 """
 
 from __future__ import annotations
@@ -18,8 +20,9 @@ from collections.abc import Generator
 from operator import add
 from typing import NamedTuple
 
-from .budget import Budget
-from .call_costs import CallCosts, CostReader
+from .budget import Budget, array_steps
+from .call_costs import CostReader
+from .choices import ChoiceCosts, read_choices
 from .evidence import Evidence, require
 
 MOST_CALLS = 60
@@ -29,14 +32,14 @@ Rows = list[list[int]]
 
 
 class Best(NamedTuple):
-    """The least units, and for each call the position of its channel among those of its group. None if no plan fits."""
+    """The least units, and for each call its choice among those of its chooser. None if no plan fits."""
 
     units: int
     choices: list[int] | None
 
 
 def check(reader: CostReader, evidence: Evidence, budget: Budget) -> int:
-    search = NestedSearch(reader.read(evidence.get("cells"), budget), budget).run()
+    search = NestedSearch(read_choices(reader, evidence.get("cells"), budget), budget).run()
     while True:
         try:
             next(search)
@@ -47,27 +50,28 @@ def check(reader: CostReader, evidence: Evidence, budget: Budget) -> int:
 class NestedSearch:
     """`run` yields now and then, so that a solver can do other work meanwhile."""
 
-    def __init__(self, costs: CallCosts, budget: Budget) -> None:
-        require(sum(group.size for group in costs.groups) <= MOST_CALLS, "it has too many calls to recheck")
+    def __init__(self, costs: ChoiceCosts, budget: Budget) -> None:
+        require(sum(group.size for group in costs.calls.groups) <= MOST_CALLS, "it has too many calls to recheck")
         self.costs, self.budget = costs, budget
-        self.group_of = [number for number, group in enumerate(costs.groups) for _ in range(group.size)]
-        pairs = [*costs.terms, *((number, number) for number, group in enumerate(costs.groups) if group.size > 1)]
-        entries = sum(len(costs.groups[one].channels) * len(costs.groups[two].channels) for one, two in pairs)
-        budget.spend(3 * entries * max(map(len, costs.terms.values()), default=1), "channels")
+        self.chooser_of = [number for number, chooser in enumerate(costs.choosers) for _ in range(chooser.size)]
+        pairs = [*costs.edges, *((number, number) for number, chooser in enumerate(costs.choosers) if chooser.size > 1)]
+        entries = sum(costs.choosers[one].choices * costs.choosers[two].choices for one, two in pairs)
+        budget.spend(3 * entries * max((costs.count_terms(*pair) for pair in pairs), default=1), "channels")
+        budget.spend(sum(array_steps(0, 4 * costs.count_terms(*pair)) for pair in pairs), "pairs")
         budget.hold(_BYTES_PER_ENTRY * entries, "channels")
-        self._matrices = {pair: costs.matrix(*pair) for pair in pairs}
+        self._matrices = {pair: costs.matrix(*pair).tolist() for pair in pairs}
         self._channels_are_alike = self._are_channels_alike()
         for (one, two), matrix in self._matrices.items():
             for position, row in enumerate(matrix if one == two else ()):
-                row[:position] = [costs.forbidden] * position  # rising channels
-        calls = len(self.group_of)
+                row[:position] = [costs.calls.forbidden] * position  # rising channels
+        calls = len(self.chooser_of)
         self._later = [
             [
                 (other, self._matrices[pair])
                 for other in range(call + 1, calls)
-                if (pair := (group, self.group_of[other])) in self._matrices
+                if (pair := (chooser, self.chooser_of[other])) in self._matrices
             ]
-            for call, group in enumerate(self.group_of)
+            for call, chooser in enumerate(self.chooser_of)
         ]
         self._among = [0] * (calls + 1)  # step 3, for the calls from each one on
         self._choices = [0] * calls
@@ -75,8 +79,8 @@ class NestedSearch:
 
     def _are_channels_alike(self) -> bool:
         """Whether it matters only which calls share a channel."""
-        groups = self.costs.groups
-        if any(group.channels != groups[0].channels or any(group.own_costs) for group in groups):
+        choosers = self.costs.choosers
+        if any(chooser.channels != choosers[0].channels or any(chooser.own_costs) for chooser in choosers):
             return False
         return all(
             entry == (matrix[0][0] if row == column else 0)
@@ -87,19 +91,19 @@ class NestedSearch:
 
     def run(self) -> Generator[None, None, Best]:
         costs = self.costs
-        own = [costs.groups[group].own_costs for group in self.group_of]
+        own = [costs.choosers[chooser].own_costs for chooser in self.chooser_of]
         if not all(own):
-            return Best(costs.forbidden, None)
+            return Best(costs.calls.forbidden, None)
         for first in reversed(range(1, len(own))):
             yield from self._least(first, [[0] * len(row) for row in own], constant=0)
             self._among[first] = self._best.units
             if self._best.choices is None:
                 return self._best
-        yield from self._least(0, own, costs.constant)
+        yield from self._least(0, own, costs.calls.constant)
         return self._best
 
     def _least(self, first: int, paying: Rows, constant: int) -> Generator[None, None, None]:
-        self._best = Best(self.costs.forbidden, None)
+        self._best = Best(self.costs.calls.forbidden, None)
         yield from self._extend(first, paying, constant, sum(map(min, paying[first:])), used=0)
 
     def _extend(self, call: int, paying: Rows, so_far: int, least_left: int, used: int) -> Generator[None, None, None]:

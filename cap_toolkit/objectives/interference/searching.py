@@ -7,10 +7,11 @@ from collections import Counter
 import numpy as np
 
 from ...checking.certificates.budget import Budget
+from ...checking.certificates.choices import read_choices
 from ...checking.certificates.evidence import Refused
 from ...checking.certificates.nested_search import MOST_CALLS, NestedSearch
-from ...model.network import Plan
 from ...runtime.tasks import Task
+from .lists import plan_of
 from .run import InterferenceRun
 
 NAME = "nested search"
@@ -22,7 +23,7 @@ def search_every_plan(run: InterferenceRun) -> Task:
         return
     labels, budget = [run.network.labels[cell] for cell in _order(run)], Budget()
     try:
-        search = NestedSearch(run.checker.reader.read(labels, budget), budget)
+        search = NestedSearch(read_choices(run.checker.reader, labels, budget), budget)
         steps, before = search.run(), budget.steps_left
         while True:
             next(steps)
@@ -34,11 +35,7 @@ def search_every_plan(run: InterferenceRun) -> Task:
     except StopIteration as end:
         units, choices = end.value
     if choices is not None:
-        plan: Plan = {}
-        for number, choice in zip(search.group_of, choices, strict=True):
-            group = search.costs.groups[number]
-            plan.setdefault(group.cell, []).append(group.channels[choice])
-        run.offer(run.network.channels(plan), NAME, rank=1)
+        run.offer(run.network.channels(plan_of(search.costs, search.chooser_of, choices)), NAME, rank=1)
     run.prove_units("search", units, labels)
 
 
