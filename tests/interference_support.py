@@ -1,5 +1,6 @@
 """Interference by its definition, in exact fractions, and the small networks that its tests share."""
 
+import contextlib
 import random
 from fractions import Fraction
 from itertools import combinations
@@ -7,6 +8,9 @@ from itertools import combinations
 import networkx as nx
 from live_support import all_plans, retunes
 from support import fits, fixed_calls, random_network, width
+
+import cap_toolkit as cap
+from cap_toolkit.checking.objectives import checker_for
 
 COSTS = {
     "whole": [0, 1, 2, 3, 7],
@@ -41,7 +45,13 @@ def without_penalties(graph):
 
 def least_interference(graph):
     """Or None, if no plan keeps the hard rules."""
-    return min((interference(graph, plan) for plan in all_plans(without_penalties(graph), width(graph))), default=None)
+    plans = all_plans(without_penalties(graph), width(graph))
+    return min((interference(graph, plan) for plan in plans if keeps_pairs(graph, plan)), default=None)
+
+
+def keeps_pairs(graph, plan):
+    pairs = (edge for edge in graph.edges(data="duplex") if edge[2] is not None)
+    return all(abs(plan[one][0] - plan[two][0]) == distance for one, two, distance in pairs)
 
 
 def rated_network(seed, cells=4, demand=2, channels=5):
@@ -79,6 +89,35 @@ def rated_network(seed, cells=4, demand=2, channels=5):
             and fits(without_penalties(graph), cell, channel, fixed_calls(graph))
         ):
             data["fixed"] = [channel]
+    return graph
+
+
+def paired_network(seed, cells=5, channels=5):
+    """A rated network with duplex pairs. A pair's own edge keeps its ratings or its penalty."""
+    for attempt in range(100 * seed, 100 * seed + 100):
+        chance, graph = random.Random(attempt), rated_network(attempt, cells, channels=channels)
+        order = chance.sample(list(graph), len(graph))
+        for pair in list(zip(order[::2], order[1::2], strict=False))[: chance.randint(1, 2)]:
+            graph.add_edge(*pair, duplex=(distance := chance.choice([0, 1, 1, 2, 2, 3])))
+            if "penalty" not in (data := graph.edges[pair]):
+                data["separation"] = chance.randint(0, distance)
+            for cell in pair:
+                graph.nodes[cell]["demand"] = 1
+        with contextlib.suppress(cap.InputError):  # no channels can serve a pair
+            if checker_for(graph, "interference").network.duplex:
+                return graph
+    raise AssertionError("no attempt gave a valid network")
+
+
+def radio_links(pairs, seed=0, neighbours=6):
+    """Duplex pairs on two short lists of frequencies, with wide separations and penalties from 1 to 1,000."""
+    chance, graph = random.Random(seed), nx.Graph()
+    frequencies = [*range(14, 155, 14), *range(252, 393, 14)]
+    graph.add_nodes_from(range(2 * pairs), allowed=frequencies)
+    for one, two in nx.gnm_random_graph(2 * pairs, pairs * neighbours, seed=seed).edges:
+        graph.add_edge(one, two, separation=chance.randint(10, 150), penalty=10 ** chance.randint(0, 3))
+    for link in range(0, 2 * pairs, 2):
+        graph.add_edge(link, link + 1, duplex=238)
     return graph
 
 

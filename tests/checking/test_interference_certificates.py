@@ -8,7 +8,7 @@ from functools import cache
 
 import networkx as nx
 import pytest
-from interference_support import access_points, least_interference, rated_network
+from interference_support import access_points, least_interference, paired_network, rated_network
 from support import PATIENT
 
 import cap_toolkit as cap
@@ -32,14 +32,14 @@ def certificate_of(graph, kind):
 
 @cache
 def case(seed):
-    graph = rated_network(seed, cells=5, channels=4)
+    graph = paired_network(seed, channels=4) if seed % 3 == 1 else rated_network(seed, cells=5, channels=4)
     return graph, least_interference(graph)
 
 
 @cache
 def honest(kind):
     """Networks on which this kind proves something, with their optima and certificates."""
-    found = [(graph, best, certificate_of(graph, kind)) for graph, best in map(case, range(90)) if best]
+    found = [(graph, best, certificate_of(graph, kind)) for graph, best in map(case, range(105)) if best]
     return [each for each in found if each[2]["kind"] == kind]
 
 
@@ -93,6 +93,27 @@ def test_a_certificate_moved_to_a_cheaper_network_proves_no_more_than_its_optimu
         cheaper.edges[random.Random(0).choice(list(graph.edges))].update(separation=0, interference=0)
         units, unit = proves(cheaper, certificate)
         assert units is None or units <= least_interference(cheaper) * unit
+
+
+@pytest.mark.parametrize("kind", ["moved", "search"])
+def test_a_proof_on_duplex_pairs_holds_without_them_only_as_far_as_is_true(kind):
+    paired = [each for each in honest(kind) if nx.get_edge_attributes(each[0], "duplex")]
+    fell = 0
+    for graph, best, certificate in paired:
+        unpaired = graph.copy()
+        for *_, data in unpaired.edges(data=True):
+            data.pop("duplex", None)
+        (units, unit), least = proves(unpaired, certificate), least_interference(unpaired)
+        assert units is None or units <= least * unit
+        fell += least < best
+    assert fell >= 3
+
+
+def test_moved_costs_see_a_duplex_pair_as_one():
+    graph = nx.Graph(last_channel=2)
+    graph.add_edges_from(["AB", "CD"], duplex=1)
+    graph.add_edges_from(["AC", "AD"], penalty=5)  # A could avoid C, or D, but not both
+    assert certificate_of(graph, "moved")["bound"] == 5
 
 
 def test_overlapping_cliques_are_weighed():

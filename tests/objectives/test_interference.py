@@ -6,7 +6,14 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 from hypothesis import example, given, settings
-from interference_support import access_points, interference, least_interference, rated_network
+from interference_support import (
+    access_points,
+    interference,
+    keeps_pairs,
+    least_interference,
+    paired_network,
+    rated_network,
+)
 from live_support import seeds
 from support import PATIENT
 
@@ -30,14 +37,15 @@ def assert_sound(graph, result, best):
     assert result.lower_bound <= float(best) and not found.infeasible
     if result.plan is not None:
         value = interference(graph, result.plan)
-        assert result.value == found.value == float(value) and value >= best
+        assert result.value == found.value == float(value) and value >= best and keeps_pairs(graph, result.plan)
         assert result.status == "feasible" or value == best
 
 
-@given(seeds)
-@settings(max_examples=70)
-def test_auto_proves_what_brute_force_finds(seed):
-    graph = rated_network(seed)
+@pytest.mark.parametrize("network", [rated_network, paired_network])
+@given(seed=seeds)
+@settings(max_examples=50)
+def test_auto_proves_what_brute_force_finds(network, seed):
+    graph = network(seed)
     best, result = least_interference(graph), cap.solve(graph, workers=1, **ASKED)
     assert_sound(graph, result, best)
     assert result.status == ("infeasible" if best is None else "optimal")
@@ -45,12 +53,13 @@ def test_auto_proves_what_brute_force_finds(seed):
 
 
 @pytest.mark.parametrize("method", ["ip", "toulbar2"])
+@pytest.mark.parametrize("network", [rated_network, paired_network])
 @given(seed=seeds)
 @example(seed=0)
-@settings(max_examples=5)
-def test_an_outside_solver_agrees_with_brute_force(method, seed):
+@settings(max_examples=3)
+def test_an_outside_solver_agrees_with_brute_force(method, network, seed):
     pytest.importorskip("pulp" if method == "ip" else "pytoulbar2")
-    graph = rated_network(seed)
+    graph = network(seed)
     best, result = least_interference(graph), cap.solve(graph, method, **ASKED)
     assert_sound(graph, result, best)
     if best is None:

@@ -55,7 +55,9 @@ class ChoiceCosts(NamedTuple):
         """Two calls of one group have their co-site separation between them."""
         if one != two:
             return self.edges[one, two]
-        return [Edge(0, 0, [(0, self.calls.groups[self.choosers[one].groups[0]].cosite, self.calls.forbidden)])]
+        cosite = self.calls.groups[self.choosers[one].groups[0]].cosite
+        # Twice, since two calls on the same channel of today's would both be paid for keeping it.
+        return [Edge(0, 0, [(0, cosite, 2 * self.calls.forbidden)])]
 
     def count_terms(self, one: int, two: int) -> int:
         return sum(len(edge.terms) for edge in self.between(one, two))

@@ -46,7 +46,7 @@ class Crossing(NamedTuple):
     least: Ints
     best_x: Ints
     total: Ints
-    index: Ints
+    entry: Ints
 
 
 def room_to_cross(lists: Lists, widest: int) -> Crossing:
@@ -55,7 +55,7 @@ def room_to_cross(lists: Lists, widest: int) -> Crossing:
     links = arcs + count * widest**2
     sizes = dict.fromkeys(Crossing._fields[1:], count) | {"joint": arcs, "after": links, "neighbour": links}
     sizes |= {"scope": count * widest, "least": count << widest, "best_x": count << widest}
-    sizes |= {"total": 2 << widest, "index": 2 << widest}
+    sizes |= {"total": 2 << widest, "entry": 2 << widest}
     return Crossing(widest, **{name: np.zeros(size, dtype=np.int64) for name, size in sizes.items()})
 
 
@@ -175,17 +175,17 @@ def _sort_scope(room: Crossing, variable: int) -> int:
 @inline
 def _add_table(room: Crossing, variable: int, earlier: int) -> None:
     """Add an earlier variable's least costs. Its scope is this variable, and then a part of this one's scope."""
-    index, total, found = room.index, room.total, 1
-    index[0], index[1] = room.start[earlier], room.start[earlier] + 1
+    entry, total, found = room.entry, room.total, 1
+    entry[0], entry[1] = room.start[earlier], room.start[earlier] + 1
     for bit in range(room.degree[variable]):
         step, cases = 0, unsigned(2 << bit)
         other = room.scope[variable * room.widest + bit]
         if found < room.degree[earlier] and room.scope[earlier * room.widest + found] == other:
             step, found = 1 << found, found + 1
         for case in range(cases):
-            index[cases + case] = index[case] + step
+            entry[cases + case] = entry[case] + step
     for case in range(unsigned(2 << room.degree[variable])):
-        total[case] += room.least[unsigned(index[case])]
+        total[case] += room.least[unsigned(entry[case])]
 
 
 @helper

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...heuristics.paper.fea import first_fit, starting_order
+from ...heuristics.paper.fea import solve_fea
 from ...model.network import Ints
 from ...runtime.tasks import Task
 from ..threads import seek_least_span
@@ -11,9 +11,7 @@ from .run import InterferenceRun
 
 def begin(run: InterferenceRun) -> Ints:
     """Offer first fit, which looks at no cost. Returns its channels, some of which may lie beyond the band."""
-    channels = first_fit(run.network, starting_order(run.network))
-    run.offer(channels, "first fit")
-    return channels
+    return solve_fea(run)
 
 
 def fit_the_band(run: InterferenceRun) -> Task:

@@ -23,7 +23,7 @@ def solve(run: InterferenceRun, solver: Any = None) -> None:
     begin(run)
     if run.over():
         return
-    require_buildable(run.checker.costs, horizon_of(run.network, "ip", run.network.width))
+    require_buildable(run.network, run.checker.costs, horizon_of(run.network, "ip", run.network.width))
     costs, grain = in_grains(run, _MOST_GRAINS)
     network = dataclasses.replace(run.network, labels=tuple(range(run.network.cells)))  # labels need not pickle
     limits = run.iterations, time.time() + run.seconds_left

@@ -60,19 +60,25 @@ def count_arcs(costs: ChoiceCosts) -> int:
     return sum(2 * sizes[one] * sizes[two] for one, two in costs.edges) + sum(size * (size - 1) for size in sizes)
 
 
+def _above_least(costs: list[int]) -> list[int]:
+    least = min(costs)
+    return [units - least for units in costs]
+
+
 class Variables:
     """The `Lists` of some costs, once `build` has run. A cost of `cap` units or more counts as a hard rule."""
 
     def __init__(self, costs: ChoiceCosts, cap: int) -> None:
         self.costs, self._cap, choosers = costs, cap, costs.choosers
         self.chooser_of = [number for number, chooser in enumerate(choosers) for _ in range(chooser.size)]
-        above_least = [[units - least for units in each.own_costs] for each in choosers for least in [min(each.own_costs)]]
+        above_least = [_above_least(chooser.own_costs) for chooser in choosers]
         terms = {units for edges in costs.edges.values() for edge in edges for *_, units in edge.terms}
         amounts = sorted(units for units in terms.union(*above_least) if 0 < units < cap) or [1]
         self._dearest = amounts[-1]
-        self.steps_per_unit = _DEAREST / self._dearest
-        self.cheapest, self.dearest = self._in_steps(amounts[0]), _DEAREST
-        """In steps."""
+        self.dearest = _DEAREST // self._dearest * self._dearest or _DEAREST  # if it can be, a unit is whole steps
+        self.cheapest = self._in_steps(amounts[0])
+        """Both in steps."""
+        self.steps_per_unit = self.dearest / self._dearest
 
         ends = np.cumsum([chooser.size for chooser in choosers]).tolist()
         own = [range(end - chooser.size, end) for end, chooser in zip(ends, choosers, strict=True)]
@@ -82,7 +88,7 @@ class Variables:
         padded = padded_length(max(chooser.choices for chooser in choosers))
         own_costs = np.zeros((len(choosers), padded), dtype=np.int64)
         for row, entries in zip(own_costs, above_least, strict=True):
-            row[: len(entries)] = [self._in_steps(units) for units in entries]
+            row[: len(entries)] = [min(self._in_steps(units), HARD // 4) for units in entries]
         self.lists = Lists(
             padded=padded,
             choices=np.array([choosers[number].choices for number in self.chooser_of], dtype=np.int64),
@@ -94,7 +100,11 @@ class Variables:
 
     def _in_steps(self, units: int) -> int:
         """Rounded up, so that no cost vanishes."""
-        return HARD if units >= self._cap else -(-units * _DEAREST // self._dearest)
+        return HARD if units >= self._cap else -(-units * self.dearest // self._dearest)
+
+    def would_be_finer(self, cap: int) -> bool:
+        """Whether the steps are too coarse for the units, and a new cap would cut off the dearest cost."""
+        return self._dearest > _DEAREST and cap <= self._dearest
 
     def build(self) -> Task:
         place = {arc: number for number, arc in enumerate(self._arcs)}

@@ -1,8 +1,8 @@
 """Find the amounts for the bound from moved costs. It pays where channels differ, as by today's plan or by lists.
 
-Each chooser in turn takes in the least entries of all its pairs, and shares the sum out again evenly (the star update of
-Sontag, Globerson and Jaakkola 2011). With true least entries that can stall short of the best bound, so a soft minimum
-stands in for them, and hardens sweep by sweep.
+Each chooser in turn takes in the least entries of all its pairs, and shares the sum out again evenly (the star update
+of Sontag, Globerson and Jaakkola 2011). With true least entries that can stall short of the best bound, so a soft
+minimum stands in for them, and hardens sweep by sweep.
 """
 
 from __future__ import annotations
@@ -35,7 +35,8 @@ _ENTRIES_PER_SLICE, _SECONDS_PER_ENTRY, _SECONDS_PER_MATRIX = 2_000_000, 2e-9, 5
 def move_costs(run: InterferenceRun) -> Task:
     """Ever longer series of sweeps, for as long as each raises the bound."""
     network, costs = run.network, run.checker.costs
-    if not (network.has_own_bars or network.fixed or costs.retunings) or len(run.landscape.amount) > 4 * _MOST_PAIRS:
+    channels_differ = network.has_own_bars or network.fixed or network.duplex or costs.retunings
+    if not channels_differ or len(run.landscape.amount) > 4 * _MOST_PAIRS:
         return
     try:
         mover = _Mover(run, read_choices(run.checker.reader, list(network.labels), Budget()))
@@ -49,6 +50,7 @@ def move_costs(run: InterferenceRun) -> Task:
             if units <= best:
                 return
             run.prove_units("moved", units, **evidence)
+            run.regrets = mover.regrets()
             sweeps, best = sweeps * _GROWTH, units
     except Refused:  # too large
         return

@@ -23,12 +23,14 @@ _MOST_PRODUCTS = 300_000
 def build(checker: InterferenceChecker, formulation: str, max_span: int | None) -> Program:
     network = checker.network
     horizon = horizon_of(network, formulation, network.width if max_span is None else max_span)
-    require_buildable(checker.costs, horizon)
+    require_buildable(network, checker.costs, horizon)
     return with_costs(network, checker.costs, horizon)
 
 
-def require_buildable(costs: Costs, horizon: int) -> None:
-    products = 2 * horizon * int((costs.high.clip(max=horizon) - costs.low).clip(min=0).sum())
+def require_buildable(network: Network, costs: Costs, horizon: int) -> None:
+    choices = (horizon - network.barred_counts(horizon) + network.demand - network.free_demand).astype(float)
+    near = 2 * (costs.high.clip(max=horizon) - costs.low).clip(min=0)
+    products = int(choices[costs.one] @ near.clip(max=choices[costs.two].astype(int)))
     if products > _MOST_PRODUCTS:
         raise InputError(
             f"The integer program would have about {products:,} variables for pairs of channels, and the limit is "

@@ -12,6 +12,7 @@ from ...model.errors import SolverError, shown
 from ...model.network import Ints
 from ...model.result import is_wide_gap
 from ...model.words import counted
+from ...runtime.jit.kernels import Floats
 from ..runs import BandRun
 from .landscape import Landscape
 
@@ -26,6 +27,8 @@ class InterferenceRun(BandRun):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.landscape = Landscape(self.network, self.checker.costs, self.checker.decimals)
+        self.regrets: list[Floats] | None = None
+        """For each chooser of the whole network, how much dearer than its best the bound finds each choice."""
         self._note_costs_that_cannot_arise()
         self.deadline -= min(max(0, self.seconds_left) / 2, _CHECK_SECONDS_PER_TERM * len(self.checker.costs.amount))
 

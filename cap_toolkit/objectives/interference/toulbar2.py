@@ -108,6 +108,8 @@ def _terms_by_pair(network: Network, costs: Costs, forbidden: int) -> dict[tuple
         for other, gap in {cell: int(network.cosite[cell]), **network.neighbours(cell)}.items():
             if other >= cell:
                 terms[cell, other] = [(0, gap, forbidden)]
+    for one, two, distance in network.duplex:
+        terms.setdefault((one, two), []).extend([(0, distance, forbidden), (distance + 1, network.width, forbidden)])
     for one, two, low, high, amount in costs.terms():
         terms.setdefault((one, two), []).append((low, high, int(amount)))
     return terms
