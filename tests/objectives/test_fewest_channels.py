@@ -153,7 +153,7 @@ def test_the_search_alone_reaches_the_optimum_with_valid_plans():
 def test_the_sat_solver_alone_finds_a_plan_and_proves_it(seed):
     graph = network(seed)
     run = start_run(graph, "channels", PATIENT)
-    finish(run, Questions(run).task())
+    finish(run, Questions(run, climbing=seed % 3 > 0).task())
     assert run.proved and run.value == fewest(graph)
     assert run.checker.certified_bound(run.bound.certificate) == run.bound.value
 

@@ -35,8 +35,9 @@ class ChannelClauses:
         self.clauses = Clauses(budget)
         self.has: dict[int, Literals] = {}
         self.channels: dict[int, Channels] = {}
+        self.cliques: list[Sequence[int]] = []
         self._order: list[int] = []
-        self._place: dict[int, int] = {}
+        self.place: dict[int, int] = {}
         self._horizon = spectrum.horizon(self.most)
         self._all = np.array(channels_below(spectrum.usable_anywhere, self._horizon, budget), dtype=np.int64)
         # Twins are in use together, so they share the variable of the lower one.
@@ -54,7 +55,7 @@ class ChannelClauses:
         own = np.array(channels_below(self.spectrum.usable[cell], self._horizon, self._budget), dtype=np.int64)
         has = self.clauses.new_variables(len(own))
         self.channels[cell], self.has[cell] = own, has
-        self._place[cell] = len(self._order)
+        self.place[cell] = len(self._order)
         self._order.append(cell)
         add(_on(own, has, np.array(sorted(cells.fixed(cell)), dtype=np.int64)))
         add(-has, _on(self._all, self._in_use, own))
@@ -62,7 +63,7 @@ class ChannelClauses:
         if cells.demand[cell] > 1:
             self._keep_apart(cell, own + 1, own + cells.cosite[cell], cell)
         earlier = [other for other in cells.neighbours[cell] if other in self.has]
-        for other in sorted(earlier, key=self._place.__getitem__):
+        for other in sorted(earlier, key=self.place.__getitem__):
             gap = cells.neighbours[cell][other]
             self._keep_apart(cell, own - gap + 1, own + gap, other)
         partner, distance = self.spectrum.partners.get(cell, (None, 0))
@@ -70,6 +71,7 @@ class ChannelClauses:
             for one, two in ((cell, partner), (partner, cell)):
                 ours = self.channels[one]
                 add(-self.has[one], self._has(two, ours - distance), self._has(two, ours + distance))
+        self.cliques += cliques
         for clique in cliques:
             self._leave_few_idle([self._order[place] for place in clique])
 

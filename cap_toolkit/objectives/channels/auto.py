@@ -14,7 +14,8 @@ from .sat import Questions
 from .search import PaletteSearch
 
 # Shares of a thread are beside the search's share of 1. Each delay lets the search go first.
-_SAT_SHARE, _SAT_DELAY_SECONDS = 8.0, 0.05
+_SAT_SHARE, _SAT_DELAY_SECONDS = 8.0, 0.2
+_DESCENT_SHARE, _DESCENT_DELAY_SECONDS = 1.0, 2.0
 _COLOURING_SHARE = 0.5
 _FITTING_SHARE, _FITTING_DELAY_SECONDS = 1.0, 0.3
 
@@ -31,7 +32,9 @@ def solve(run: ChannelsRun) -> None:
     threads = [[Share(search.task())] for search in searches]
     colours = seek_least_span(colouring, is_wanted=lambda: not run.over() and colouring.target >= run.bound.value)
     threads[0].append(Share(colours, _COLOURING_SHARE))
-    threads[-1].append(Share(Questions(run).task(), _SAT_SHARE, _SAT_DELAY_SECONDS))
+    threads[-1].append(Share(Questions(run, climbing=True).task(), _SAT_SHARE, _SAT_DELAY_SECONDS))
+    descent = Questions(run, climbing=False).task()
+    threads[0].append(Share(descent, lambda: _descent_share(run), _DESCENT_DELAY_SECONDS))
     if can_take(run.network, METHODS["auto"].honours):
         fitting = seek_least_span(run, is_wanted=lambda: run.value is None)
         threads[0].append(Share(fitting, _FITTING_SHARE, _FITTING_DELAY_SECONDS))
@@ -43,6 +46,11 @@ def solve(run: ChannelsRun) -> None:
             yield seconds
 
     in_threads(run, list(map(thread, searches, threads)))
+
+
+def _descent_share(run: ChannelsRun) -> float:
+    """With one question left, the climb is asking it."""
+    return _DESCENT_SHARE if run.value and run.value > run.bound.value + run.checker.spectrum.step else 0.0
 
 
 def _is_only_colouring(run: ChannelsRun, colouring: Colouring) -> bool:

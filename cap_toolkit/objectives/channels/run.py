@@ -15,6 +15,8 @@ class ChannelsRun(BandRun):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.fixed_channels = np.array(sorted(set().union(*self.network.fixed.values())), dtype=np.int64)
+        self.trouble = np.zeros(self.network.cells)
+        """For each cell, how often its calls were still waiting late in a repair. The bottleneck has the most."""
 
     def value_of(self, channels: Ints) -> int:
         return len(np.union1d(channels, self.fixed_channels))

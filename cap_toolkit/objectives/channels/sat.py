@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import islice
+import heapq
+from collections.abc import Iterator
+from itertools import chain, islice
 
 import networkx as nx
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 from ...checking.certificates.budget import MOST_STEPS, Budget
 from ...checking.certificates.channel_clauses import ChannelClauses
 from ...checking.certificates.evidence import Refused
-from ...exact.cell_order import by_load, heavy_clique, outward_from
+from ...exact.cell_order import by_load, outward_from
 from ...exact.sat_solver import NAME, SatSolver
 from ...model.bound import make_bound
 from ...model.errors import SolverError
@@ -21,64 +23,61 @@ from .run import ChannelsRun
 
 # A question is put in rounds, each with a budget of conflicts. After each, the subset grows by one part in `_GROWTH`.
 _FIRST_CONFLICTS, _MOST_CONFLICTS, _GROWTH = 2_000, 20_000, 3
-_MOST_CLAUSES, _MOST_CELLS = 2_000_000, 5_000
+_MOST_CLAUSES, _MOST_CELLS, _MOST_EDGES = 2_000_000, 5_000, 200_000
 _MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10
 _MOST_IDLE, _MOST_CLIQUES, _MOST_CLIQUES_LISTED = 4, 100, 20_000
 _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
 
 
 class Questions:
-    """A series of questions to one child, which climb from the bound."""
+    """A series of questions to one child. They climb from the bound on a growing subset, or descend from the plan."""
 
-    def __init__(self, run: ChannelsRun) -> None:
-        self.run, self.network, self._child = run, run.network, Child()
+    def __init__(self, run: ChannelsRun, climbing: bool) -> None:
+        self.run, self.network, self._climbing, self._child = run, run.network, climbing, Child()
 
     def task(self) -> Task:
         run = self.run
-        if self.network.cells > _MOST_CELLS:
+        if self.network.cells > _MOST_CELLS or len(self.network.separations_between_cells) > _MOST_EDGES:
             return
-        order = self._order()
-        cliques = self._cliques(order)
+        order, cliques = self._outward(), self._heaviest_cliques()
         with self._child:
             try:
                 while not run.over():
-                    yield from self._decide(self._next_rung(), order, cliques)
+                    yield from self._decide(self._next_question(), order, cliques)
             except Refused:  # the clauses are too many
                 return
             except SolverError as error:
                 run.solver_failed(NAME, error)
 
-    def _next_rung(self) -> int:
-        """A third of the way from the bound to the plan. With no plan yet, the question is whether there is any."""
+    def _next_question(self) -> int:
+        """A climb goes a third of the way from the bound to the plan. With no plan, it asks whether there is any."""
         run = self.run
-        most = run.target if run.value is None else (2 * run.bound.value + run.target) // 3
+        most = (2 * run.bound.value + run.target) // 3 if self._climbing and run.value else run.target
         return most - most % run.checker.spectrum.step
 
-    def _order(self) -> list[int]:
-        """A heavy clique, and then outward from it, to one component after another. A partner follows its cell."""
-        network, order = self.network, dict[int, None]()
-        left = set(np.flatnonzero(network.demand).tolist())
-        by_falling_load = by_load(network, left, left)
-        named = set(self.run.checkable_bound.cells)
-        seeds = [cell for cell in by_falling_load if network.labels[cell] in named]
-        for start in [seeds or heavy_clique(network, by_falling_load), *([cell] for cell in by_falling_load)]:
-            if start[0] in left:
-                for cell, _ in outward_from(network, start, left):
-                    order |= dict.fromkeys([cell, *network.partners.get(cell, ())[:1]])
-                left.difference_update(order)
-        return list(order)
+    def _outward(self) -> list[int]:
+        """The most loaded cell, and then outward from it, to one component after another."""
+        order, left = list[int](), set(np.flatnonzero(self.network.demand).tolist())
+        for start in by_load(self.network, left, left):
+            if start in left:
+                component = [cell for cell, _ in outward_from(self.network, [start], left)]
+                order += component
+                left.difference_update(component)
+        return order
 
-    def _cliques(self, order: list[int]) -> list[tuple[int, list[int]]]:
-        """The heaviest cliques that are soon found, each with its calls. They name cells by their place."""
-        place, demand = {cell: k for k, cell in enumerate(order)}, self.network.demand[order].tolist()
-        graph = nx.empty_graph(len(order))
-        for cell in order:
-            graph.add_edges_from(
-                (place[cell], place[other]) for other in self.network.neighbours(cell) if other in place
-            )
+    def _heaviest_cliques(self) -> list[tuple[int, list[int]]]:
+        """Those that are soon found, each with its number of calls."""
+        demand = self.network.demand.tolist()
+        graph = nx.Graph({cell: list(self.network.neighbours(cell)) for cell in range(self.network.cells)})
+        graph.remove_nodes_from([cell for cell, calls in enumerate(demand) if not calls])
         cliques = map(sorted, islice(nx.find_cliques(graph), _MOST_CLIQUES_LISTED))
-        weighed = [(sum(demand[k] for k in clique), clique) for clique in cliques]
-        return sorted(weighed, key=lambda each: (-each[0], each[1][-1]))[:_MOST_CLIQUES]
+        return heapq.nlargest(_MOST_CLIQUES, ((sum(demand[cell] for cell in clique), clique) for clique in cliques))
+
+    def _hardest_first(self, order: list[int]) -> Iterator[int]:
+        """The cells that have given the search most trouble so far. A partner follows its cell."""
+        trouble = self.run.trouble.tolist()
+        for cell in sorted(order, key=lambda cell: -trouble[cell]):
+            yield from (cell, *self.network.partners.get(cell, ())[:1])
 
     def _decide(self, most: int, order: list[int], heaviest: list[tuple[int, list[int]]]) -> Task:
         """Post a plan with at most so many channels, or a bound above that; or return once another part has."""
@@ -86,32 +85,38 @@ class Questions:
         fitting = ChannelClauses(run.checker.spectrum, most, budget)
         solver = SatSolver(self._child, fitting.clauses, cancelled=run.over)
         cliques = [clique for calls, clique in heaviest if calls >= most - _MOST_IDLE]
-        size, conflicts, had_plan = min(len(order), 2 * run.bound.value + 1), _FIRST_CONFLICTS, run.value is not None
+        seeds = next((clique for _, clique in heaviest), [])
+        size = 2 * len(seeds) if self._climbing else len(order)
+        conflicts, had_plan = _FIRST_CONFLICTS, run.value is not None
         while run.bound.value <= most <= run.target and had_plan == (run.value is not None):
-            while (place := len(fitting.has)) < size and fitting.clauses.count < _MOST_CLAUSES and not run.over():
-                fitting.add_cell(order[place], [clique for clique in cliques if clique[-1] == place])
+            for cell in chain(seeds, self._hardest_first(order)):
+                if len(fitting.has) >= size or fitting.clauses.count > _MOST_CLAUSES or run.over():
+                    break
+                if cell not in fitting.has:
+                    fitting.add_cell(cell, _completed_by(cell, cliques, fitting.place))
+            is_whole, is_cut_short = len(fitting.has) == len(order), len(fitting.has) < min(size, len(order))
+            if is_cut_short and not self._climbing:
+                raise Refused("it has too many clauses")
             if (answer := solver.solve(conflicts)) is None:
                 return
             if answer.has_solution is False:
-                self._post_refutation(solver, budget, fitting, [clique for clique in cliques if clique[-1] < place])
+                self._post_refutation(solver, budget, fitting)
             elif answer.solution is None:
                 conflicts = min(_MOST_CONFLICTS, conflicts * 3 // 2)
-            elif place == len(order):
+            elif is_whole:
                 self._post_plan(fitting, answer.solution)
-            elif place < size:
+            elif is_cut_short:
                 raise Refused("it has too many clauses")
             yield _SECONDS_PER_ROUND + answer.propagations * _SECONDS_PER_PROPAGATION
-            size = min(len(order), size + size // _GROWTH + 1)
+            size += size // _GROWTH + 1
 
-    def _post_refutation(
-        self, solver: SatSolver, budget: Budget, fitting: ChannelClauses, cliques: list[list[int]]
-    ) -> None:
+    def _post_refutation(self, solver: SatSolver, budget: Budget, fitting: ChannelClauses) -> None:
         """A proof that is too large, or that the time limit cuts off, leaves only the solver's word."""
         run, count = self.run, fitting.most + fitting.spectrum.step
         cells = [self.network.labels[cell] for cell in fitting.has]
         try:
             if proof := solver.proof(budget):
-                run.prove(make_bound("sat", count, cells, cliques=cliques, proof=proof))
+                run.prove(make_bound("sat", count, cells, cliques=fitting.cliques, proof=proof))
         finally:
             run.prove(make_bound("solver", count, cells, solver=NAME))
 
@@ -129,3 +134,9 @@ class Questions:
         channels = np.array([channel for own in chosen.values() for channel in own], dtype=np.int64)
         if self.run.value_of(channels) > fitting.most or not self.run.offer_checked(channels, NAME):
             raise SolverError("its plan failed the check")
+
+
+def _completed_by(cell: int, cliques: list[list[int]], place: dict[int, int]) -> list[list[int]]:
+    """The cliques whose other cells all have a `place`. They name their cells by it, and this one comes next."""
+    complete = (each for each in cliques if cell in each and all(other == cell or other in place for other in each))
+    return [sorted(place.get(other, len(place)) for other in clique) for clique in complete]

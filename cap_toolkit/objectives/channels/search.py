@@ -21,9 +21,11 @@ from .run import ChannelsRun
 
 NAME = "palette repair"
 _MOVES_PER_CALL, _FEWEST_MOVES = 2, 500  # in a repair, at first
-_LONGER_EACH_TIME, _LONGEST = 1.003, 30  # repairs lengthen with each that fails, up to so many times the first
+_FAILURES_PER_LENGTH = 50  # after so many failures in a row, a repair is twice as long, and so on
+_FIRST_PATIENCE, _MORE_PATIENT, _FRESH_STARTS = 100.0, 1.2, 2
 _FORGETTING = 1.01  # a palette's score worsens with each swap that it beats, since it may have been lucky
 _CHANNELS_SAMPLED = (1, 1, 4, 16)  # of so many, the one that is farthest from the palette comes in
+_EVICTIONS_IF_LEFT_OUT = 20  # a call with no channel open is never evicted, but it is trouble too
 _MOST_BYTES_KEPT = 20_000_000
 _SECONDS_PER_VISIT, _SECONDS_PER_SWAP = 1e-8, 3e-4
 
@@ -49,37 +51,55 @@ class PaletteSearch(Searcher):
         self._visits_per_move = (2 if network.duplex else 1) * (10 + 2 * int(visits))
 
     def task(self) -> Task:
-        """`channels` is a plan with some calls left out, and `kept` is the one that a bad swap goes back to."""
-        run = self.run
-        kept, score, length, seen = np.full(self.network.free_calls, NO_CHANNEL), math.inf, 1.0, None
+        """Attempts take turns to start from the best plan and from nothing. Each round is more patient than the last.
+
+        Where cells have few channels each, a narrow plan has few in all. So there, a third attempt shortens the span.
+        """
+        run, patience = self.run, _FIRST_PATIENCE
+        nothing = np.full(self.network.free_calls, NO_CHANNEL)
+        narrowest = None
         while self.moves_left > 0:
-            if (best := run.channels) is not None and run.value_of(best) != seen:
-                kept, score, length, seen = best, math.inf, 1.0, run.value_of(best)
-            channels = kept.copy()
-            palette, is_wider = self._next_palette(channels)
-            waiting = yield from self._repair(channels, palette, length)
+            yield from self._attempt(nothing if run.channels is None else run.channels, patience)
+            if self.network.has_own_bars and run.channels is not None:
+                narrowest = yield from self._attempt(run.channels if narrowest is None else narrowest, patience, True)
+            for _ in range(_FRESH_STARTS):
+                yield from self._attempt(nothing, patience)
+            patience *= _MORE_PATIENT
+
+    def _attempt(self, plan: Ints, patience: float, narrowing: bool = False) -> Generator[float, None, Ints]:
+        """Go on until so many repairs in a row have failed. Returns the last whole plan.
+
+        `channels` is a plan with some calls left out, and `kept` is the one that a bad swap goes back to.
+        """
+        run, kept, score, failures = self.run, plan, math.inf, 0
+        while self.moves_left > 0 and failures < patience:
+            most, end = (run.ceiling, int(plan.max(initial=0))) if narrowing else (run.target, self.network.width)
+            channels = np.where(np.maximum(kept, kept[self._mate]) < end, kept, NO_CHANNEL)
+            palette, is_wider = self._next_palette(channels, most, end)
+            waiting = yield from self._repair(channels, palette, 1 + failures / _FAILURES_PER_LENGTH)
+            failures, score = failures + 1, score * _FORGETTING
             if NO_CHANNEL not in channels:
                 run.offer(channels, NAME)
-            elif run.value is None:
-                run.came_near(int((channels == NO_CHANNEL).sum()))
-            score, length = score * _FORGETTING, min(_LONGEST, length * _LONGER_EACH_TIME)
-            if waiting <= score or is_wider:
+                plan, kept, score, failures = channels, channels, math.inf, 0
+            elif waiting <= score or is_wider:
                 kept, score = channels, waiting
+                run.came_near(int((channels == NO_CHANNEL).sum()))
+        return plan
 
-    def _next_palette(self, channels: Ints) -> tuple[Ints, bool]:
-        """Bring in channels for calls that wait, and take the calls off others until the palette is small enough.
+    def _next_palette(self, channels: Ints, most: int, end: int) -> tuple[Ints, bool]:
+        """Bring in channels below `end` for calls that wait, and take the calls off others until `most` are left.
 
         Also says whether nothing had to go.
         """
         run = self.run
         palette = np.union1d(channels[channels != NO_CHANNEL], run.fixed_channels)
         waiting, new = np.flatnonzero(channels == NO_CHANNEL).tolist(), set[int]()
-        for _ in range(min(len(waiting), max(1, min(run.target - len(palette), 1 + len(palette) // 8)))):
-            new.update(self._channels_for(self._chance.choice(waiting), np.union1d(palette, list(new))))
+        for _ in range(min(len(waiting), max(1, min(most - len(palette), 1 + len(palette) // 8)))):
+            new.update(self._channels_for(self._chance.choice(waiting), np.union1d(palette, list(new)), end))
         staying, is_wider = np.union1d(run.fixed_channels, np.array(list(new), dtype=np.int64)), True
-        if len(staying) > run.target:
+        if len(staying) > most:
             staying = run.fixed_channels
-        while len(palette := np.union1d(channels[channels != NO_CHANNEL], staying)) > run.target:
+        while len(palette := np.union1d(channels[channels != NO_CHANNEL], staying)) > most:
             used, calls = np.unique(channels[~np.isin(channels, [NO_CHANNEL, *staying])], return_counts=True)
             if not len(used):
                 break
@@ -88,11 +108,11 @@ class PaletteSearch(Searcher):
             is_wider = False
         return palette, is_wider and bool(new)
 
-    def _channels_for(self, call: int, palette: Ints) -> list[int]:
+    def _channels_for(self, call: int, palette: Ints, end: int) -> list[int]:
         """A channel outside the palette for a call, and one for its mate. It is empty if none is soon found."""
         network, chance = self.network, self._chance
         cell, mate = network.arrays.cell_of[[call, self._mate[call]]].tolist()
-        horizon = self.run.checker.spectrum.horizon(len(palette) + 2)
+        horizon = min(end, self.run.checker.spectrum.horizon(len(palette) + 2))
         ends = np.minimum([0, *(end for both in network.barred(cell) for end in both), horizon], horizon)
         lows, sizes = ends[::2].tolist(), (ends[1::2] - ends[::2]).tolist()
         found = []
@@ -100,7 +120,7 @@ class PaletteSearch(Searcher):
             (k,) = chance.choices(range(len(lows)), weights=sizes)
             channel = chance.choice(self._beside_fixed.get(cell) or [lows[k] + chance.randrange(sizes[k])])
             for other in {channel + sign * int(self._distance[call]) for sign in (-1, 1)}:
-                if self._is_open(channel)[cell] and self._is_open(other)[mate]:
+                if max(channel, other) < end and self._is_open(channel)[cell] and self._is_open(other)[mate]:
                     found.append([channel, other])
         return max(
             found, key=lambda both: np.abs(palette[:, None] - both).min(axis=0, initial=horizon).sum(), default=[]
@@ -141,10 +161,12 @@ class PaletteSearch(Searcher):
         self.take_moves(seconds_each, most=1)
         yield _SECONDS_PER_SWAP
         for end in (half, 2 * half):
-            waited = 0
+            waited, before = 0, self._weight.copy()
             while state.status[WAITING] and (moves := self.take_moves(seconds_each, end - state.status[MOVES])):
                 waited += repair(self.network.arrays, state, moves)
                 self.seconds += moves * seconds_each
                 yield moves * seconds_each
         channels[:] = np.append(palette, NO_CHANNEL)[state.place]
+        evictions = self._weight - before + (channels == NO_CHANNEL) * _EVICTIONS_IF_LEFT_OUT
+        np.add.at(self.run.trouble, self.network.arrays.cell_of, evictions)
         return waited / half
