@@ -132,7 +132,7 @@ def test_auto_proves_the_optimum_with_a_certificate(seed):
 
 @pytest.mark.parametrize("formulation", ["ip", "koster"])
 def test_the_programs_agree_with_brute_force(formulation):
-    for graph in map(network, range(0, 24, 2)):
+    for graph in map(network, range(16)):
         model = cap.integer_program(graph, formulation, objective="channels")
         if (best := fewest(graph)) != 0:
             model.solve(pulp.HiGHS(msg=False))

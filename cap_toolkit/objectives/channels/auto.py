@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...model.rules import can_take
 from ...runtime.tasks import Share, Task, interleave
 from ..span import METHODS
 from ..span.first_steps import in_threads
@@ -35,9 +34,8 @@ def solve(run: ChannelsRun) -> None:
     threads[-1].append(Share(Questions(run, climbing=True).task(), _SAT_SHARE, _SAT_DELAY_SECONDS))
     descent = Questions(run, climbing=False).task()
     threads[0].append(Share(descent, lambda: _descent_share(run), _DESCENT_DELAY_SECONDS))
-    if can_take(run.network, METHODS["auto"].honours):
-        fitting = seek_least_span(run, is_wanted=lambda: run.value is None)
-        threads[0].append(Share(fitting, _FITTING_SHARE, _FITTING_DELAY_SECONDS))
+    fitting = seek_least_span(run, is_wanted=lambda: run.value is None)
+    threads[0].append(Share(fitting, _FITTING_SHARE, _FITTING_DELAY_SECONDS))
 
     def thread(search: PaletteSearch, shares: list[Share]) -> Task:
         for seconds in interleave(run, *shares):
