@@ -95,18 +95,18 @@ def test_a_certificate_moved_to_a_cheaper_network_proves_no_more_than_its_optimu
         assert units is None or units <= least_interference(cheaper) * unit
 
 
-@pytest.mark.parametrize("kind", ["moved", "search"])
-def test_a_proof_on_duplex_pairs_holds_without_them_only_as_far_as_is_true(kind):
-    paired = [each for each in honest(kind) if nx.get_edge_attributes(each[0], "duplex")]
-    fell = 0
-    for graph, best, certificate in paired:
+def test_a_proof_that_needs_the_duplex_pairs_fails_without_them():
+    needed = 0
+    for graph in (paired_network(seed, cells=4, channels=4) for seed in range(200, 260)):
         unpaired = graph.copy()
         for *_, data in unpaired.edges(data=True):
             data.pop("duplex", None)
-        (units, unit), least = proves(unpaired, certificate), least_interference(unpaired)
-        assert units is None or units <= least * unit
-        fell += least < best
-    assert fell >= 3
+        best, least = least_interference(graph), least_interference(unpaired)
+        for kind in ("moved", "search") if best and least < best else ():
+            certificate, needed = certificate_of(graph, kind), needed + 1
+            units, unit = proves(graph, certificate)
+            assert units <= best * unit and (proves(unpaired, certificate)[0] or 0) <= least * unit
+    assert needed >= 10
 
 
 def test_moved_costs_see_a_duplex_pair_as_one():
