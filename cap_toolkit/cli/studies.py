@@ -65,6 +65,7 @@ def validate(
         bool, Option("--restrictions", help="Add blocked and fixed channels, and a spectrum.")
     ] = False,
     allowed_lists: Annotated[bool, Option("--allowed-lists", help="Give cells lists of allowed channels.")] = False,
+    duplex: Annotated[bool, Option("--duplex", help="Add duplex pairs.")] = False,
     odd_labels: Annotated[bool, Option("--odd-labels", help="Use labels other than 1 to n.")] = False,
     networks: Annotated[
         list[str] | None, Option("--network", metavar="NETWORK", help="Use this network, and generate none.")
@@ -97,6 +98,7 @@ def validate(
             networks=graphs or None,
             restrictions=restrictions,
             allowed_lists=allowed_lists,
+            duplex=duplex,
             odd_labels=odd_labels,
             time_limit=time_limit,
             shrink=shrink,
@@ -315,7 +317,7 @@ def _one_value_each(assignments: list[str] | None) -> dict[str, Any]:
     """The values of --set, for a method that may be the user's. `validate` checks that the method takes them."""
     options = {name: values[0] if len(values) == 1 else values for name, values in value_lists(assignments).items()}
     own = {"method", "count", "seed", "timeout", "networks", "restrictions", "odd_labels", "time_limit", "shrink"}
-    if taken := options.keys() & {*own, "objective", "allowed_lists", "progress"}:
+    if taken := options.keys() & {*own, "objective", "allowed_lists", "duplex", "progress"}:
         raise InputError(f"{min(taken)} is an argument of validate itself, so --set cannot give it. See --help.")
     return options
 

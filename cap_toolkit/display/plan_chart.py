@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..checking.plan import Violation
@@ -21,6 +22,7 @@ _MOST_ROWS_IN_LARGE_TYPE = 25
 _MOST_JOINED_CLASHES = 40  # more lines would hide the plan
 _MOST_VECTOR_BOXES = 5000  # more would make a PDF or an SVG slow to open
 _LONGEST_BAR = 0.06  # of the chart's width
+_TIE_OPACITY = 0.6
 _CALL_WIDTH, _CALL_HEIGHT = 0.9, 0.8  # in channels and rows, so that boxes side by side stay apart
 
 Box = tuple[float, float, float, float]  # left, right, top, bottom
@@ -33,6 +35,7 @@ def draw_plan(ax: Any, view: PlanView) -> Any:
     summary = f"invalid: {counted(len(faults), 'violation')}" if value is None else view.objective.amount(value)
     handles: list[Any] = [Patch(color=style.VERMILION if faults else "none", label=summary)]
     handles += _draw_calls(ax, view)
+    handles += _tie_duplex_pairs(ax, view)
     handles += _draw_closed(ax, view, axis)
     handles += _note_margin(ax, view)
     _mark_faults(ax, view, faults)
@@ -69,6 +72,14 @@ def _draw_calls(ax: Any, view: PlanView) -> list[Patch]:
             _draw_boxes(ax, _call_boxes(channels), linewidth=special_outline, **look)
             handles.append(Patch(label=name, **look))
     return handles
+
+
+def _tie_duplex_pairs(ax: Any, view: PlanView) -> list[Line2D]:
+    if not (ties := view.duplex_ties()):
+        return []
+    width = 1.0 if _has_tall_rows(view) else 0.25
+    ax.add_collection(LineCollection(ties, colors=style.BLUE, linewidths=width, alpha=_TIE_OPACITY, zorder=0.5))
+    return [Line2D([], [], color=style.BLUE, linewidth=1, alpha=_TIE_OPACITY, label="duplex pair")]
 
 
 def _call_boxes(rows: Iterable[list[int]]) -> list[Box]:

@@ -51,6 +51,8 @@ class CellView:
     allowed: ChannelSet | None = None
     closed: ChannelSet = field(default_factory=ChannelSet)
     """Blocked for this cell, or not allowed to it."""
+    partner: tuple[int, int] | None = None
+    """The number of its duplex partner, and the distance between them."""
 
     @property
     def missing(self) -> int:
@@ -119,8 +121,9 @@ class PlanView:
                 blocked=channel_set(data.get("blocked")),
                 allowed=None if data.get("allowed") is None else channel_set(data["allowed"]),
                 closed=closed_channels(data),
+                partner=self.checker.network.partners.get(number),
             )
-            for cell, data in graph.nodes(data=True)
+            for number, (cell, data) in enumerate(graph.nodes(data=True))
         ]
         self.gone = [CellView(cell, [], own) for cell, own in on_air.items() if cell not in graph and own]
         self.has_shares = any(shares.values())
@@ -138,6 +141,15 @@ class PlanView:
                 one, two = number_of[first], number_of[second]
                 pairs.append(Pair(one, two, int(separation), share_of.pop((one, two), 0) + share_of.pop((two, one), 0)))
         return pairs + [Pair(one, two, 0, share) for (one, two), share in share_of.items()]
+
+    def duplex_ties(self) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+        """For each duplex pair whose cells have a channel each: the channel and the number of both."""
+        ends = (((one, self.cells[one]), (two, self.cells[two])) for one, two, _ in self.checker.network.duplex)
+        return [
+            ((first.channels[0], one), (second.channels[0], two))
+            for (one, first), (two, second) in ends
+            if len(first.channels) == len(second.channels) == 1
+        ]
 
     @cached_property
     def shading(self) -> Shading:

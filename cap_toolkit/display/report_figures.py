@@ -159,6 +159,14 @@ class ChartFigure:
         top = round(_MARK_HEIGHT / 2 * self.row_height, 1)
         return "".join(f"M{left},{-top:g}H{max(right, left + 1)}V{top:g}H{left}z" for left, right in sides)
 
+    def ties(self, view: PlanView) -> str:
+        """A path with a line between the two calls of each duplex pair."""
+
+        def point(channel: int, row: int) -> str:
+            return f"{(self._x(channel) + self._x(channel + 1)) / 2:.1f},{(row + 0.5) * self.row_height:.1f}"
+
+        return "".join(f"M{point(*one)} {point(*two)}" for one, two in view.duplex_ties())
+
     def ranges(self, ranges: Iterable[Range]) -> str:
         """A path with a stroke for each of these rising ranges, as far as they lie on the axis."""
         strokes = ((self._x(start), self._x(end)) for start, end in ranges)

@@ -3,23 +3,28 @@
 Take an optimal plan in which no call can move down, and list its calls by channel, and on one channel by cell. Each
 call then has the lowest channel that the calls before it leave: if it had a higher one it could move down, which only
 takes it further from the calls after it. So it is enough to try the orders in which that rule gives rising channels.
+
+A call of a duplex pair cannot move down alone. So a network with pairs has each channel tried for each call instead.
 """
 
 from __future__ import annotations
 
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.network import Ints, Network
+from ..model.pair_fit import first_fit_with_pairs
 
 _MOST_CALLS = 24
 _MOST_CELLS = 24
 _MOST_NODES = 50_000  # about half a second
+_MOST_NODES_WITH_PAIRS, _WIDEST_WITH_PAIRS = 20_000, 5_000
 
 
 class Optimum(NamedTuple):
-    """The least span, and a channel for each free call. It takes no account of where the spectrum ends."""
+    """The least span, and a channel for each free call. If no plan fits the spectrum, the span is over its width."""
 
     span: int
     channels: Ints
@@ -37,8 +42,10 @@ def exhaustive_optimum(network: Network) -> Optimum | None:
     >>> exhaustive_optimum(compile_graph(load("six-cell"))).span
     12
     """
-    if network.duplex or network.free_calls > _MOST_CALLS or network.cells > _MOST_CELLS:
+    if network.free_calls > _MOST_CALLS or network.cells > _MOST_CELLS:
         return None
+    if network.duplex:
+        return _optimum_with_pairs(network)
     search = _Search(network)
     lowest = tuple(search.allowed_from(cell, 0) for cell in range(network.cells))
     try:
@@ -48,6 +55,48 @@ def exhaustive_optimum(network: Network) -> Optimum | None:
     by_cell = sorted(search.best_calls, key=lambda call: call[1])
     channels = np.array([channel for channel, _ in by_cell], dtype=np.int64)
     return Optimum(network.span(channels), channels)
+
+
+def _optimum_with_pairs(network: Network) -> Optimum | None:
+    """Seek a plan that is shorter than the last, until there is none. A set of channels is the bits of an integer."""
+    cells, best = network.arrays.cell_of.tolist(), first_fit_with_pairs(network)
+    gaps = network.matrix(cells).tolist()
+    nodes = count()
+
+    def left_for(other: int, call: int, channel: int) -> int:
+        """The channels that one call leaves to another. The calls of a cell rise."""
+        partner, distance = network.partners.get(cells[call], (None, 0))
+        if partner == cells[other]:
+            return 1 << channel + distance | 1 << channel >> distance
+        gap, is_same_cell = gaps[call][other], cells[call] == cells[other]
+        below = 0 if is_same_cell and other > call else (1 << max(0, channel - gap + 1)) - 1
+        return below | (0 if is_same_cell and other < call else -1 << channel + gap)
+
+    def plan_from(choices: dict[int, int]) -> dict[int, int] | None:
+        if not choices:
+            return {}
+        call = min(choices, key=lambda call: choices[call].bit_count())
+        for channel in (f for f in range(choices[call].bit_length()) if choices[call] >> f & 1):
+            if next(nodes) > _MOST_NODES_WITH_PAIRS:
+                raise _TooManyOrders
+            rest = {other: own & left_for(other, call, channel) for other, own in choices.items() if other != call}
+            if (plan := plan_from(rest)) is not None:
+                return plan | {call: channel}
+        return None
+
+    while (span := min(network.span(best) - 1, network.width)) >= max(1, network.fixed_span):
+        if span > _WIDEST_WITH_PAIRS:
+            return None
+        try:
+            plan = plan_from(
+                {call: sum(1 << f for f in network.allowed(cell, span)) for call, cell in enumerate(cells)}
+            )
+        except _TooManyOrders:
+            return None
+        if plan is None:
+            break
+        best = np.array([plan[call] for call in range(len(cells))], dtype=np.int64)
+    return Optimum(network.span(best), best)
 
 
 class _Search:

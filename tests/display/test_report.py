@@ -303,3 +303,13 @@ def test_the_command(six_cell, tmp_path, monkeypatch):
     (tmp_path / "link.html").symlink_to("result.json")
     assert exit_code("--out", "link.html") == 2
     assert json.loads((tmp_path / "result.json").read_text())["span"] == 12
+
+
+def test_a_duplex_pair_is_tied_in_both_charts_and_named_in_the_table(page_of):
+    graph = nx.Graph([("up", "down", {"duplex": 5}), ("up", "other")])
+    plan = {"up": [1], "down": [6], "other": [2]}
+    page = page_of(graph, plan)
+    assert re.search(r'<path class="tie" d="([^"]*)"', page)[1].count("M") == 1
+    assert re.findall(r'class="partner">([^<]*)', page) == ["down, exactly 5 away", "up, exactly 5 away", ""]
+    lines = [each.get_segments() for each in cap.plot_plan(graph, plan).collections if hasattr(each, "get_segments")]
+    assert [[line.tolist() for line in each] for each in lines] == [[[[1, 0], [6, 1]]]]

@@ -14,6 +14,7 @@ from cap_toolkit.checking.certificates import Refused, certified_bound
 from cap_toolkit.checking.certificates.budget import Budget
 from cap_toolkit.checking.certificates.sat import list_clauses
 from cap_toolkit.checking.certificates.subnetwork import Subnetwork
+from cap_toolkit.exact.exhaustive import exhaustive_optimum
 from cap_toolkit.heuristics.repairs import links
 from cap_toolkit.model.network import compile_graph
 from cap_toolkit.model.pair_fit import first_fit_with_pairs
@@ -182,3 +183,12 @@ def solved(model):
 def test_a_method_that_cannot_keep_a_pair_names_one_that_can(attempt):
     with pytest.raises(cap.InputError, match=r"has duplex pairs, which .* does not honour. Use 'auto'"):
         attempt(nx.Graph([(1, 2, {"duplex": 4})]))
+
+
+def test_exhaustive_search_finds_the_least_span():
+    for seed in range(100 * SCALE):
+        graph = tiny_links(seed)
+        network = compile_graph(graph)
+        found = exhaustive_optimum(network)
+        assert (found.span if found.span <= network.width else None) == optimum(graph), seed
+        assert found.span > network.width or not cap.check(graph, network.plan(found.channels)), seed

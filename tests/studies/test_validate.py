@@ -262,3 +262,9 @@ def test_the_command_guards_a_build_and_says_how_to_repeat_a_case(tmp_path, monk
     assert (code, json.loads(document)["counts"]) == (1, {"invalid": 1})
     assert run("cap-toolkit validate fea --count 5")[0] == 0
     assert run("cap-toolkit validate")[0] == 2
+
+
+def test_a_heuristic_that_ignores_duplex_pairs_is_caught_on_request():
+    found = validate_here(planted.first_fit, duplex=True)
+    assert list(found.counterexample.edges(data=True)) == [(1, 2, {"separation": 1, "duplex": 2})]
+    assert "need exactly 2, as a duplex pair" in str(found)

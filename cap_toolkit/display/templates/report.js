@@ -84,8 +84,9 @@ function summarise(cell) {
   if (chart) {
     summary.append(strip(cell), element("p", `Channels: ${cell.field(".channels") || "none"}`, "channels"));
   }
-  for (const [caption, selector] of [["Fixed", ".fixed-channels"], ["Blocked here", ".blocked-channels"],
-    ["Allowed", ".allowed-channels"], [noun[0].toUpperCase() + noun.slice(1), ".its-share"]]) {
+  for (const [caption, selector] of [["Duplex partner", ".partner"], ["Fixed", ".fixed-channels"],
+    ["Blocked here", ".blocked-channels"], ["Allowed", ".allowed-channels"],
+    [noun[0].toUpperCase() + noun.slice(1), ".its-share"]]) {
     if (cell.field(selector)) summary.append(element("p", `${caption}: ${cell.field(selector)}`));
   }
 }

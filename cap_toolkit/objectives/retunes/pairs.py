@@ -1,4 +1,4 @@
-"""Retunes where there are duplex pairs: link repair from today's plan, and one integer program for all cells."""
+"""Retunes where there are duplex pairs: link repair from today's plan, and a growing integer program."""
 
 from __future__ import annotations
 
@@ -68,32 +68,42 @@ def _sent_home(run: RetuneRun, placed: ChannelLists) -> ChannelLists:
 
 
 def prove(goal: Goal, solver: Any, child: Child, is_alone: bool) -> Task:
-    """Seek a plan that beats the goal's target, or the solver's word that there is none."""
+    """Seek a plan that beats the goal's target, or the solver's word that there is none.
+
+    Only the *active* cells must place their calls. The others keep a home or go without, so the least count is a
+    bound. Those that went without become active, with their partners, until none does.
+    """
     run, network = goal.run, goal.network
     width, cells = min(goal.width, roomy_width(network, run.homes)), np.flatnonzero(network.free_demand).tolist()
-    if goal.is_needless():
-        return
-    if is_too_large(network, cells, width, _MOST_SLOTS):
-        run.note("The integer program would be too large to build, so the bound counts only the forced retunes.")
-        return
-    slots = Slots({cell: network.allowed(cell, width) for cell in cells})
-    at_home = [slot for slot, cell in enumerate(slots.cell) if slots.channel[slot] in homes_of(goal.homes, cell)]
-    yield from slots.build(network, preferred=at_home)
-    packing = Packing(
-        quotas=[Quota(slots.of(cell), int(network.free_demand[cell]), is_exact=True) for cell in cells],
-        cliques=slots.cliques,
-        rewarded=at_home,
-        at_stake=int(goal.homes.at_stake.sum()),
-        cutoff=goal.target - 1,
-    )
-    seconds = run.seconds_left if is_alone else solver_seconds(run)
-    try:
-        choice = solve_packing(run, child, packing, solver, seconds, cancelled=goal.is_needless)
-    except SolverError as error:
-        run.solver_failed("The integer solver", error)
-        return
-    if choice.slots is not None:
-        run.offer(np.array([slots.channel[slot] for slot in sorted(choice.slots)], dtype=np.int64), choice.solver)
-    if choice.bound is not None:
-        goal.prove_by_solver(choice.bound - int(goal.forced.sum()), cells, choice.solver)
-    yield SECONDS_PER_SOLVER_CALL
+    homes = {cell: homes_of(goal.homes, cell) for cell in cells}
+    active = {cell for cell, (other, _) in network.partners.items() if cell in homes and other in network.fixed}
+    while not goal.is_needless():
+        if is_too_large(network, sorted(active), width, _MOST_SLOTS):
+            run.note("The integer program has grown too large to build, so the bound may be weak.")
+            return
+        slots = Slots({cell: network.allowed(cell, width) if cell in active else homes[cell] for cell in cells})
+        at_home = [slot for slot, cell in enumerate(slots.cell) if slots.channel[slot] in homes[cell]]
+        yield from slots.build(network, preferred=at_home)
+        quotas = [Quota(slots.of(cell), int(network.free_demand[cell]), is_exact=cell in active) for cell in cells]
+        packing = Packing(quotas, slots.cliques, at_home, int(goal.homes.at_stake.sum()), cutoff=goal.target - 1)
+        seconds = run.seconds_left if is_alone else solver_seconds(run)
+        try:
+            choice = solve_packing(run, child, packing, solver, seconds, cancelled=goal.is_needless)
+        except SolverError as error:
+            run.solver_failed("The integer solver", error)
+            return
+        if choice.bound is not None:
+            goal.prove_by_solver(choice.bound - int(goal.forced.sum()), cells, choice.solver)
+        yield SECONDS_PER_SOLVER_CALL
+        if choice.slots is None:
+            return
+        placed: ChannelLists = [[] for _ in range(network.cells)]
+        for slot in choice.slots:
+            placed[slots.cell[slot]].append(slots.channel[slot])
+        lacking = {cell for cell in cells if len(placed[cell]) < network.free_demand[cell]}
+        lacking |= {network.partners[cell][0] for cell in lacking & network.partners.keys()} - network.fixed.keys()
+        kept = {cell: [] if cell in lacking and cell in network.partners else placed[cell] for cell in cells}
+        run.offer(first_fit_with_pairs(network, kept), choice.solver)
+        if not lacking:
+            return
+        active |= lacking

@@ -34,6 +34,8 @@ def exhaustive_plan(checker: Checker) -> Plan | None:
         return None
     for demands in sorted(product(*choices), key=sum, reverse=True):
         nx.set_node_attributes(graph, dict(zip(whole.labels, demands, strict=True)), "demand")
+        for one, two, distance in checker.graph.edges(data="duplex"):  # a call that is left out frees its partner
+            graph[one][two]["duplex"] = distance if graph.nodes[one]["demand"] and graph.nodes[two]["demand"] else None
         network = compile_graph(graph)
         if (optimum := exhaustive_optimum(network)) is None:
             break

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import random
 from collections.abc import Callable, Hashable, Iterator
 from itertools import combinations
@@ -10,6 +11,9 @@ from typing import NamedTuple
 import networkx as nx
 
 from ...checking.plan import violations
+from ...model.errors import InputError
+from ...model.objectives import objective_named
+from ...model.pair_fit import first_fit_with_pairs
 from ...objectives import part_of
 from ..questions import Question, ask
 
@@ -42,6 +46,7 @@ _SIMPLEST = Kind("one call", cells=(1, 1), demand=(1, 1), cosite=(1, 1), separat
 _DENSITIES = (0.4, 0.7, 1.0)
 _FIRST_CHANNELS = (1, 0, 5, 512)
 _LOW_CHANNELS = 12  # restrictions lie among these, where they are in the way
+_DUPLEX_DISTANCES = 6  # those that are tried, from the separation up
 _NAMES = ("north", "St. Mary's", "Århus", "a b", "x,y", "B2", "b2", "東", 'the "hub"', "east")
 _ODD_LABELS: tuple[Callable[[int], Hashable], ...] = (
     lambda position: position,  # from 0
@@ -75,10 +80,31 @@ def small_networks(
         yield graph
 
 
-def posed(graph: nx.Graph, objective: str, seed: int) -> Question:
-    """The objective changes a small network to suit it, and makes up its arguments."""
-    arguments = part_of(objective, "small_questions").pose(graph, random.Random(f"{seed} {graph.name}"))
+def posed(graph: nx.Graph, objective: str, seed: int, *, duplex: bool = False) -> Question:
+    """The objective changes a small network to suit it, and makes up its arguments. Duplex pairs come after that."""
+    chance = random.Random(f"{seed} {graph.name}")
+    ends = chance.sample(list(graph), 2 * chance.randint(min(1, len(graph) // 2), len(graph) // 2)) if duplex else []
+    nx.set_node_attributes(graph, dict.fromkeys(ends, 1), "demand")
+    arguments = part_of(objective, "small_questions").pose(graph, chance)
+    for one, two in zip(ends[::2], ends[1::2], strict=True):
+        graph = _with_duplex_pair(Question(graph, objective_named(objective), arguments), one, two, chance)
     return ask(graph, objective, arguments)
+
+
+def _with_duplex_pair(question: Question, one: Hashable, two: Hashable, chance: random.Random) -> nx.Graph:
+    """A copy with the pair at a distance that leaves room for a plan. The same graph, if none is soon found."""
+    graph = question.graph.copy()
+    if not graph.has_edge(one, two):
+        graph.add_edge(one, two, separation=1)
+    least = max(1, graph[one][two]["separation"])
+    for distance in chance.sample(range(least, least + _DUPLEX_DISTANCES), _DUPLEX_DISTANCES):
+        graph[one][two]["duplex"] = distance
+        with contextlib.suppress(InputError):  # their allowed and fixed channels may rule it out
+            checker = question._replace(graph=graph).checker()
+            network = checker.network
+            if not checker.places_every_call or network.span(first_fit_with_pairs(network)) <= network.width:
+                return graph
+    return question.graph
 
 
 def _draw(kind: Kind, chance: random.Random) -> nx.Graph:

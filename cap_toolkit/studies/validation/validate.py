@@ -150,6 +150,7 @@ def validate(
     networks: Any = None,
     restrictions: bool = False,
     allowed_lists: bool = False,
+    duplex: bool = False,
     odd_labels: bool = False,
     time_limit: float | None = None,
     shrink: bool = True,
@@ -163,8 +164,8 @@ def validate(
 
     The `count` networks have isolated cells, zero demands, co-site separations above and below the others, and wide
     separations. `restrictions` adds blocked and fixed channels and a spectrum; `allowed_lists` gives cells lists of
-    allowed channels; `odd_labels` adds labels other than 1 to n. `networks` gives your own instead, as to `compare`.
-    The same `seed` gives the same report.
+    allowed channels; `duplex` adds duplex pairs; `odd_labels` adds labels other than 1 to n. `networks` gives your
+    own instead, as to `compare`. The same `seed` gives the same report.
 
     The networks are made to suit the `objective`, and its arguments, such as `today`, are made up with them. A
     function gets those that it names. For your own networks, give them as to `compare`.
@@ -181,7 +182,7 @@ def validate(
     arguments, options = split_arguments(objective, options)
     name, runnable = _one_method(method, options, objective)
     seed, timeout = whole(seed, "seed", most=2**63), checked_timeout(timeout)
-    extras = {"restrictions": restrictions, "allowed_lists": allowed_lists, "odd_labels": odd_labels}
+    extras = {"restrictions": restrictions, "allowed_lists": allowed_lists, "duplex": duplex, "odd_labels": odd_labels}
     questions = _questions(networks, count, seed, extras, objective, arguments)
     offer = Offer({"seed": seed, "time_limit": _time_limit(time_limit, timeout), **options}, tuple(options))
     require_programs_can_run({name: runnable}, questions, offer.values)
@@ -260,8 +261,9 @@ def _questions(
     if networks is None:
         for name in arguments:
             raise InputError(f"{name} is made up for each generated network. Leave it out, or give your own networks.")
-        graphs = small_networks(whole(count, "count", least=1, most=10**6), seed, **extras)
-        return {graph.name: posed(graph, objective, seed) for graph in graphs}
+        drawn = {name: is_wanted for name, is_wanted in extras.items() if name != "duplex"}
+        graphs = small_networks(whole(count, "count", least=1, most=10**6), seed, **drawn)
+        return {graph.name: posed(graph, objective, seed, duplex=extras["duplex"]) for graph in graphs}
     if asked := [name for name in extras if extras[name]]:
         raise InputError(f"{asked[0]} is for generated networks. Leave it out, or leave out your own networks.")
     if questions := named_questions(networks, objective, arguments):
