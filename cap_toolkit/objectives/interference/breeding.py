@@ -106,6 +106,7 @@ class Breeder:
             guided = lists
             if regrets is not None:
                 extra = regrets * np.exp(self.chance.uniform(*np.log(_GUIDANCE)))
+                extra *= self.chance.exponential(size=len(extra))  # or all plans would follow the bound's mistakes
                 guided = lists._replace(own=lists.own + np.minimum(extra, HARD / 4).astype(np.int64))
             population.append(plan := self.chance.integers(lists.choices))
             seconds = self._cool(guided, plan, _WARMTH * variables.dearest, factor, _SWEEPS)
