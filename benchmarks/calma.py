@@ -3,7 +3,7 @@
 Each network is first read by the few lines below, which share nothing with the toolkit. The graph must agree with
 them, and so must each plan and its value. `proved` says that a strict `verify` has rechecked the proof.
 --objective takes span, channels or interference. --only keeps the networks whose names match a regular expression.
---load-only compares every folder, and solves none.
+--method takes one or several, such as auto,toulbar2. --load-only compares every folder, and solves none.
 """
 
 import csv
@@ -73,21 +73,34 @@ def load(folder):
     return graph
 
 
-def measure(folder, best):
+def measure(folder, best, method):
     graph, objective = load(folder), options.objective
     limits = {"time_limit": options.time_limit, "seed": options.seed}
-    result = cap.solve(graph, options.method, objective=objective, **limits)
+    result = cap.solve(graph, method, objective=objective, **limits)
     assert result.plan is None or value_of(result.plan, *parse(folder), objective) == result.value
     started = time.perf_counter()
     found = cap.verify(graph, result, strict=True)
     checking = time.perf_counter() - started
     reached = min((point.seconds for point in result.trace if point.value == result.value), default=None)
     outcome = (result.value, result.lower_bound, result.bound.kind, len(result.bound.cells), found.optimal)
-    return folder.name, len(graph), best, *outcome, reached, result.seconds, checking
+    return folder.name, len(graph), best, method, *outcome, reached, result.seconds, checking
 
 
 FIRST_FREQUENCY = 16
-COLUMNS = ("network", "links", "best known", "value", "bound", "kind", "cells", "proved", "s to plan", "s", "check s")
+COLUMNS = (
+    "network",
+    "links",
+    "best known",
+    "method",
+    "value",
+    "bound",
+    "kind",
+    "cells",
+    "proved",
+    "s to plan",
+    "s",
+    "check s",
+)
 options = arguments(
     __doc__, data=True, objective="span", method="auto", only="", time_limit=60.0, seed=0, load_only=False
 )
@@ -98,4 +111,5 @@ else:
     with (options.data / "calma" / "reference.csv").open() as file:
         known = [row for row in csv.DictReader(file) if row["objective"] == options.objective]
     best = {row["instance"]: int(row["best_known"]) for row in known if re.search(options.only, row["instance"])}
-    show(COLUMNS, [measure(folders[name], value) for name, value in best.items() if name in folders])
+    methods = options.method.split(",")
+    show(COLUMNS, [measure(folders[name], best[name], each) for name in best if name in folders for each in methods])
