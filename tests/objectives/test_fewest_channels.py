@@ -1,7 +1,7 @@
 """The fewest distinct channels, held to brute force: the methods, the clauses, the kernel and forged certificates."""
 
 import random
-from itertools import combinations, product
+from itertools import combinations, count, product
 
 import networkx as nx
 import numpy as np
@@ -17,9 +17,11 @@ from cap_toolkit.checking.certificates.channel_clauses import ChannelClauses
 from cap_toolkit.checking.objectives import checker_for
 from cap_toolkit.exact.sat_solver import SatSolver
 from cap_toolkit.objectives.channels.colouring import spread
+from cap_toolkit.objectives.channels.repair import NOWHERE, Repair, repair
 from cap_toolkit.objectives.channels.sat import Questions
 from cap_toolkit.objectives.channels.search import PaletteSearch
 from cap_toolkit.objectives.solve import start_run
+from cap_toolkit.runtime.jit.kernels import random_state
 from cap_toolkit.runtime.process.child import Child
 from cap_toolkit.runtime.tasks import finish
 
@@ -122,6 +124,84 @@ def test_the_clauses_have_a_solution_exactly_when_the_channels_are_enough():
     assert steps == {1, 2}
 
 
+def clauses_in_the_manual(graph, most):
+    """docs/channels.md, line by line. Saved proofs number the clauses in this order."""
+    first, width, cells = graph.graph.get("first_channel", 1), checker_for(graph).network.width, graph.nodes
+    fixed = {i: [f - first for f in cells[i].get("fixed", ())] for i in graph}
+    gap = {i: {j: data.get("separation", 1) for j, data in graph[i].items()} for i in graph}
+    partner = {i: (j, data["duplex"]) for i in graph for j, data in graph[i].items() if "duplex" in data}
+    demand = {i: cells[i].get("demand", 1) for i in graph}
+    for i in graph:
+        gap[i][i] = cells[i].get("cosite", 1)
+
+    def can_use(i, f):
+        is_closed = f + first in [*graph.graph.get("blocked", ()), *cells[i].get("blocked", ())]
+        is_closed |= f + first not in cells[i].get("allowed", [f + first])
+        is_closed |= any(abs(f - g) < gap[i][j] for j in gap[i] for g in fixed[j])
+        return f in fixed[i] or (demand[i] > len(fixed[i]) and 0 <= f < width and not is_closed)
+
+    near = range(min(width, 99))
+    top = max([0, *(f for i in graph for f in near if can_use(i, f) != can_use(i, f - 1))])
+    top = max([top, *(f + 1 for own in fixed.values() for f in own)])
+    widest = max([1, *(g for own in gap.values() for g in own.values()), *(d for _, d in partner.values())])
+    anywhere = {f for f in near for i in graph if can_use(i, f)}
+    (distance, *others) = {d for _, d in partner.values()} or {0}
+    is_chain = any({f + distance, f + 2 * distance} <= anywhere for f in anywhere)
+    step = 1 if others or is_chain or not distance or len(partner) < sum(demand.values()) else 2
+    most -= most % step
+    channels = sorted(f for f in anywhere if f < top + widest * most)
+    clauses, new = [[1]], count(2)
+
+    def counter(literals, m):
+        made = {(i, j): next(new) for i in range(1, len(literals) + 1) for j in range(1, m + 1)}
+        return list(made), lambda i, j: made.get((i, j), -1 if j else 1)
+
+    def at_most(m, literals):
+        if m < 0:
+            clauses.append([-1])
+        elif m < len(literals):
+            entries, c = counter(literals, m)
+            clauses.extend([-c(i - 1, j), c(i, j)] for i, j in entries)
+            clauses.extend([-x, -c(i - 1, j), c(i, j + 1)] for i, x in enumerate(literals, 1) for j in range(m + 1))
+
+    def at_least(m, literals):
+        if m == 1:
+            clauses.append([-1, *literals])
+        elif m:
+            entries, c = counter(literals, m)
+            clauses.extend([-c(i, j), c(i - 1, j - 1)] for i, j in entries)
+            clauses.extend([-c(i, j), c(i - 1, j), literals[i - 1]] for i, j in entries)
+            clauses.append([c(len(literals), m)])
+
+    x, y = {}, {}
+    for f in channels:
+        y[f] = y[f - distance] if step == 2 and f - distance in y else next(new)
+    clauses += [[y[f]] for f in sorted(set().union(*fixed.values()))]
+    at_most(most // step, sorted(set(y.values())))
+    for i in graph:
+        x[i] = {f: next(new) for f in channels if can_use(i, f)}
+        clauses += [[x[i][f]] for f in sorted(fixed[i])] + [[-x[i][f], y[f]] for f in x[i]]
+        at_least(demand[i], list(x[i].values()))
+        if demand[i] > 1:
+            clauses += [[-x[i][f], -x[i][g]] for f, g in combinations(x[i], 2) if g - f < gap[i][i]]
+        for j in range(i):
+            clauses += [[-x[i][f], -x[j][g]] for f, g in product(x[i], x[j]) if abs(f - g) < gap[i].get(j, 0)]
+        j, d = partner.get(i, (i, 0))
+        for one, two in [(i, j), (j, i)] if j < i else []:
+            clauses += [[-x[one][f], x[two].get(f - d, -1), x[two].get(f + d, -1)] for f in x[one]]
+        for clique in (clique for clique in cliques_of(graph) if clique[-1] == i):
+            idle = {f: next(new) for f in channels}
+            clauses += [[-y[f], idle[f], *(x[j].get(f, -1) for j in clique)] for f in channels]
+            at_most(most - sum(demand[j] for j in clique), list(idle.values()))
+    return clauses
+
+
+def test_the_clauses_are_those_in_the_manual():
+    for seed, most in product(range(40), (3, 4)):
+        made = [row for block in clauses_for(network(seed), most).blocks for row in block.tolist()]
+        assert made == clauses_in_the_manual(network(seed), most)
+
+
 @pytest.mark.parametrize("seed", range(200, 208))
 def test_auto_proves_the_optimum_with_a_certificate(seed):
     graph = network(seed)
@@ -149,6 +229,52 @@ def test_the_search_alone_reaches_the_optimum_with_valid_plans():
                 assert run.channels is None or not cap.check(graph, run.network.plan(run.channels))
 
 
+@pytest.mark.parametrize("distance", [0, 4])
+def test_each_move_of_the_kernel_takes_a_cheapest_place_and_evicts_what_clashes(distance):
+    """With a distance, calls 2k and 2k + 1 are a pair. The reference tries every place."""
+    chance, graph = np.random.default_rng(distance), nx.gnp_random_graph(12, 0.7, seed=1)
+    nx.set_edge_attributes(graph, {pair: int(chance.integers(1, 3)) for pair in graph.edges}, "separation")
+    palette, is_open, calls = np.array([0, 1, 3, 4, 5, 8]), chance.random((6, 12)) < 0.9, np.arange(12)
+    mate = calls ^ 1 if distance else calls
+    pool = np.flatnonzero(mate >= calls)
+    state = Repair(
+        *(palette, is_open.ravel(), mate, np.full(12, distance), np.full(12, NOWHERE), np.resize(pool, 12)),
+        *(np.array([len(pool), 0]), np.full(12, 10), np.zeros(12, int), np.zeros(12, int), random_state(0, 0)),
+    )
+    arrays = checker_for(graph).network.arrays
+    for _ in range(100):
+        state.tabu_until[:] = 0
+        before, weight = state.place.copy(), state.weight.copy()
+        repair(arrays, state, 1)
+        moved = np.flatnonzero((before == NOWHERE) & (state.place != NOWHERE)).tolist()
+        assert moved == sorted({moved[0], mate[moved[0]]})
+        rivals = {
+            places: [
+                other
+                for call, place in zip(moved, places, strict=True)
+                for other, data in graph[call].items()
+                if before[other] != NOWHERE and abs(palette[before[other]] - palette[place]) < data["separation"]
+            ]
+            for places in product(range(6), repeat=len(moved))
+            if is_open[places, moved].all() and np.ptp(palette[list(places)]) == distance
+        }
+        evicted = rivals[tuple(state.place[moved])]
+        assert weight[evicted].sum() == min(weight[each].sum() for each in rivals.values())
+        assert {*np.flatnonzero((before != NOWHERE) & (state.place == NOWHERE))} == {*evicted, *mate[evicted]}
+
+
+def test_an_odd_clique_of_links_needs_one_more_channel_and_its_proof_can_be_saved(tmp_path):
+    graph = nx.complete_graph([(link, "out") for link in range(3)])
+    graph.add_edges_from((((link, "out"), (link, "back")) for link in range(3)), duplex=10)
+    graph.graph["last_channel"] = 20
+    result = cap.solve(graph, **ASK)
+    cap.save(result, tmp_path / "result.json")
+    assert (result.value, result.bound.kind, len(result.bound.cells)) == (4, "colours", 6)
+    assert cap.verify(graph, tmp_path / "result.json", strict=True).optimal
+    graph.graph["last_channel"] = 21  # now 1, 11 and 21 make a chain
+    assert proved(graph, result.certificate) == cap.solve(graph, **ASK).value == 3
+
+
 @pytest.mark.parametrize("seed", [2, 3, 5, 6])
 def test_the_sat_solver_alone_finds_a_plan_and_proves_it(seed):
     graph = network(seed)
@@ -171,7 +297,7 @@ def test_spread_colours_make_a_plan_with_no_more_channels():
         assert len(set(channels)) <= len(set(colours))
 
 
-def test_a_narrow_band_can_need_more_channels_than_colours():
+def test_lists_of_channels_can_need_more_channels_than_colours():
     ring = nx.cycle_graph(4)
     nx.set_edge_attributes(ring, {(0, 1): 2, (1, 2): 1, (2, 3): 2, (3, 0): 1}, "separation")
     assert cap.solve(ring, **ASK).value == 2
@@ -206,8 +332,12 @@ def test_forgeries_never_verify_above_the_optimum():
             ]
             forged += [true | {"bound": best + 1, "cliques": [clique]} for clique in ([0, 0], [*range(len(cells))])]
             for size in range(1, len(cells) + 1):
-                evidence = {"kind": "clique", "separation": chance.choice([1, 1, 2])}
-                forged.append({"kind": "colours", "cells": chance.sample(cells, size), "evidence": evidence})
+                evidence = {
+                    "kind": "clique",
+                    "cells": chance.sample(cells, size),
+                    "separation": chance.choice([1, 1, 2]),
+                }
+                forged.append({"kind": "colours", "cells": cells, "evidence": evidence})
             looser = graph.copy()
             looser.remove_edges_from(chance.sample(list(graph.edges), min(2, graph.number_of_edges())))
             looser.nodes[chance.choice(cells)].pop("fixed", None)

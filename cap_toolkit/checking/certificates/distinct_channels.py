@@ -34,8 +34,7 @@ def check_fixed(spectrum: Spectrum, certificate: Evidence, budget: Budget) -> in
 
 
 def check_colours(spectrum: Spectrum, certificate: Evidence, budget: Budget) -> int:
-    require(isinstance(certificate.get("evidence"), dict), "its evidence is not an object")
-    on_span = {**certificate["evidence"], "cells": certificate.get("cells")}
+    on_span = certificate.get("evidence")
     return spectrum.rounded_up(certified_bound(to_colour(spectrum.graph), on_span, budget.steps_left))
 
 

@@ -43,12 +43,15 @@ class Colouring(BandRun):
     def prove(self, bound: Bound) -> None:
         super().prove(bound)
         outer = self._outer
-        count = outer.checker.spectrum.rounded_up(bound.value)
+        count, cells = outer.checker.spectrum.rounded_up(bound.value), list(bound.cells)
+        if count > bound.value:  # their partners are to blame too
+            number, network = outer.checker.spectrum.number, outer.network
+            partners = (network.partners[number[cell]][0] for cell in cells if number[cell] in network.partners)
+            cells = list(dict.fromkeys([*cells, *(network.labels[partner] for partner in partners)]))
         if bound.kind == "solver":
-            outer.prove(make_bound("solver", count, bound.cells, solver=bound.certificate["solver"]))
+            outer.prove(make_bound("solver", count, cells, solver=bound.certificate["solver"]))
         else:
-            evidence = {key: entry for key, entry in bound.certificate.items() if key != "cells"}
-            outer.prove(make_bound("colours", count, bound.cells, evidence=evidence))
+            outer.prove(make_bound("colours", count, cells, evidence=bound.certificate))
 
     prove_span = prove
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...bounds.quick import prove_quick_bounds
 from ...heuristics.paper.fea import solve_fea
 from ...model.bound import make_bound
+from ...model.pair_fit import first_fit_with_pairs
 from ..span import first_steps
 from .colouring import Colouring
 from .run import ChannelsRun
@@ -17,7 +18,9 @@ def begin(run: ChannelsRun) -> Colouring:
         cells = [network.labels[cell] for cell in sorted(set(owners.values()))]
         run.prove(make_bound("fixed", run.checker.spectrum.rounded_up(len(owners)), cells))
     first_steps.begin(colouring)
-    if not network.duplex:
+    if network.duplex:
+        run.offer(first_fit_with_pairs(network), "first fit")
+    else:
         solve_fea(run)
     if run.value is None:
         prove_quick_bounds(run.spans)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
 from itertools import chain, islice
 
 import networkx as nx
@@ -73,11 +72,10 @@ class Questions:
         cliques = map(sorted, islice(nx.find_cliques(graph), _MOST_CLIQUES_LISTED))
         return heapq.nlargest(_MOST_CLIQUES, ((sum(demand[cell] for cell in clique), clique) for clique in cliques))
 
-    def _hardest_first(self, order: list[int]) -> Iterator[int]:
-        """The cells that have given the search most trouble so far. A partner follows its cell."""
+    def _hardest_first(self, order: list[int]) -> list[int]:
+        """The cells that have given the search most trouble so far."""
         trouble = self.run.trouble.tolist()
-        for cell in sorted(order, key=lambda cell: -trouble[cell]):
-            yield from (cell, *self.network.partners.get(cell, ())[:1])
+        return sorted(order, key=lambda cell: -trouble[cell])
 
     def _decide(self, most: int, order: list[int], heaviest: list[tuple[int, list[int]]]) -> Task:
         """Post a plan with at most so many channels, or a bound above that; or return once another part has."""
@@ -85,15 +83,16 @@ class Questions:
         fitting = ChannelClauses(run.checker.spectrum, most, budget)
         solver = SatSolver(self._child, fitting.clauses, cancelled=run.over)
         cliques = [clique for calls, clique in heaviest if calls >= most - _MOST_IDLE]
-        seeds = next((clique for _, clique in heaviest), [])
+        seeds = [*self.network.fixed, *next((clique for _, clique in heaviest), [])]  # every fixed channel counts
         size = 2 * len(seeds) if self._climbing else len(order)
         conflicts, had_plan = _FIRST_CONFLICTS, run.value is not None
         while run.bound.value <= most <= run.target and had_plan == (run.value is not None):
             for cell in chain(seeds, self._hardest_first(order)):
                 if len(fitting.has) >= size or fitting.clauses.count > _MOST_CLAUSES or run.over():
                     break
-                if cell not in fitting.has:
-                    fitting.add_cell(cell, _completed_by(cell, cliques, fitting.place))
+                for each in (cell, *self.network.partners.get(cell, ())[:1]):
+                    if each not in fitting.has:
+                        fitting.add_cell(each, _completed_by(each, cliques, fitting.place))
             is_whole, is_cut_short = len(fitting.has) == len(order), len(fitting.has) < min(size, len(order))
             if is_cut_short and not self._climbing:
                 raise Refused("it has too many clauses")

@@ -74,6 +74,8 @@ class PaletteSearch(Searcher):
         run, kept, score, failures = self.run, plan, math.inf, 0
         while self.moves_left > 0 and failures < patience:
             most, end = (run.ceiling, int(plan.max(initial=0))) if narrowing else (run.target, self.network.width)
+            if end < self.network.fixed_span:  # no plan is narrower
+                break
             channels = np.where(np.maximum(kept, kept[self._mate]) < end, kept, NO_CHANNEL)
             palette, is_wider = self._next_palette(channels, most, end)
             waiting = yield from self._repair(channels, palette, 1 + failures / _FAILURES_PER_LENGTH)
