@@ -56,6 +56,7 @@ NEEDED_BY = {
     "table repair": Goal("even-900", span=122),
     "elastic repair on pieces": Goal("scattered-5000", span=227),
     "plain repair": Goal("large_wide-2", span=1500),
+    "link repair": Goal("graph14", span=337),
     "tabu search": Goal("le450_25c", span=26),
     "beam search": Goal("GEOM120b", span=186),
     "rounding": Goal("DSJC125.9gb", span=497),

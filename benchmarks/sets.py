@@ -19,7 +19,7 @@ FOLDERS = {
 }
 DIAS = [f"dias-{number:02}" for number in range(1, 21)]
 PHILADELPHIA = [f"philadelphia-p{number}" for number in range(1, 10)]
-NAMES = ("built-in", *FOLDERS, "geom-unit", "call-by-call", "fresh")
+NAMES = ("built-in", *FOLDERS, "geom-unit", "call-by-call", "fresh", "calma")
 
 
 def networks(set_name, data, seed=1, count=2):
@@ -32,6 +32,8 @@ def networks(set_name, data, seed=1, count=2):
         return {f"{name}-unit": partial(with_unit_demands, make) for name, make in networks("geom", data).items()}
     if set_name == "fresh":
         return {f"{kind.__name__}-{k}": partial(kind, k) for kind in fresh.KINDS for k in range(seed, seed + count)}
+    if set_name == "calma":
+        return {path.parent.name: partial(load_quietly, path) for path in sorted(data.glob("calma/*/var.txt"))}
     folder, suffix = FOLDERS[set_name]
     return {path.stem: partial(load_quietly, path) for path in sorted((data / folder).glob(f"*{suffix}"))}
 

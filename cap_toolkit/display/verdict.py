@@ -91,6 +91,7 @@ def _rules_kept(view: PlanView) -> str:
     cells = view.cells
     has_rule = {
         "every separation" if view.checker.keeps_every_separation else "every hard separation": True,
+        "the duplex distances": any(cell.partner for cell in cells),
         "the band": view.last_channel is not None,
         "the blocked channels": view.blocked or any(cell.blocked for cell in cells),
         "the allowed channels": any(cell.allowed is not None for cell in cells),
