@@ -64,6 +64,7 @@ NEEDED_BY = {
     "branching": Goal("crowded-2", span=48),
     "cycle bound": Goal("sparse-1", bound=5),
     "walk bound": Goal("wide-1", bound=6500),
+    "nested bound": Goal("wide-40", bound=4559),
     "channels bound": Goal("pinned-hex", bound=239),
     "near twins bound": Goal("near_twins-1", bound=165),
     "stable sets bound": Goal("DSJC125.9g", bound=139),

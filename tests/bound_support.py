@@ -10,11 +10,12 @@ from support import random_network, separation
 
 from cap_toolkit.bounds.channels.search import ChannelSearch
 from cap_toolkit.bounds.cycles import cycle_bounds
+from cap_toolkit.bounds.nested.search import NestedSearch
 from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.bounds.walks.search import WalkSearch
 from cap_toolkit.model.network import compile_graph
-from cap_toolkit.model.prices import BestPrices
+from cap_toolkit.model.prices import BestPrices, Prices
 from cap_toolkit.objectives.span.twins import on_near_twins, with_twins_merged
 from cap_toolkit.runtime.run import Run
 
@@ -30,6 +31,15 @@ def channels(run):
     return ChannelSearch(run, BestPrices()).task()
 
 
+def nested(run):
+    """It starts from the first two cells, as if they had prices."""
+    run.value = run.span = min(run.network.width, 300) + 1
+    prices, cells = BestPrices(), run.network.demand.nonzero()[0].tolist()
+    if cells:
+        prices.offer(Prices(math.inf, cells[:2], [1] * len(cells[:2]), run.network.matrix(cells[:2])))
+    return NestedSearch(run, prices).task()
+
+
 def quick(run):
     prove_quick_bounds(run)
     return ()
@@ -40,7 +50,7 @@ def near_twins(run):
         yield from on_near_twins(run, search)
 
 
-SEARCHES = (quick, cycle_bounds, walks, channels, stable_set_bounds, near_twins)
+SEARCHES = (quick, cycle_bounds, walks, nested, channels, stable_set_bounds, near_twins)
 
 
 def bounds_of(graph, *searches, steps=3000):

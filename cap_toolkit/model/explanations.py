@@ -146,6 +146,7 @@ _REASONS: dict[str, Callable[[Bound], str]] = {
     "cycle": _cycle,
     "walk": _walk,
     "orders": _walk,
+    "nested": _walk,
     "channels": _channels,
     "stable": _stable_sets,
     "window": _stable_sets,

@@ -28,13 +28,21 @@ class BestPrices:
     def __init__(self) -> None:
         self._offered: list[Prices] = []  # by rising value
         self._discarded: set[float] = set()
+        self._by_dearest_cell: dict[int, Prices] = {}
 
     def offer(self, prices: Prices) -> None:
         if not self._offered or prices.value > self._offered[-1].value + _NOTABLE_GAIN:
             self._offered.append(prices)
+        dearest = prices.cells[prices.amounts.index(max(prices.amounts))]
+        if prices.value >= self._by_dearest_cell.get(dearest, prices).value:
+            self._by_dearest_cell[dearest] = prices
 
     def best(self) -> Prices | None:
         return next((each for each in reversed(self._offered) if each.value not in self._discarded), None)
+
+    def leaders(self) -> list[Prices]:
+        """The strongest prices in each part of the network, which is known by its dearest cell. The best come first."""
+        return sorted(self._by_dearest_cell.values(), key=lambda prices: -prices.value)
 
     def discard(self, prices: Prices) -> None:
         """Fall back on weaker prices, since these have too many states to be of use."""

@@ -125,6 +125,7 @@ HOSTILE = {
     "states of a walk": (lambda: wide_clique(30), {"kind": "walk"}),
     "states by channel": (lambda: wide_clique(30), {"kind": "channels"}),
     "orders": (crowded_clique, {"kind": "orders", "bound": 5000}),
+    "openings": (lambda: wide_clique(30), {"kind": "nested"}),
     "channels": (lambda: nx.complete_graph(2), {"kind": "channels", "bound": 2**60}),
     "cells": (lambda: nx.empty_graph(20_000), {"kind": "walk"}),
 }

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from . import channels, cycle, orders, packing, sat, simple, stable_sets, walk
+from . import channels, cycle, nested, orders, packing, sat, simple, stable_sets, walk
 from .budget import MOST_STEPS, Budget
 from .evidence import Evidence, Refused, claimed_bound, require
 from .subnetwork import Subnetwork
@@ -27,6 +27,7 @@ KINDS: dict[str, Callable[[Subnetwork, Evidence, Budget], int]] = {
     "cycle": cycle.check,
     "walk": walk.check,
     "orders": orders.check,
+    "nested": nested.check,
     "channels": channels.check,
     "stable": stable_sets.check,
     "window": stable_sets.check_window,

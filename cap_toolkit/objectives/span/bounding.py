@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ...bounds.channels.search import ChannelSearch
 from ...bounds.cycles import cycle_bounds
+from ...bounds.nested.search import NestedSearch
 from ...bounds.stable_sets import last_stage
 from ...bounds.stable_sets.search import stable_set_bounds
 from ...bounds.walks.search import WalkSearch
@@ -29,13 +30,16 @@ BRANCHING = last_stage.NAME
 class BoundSearch(NamedTuple):
     """`start` gives a task that posts ever better bounds, and ends when it has no more to try.
 
-    Where it is not a first choice, a row gets less time. If it `waits`, it starts later too.
+    Where it is not a first choice, a row gets less time. If it `waits`, it starts later too. A row that works long
+    between gains can ask for a `least_weight` on its share. One that does not suit the network never starts.
     """
 
     start: Callable[[Bounding], Task]
     honours: Rules
     is_first_choice: Callable[[Network], bool] = lambda network: True
     waits: bool = True
+    suits: Callable[[Network], bool] = lambda network: True
+    least_weight: float = 0.0
 
 
 BOUNDS = {
@@ -45,6 +49,13 @@ BOUNDS = {
         honours=WITH_DUPLEX,
         is_first_choice=lambda network: not _goes_by_channel(network),
         waits=False,
+    ),
+    "nested": BoundSearch(
+        lambda job: NestedSearch(job.run, job.best_prices).task(),
+        honours=WITH_DUPLEX,
+        is_first_choice=lambda network: False,  # it starts from the walk bound's prices
+        suits=lambda network: network.widest_separation > _WIDEST_BY_CHANNEL,
+        least_weight=4.0,
     ),
     "channels": BoundSearch(
         lambda job: ChannelSearch(job.run, job.best_prices).task(),
@@ -78,7 +89,7 @@ class _Effort:
     def __init__(self, row: BoundSearch, job: Bounding) -> None:
         self.run, self._steps, self.is_first_choice = job.run, row.start(job), row.is_first_choice(job.run.network)
         self.delay = _HEAD_START_SECONDS if row.waits and not self.is_first_choice else 0.0
-        self.fruitless, self.has_ended = 0.0, False
+        self.fruitless, self.has_ended, self._least_weight = 0.0, False, row.least_weight
         self._last_found: Bound | None = None
 
     def task(self) -> Task:
@@ -99,7 +110,7 @@ class _Effort:
         is_leading = self._last_found is self.run.checkable_bound
         if self.run.checkable_bound.kind == "stable" and self.run.target == self.run.checkable_bound.value:
             return (eager + lasting) * (_ONE_SHORT if is_leading else _SECOND_CHOICE)
-        return (eager + lasting) * (1 if self.is_first_choice or is_leading else _SECOND_CHOICE)
+        return (eager + lasting) * max(self._least_weight, 1 if self.is_first_choice or is_leading else _SECOND_CHOICE)
 
     def _patience(self) -> float:
         run, bound = self.run, max(1, self.run.checkable_bound.value)
@@ -123,7 +134,8 @@ class Bounding:
         self.run: Run = run
         self.offers_plans: bool = offers_plans
         self.best_prices: BestPrices = BestPrices()
-        self._efforts = [_Effort(row, self) for row in BOUNDS.values() if can_take(run.network, row.honours)]
+        rows = [row for row in BOUNDS.values() if can_take(run.network, row.honours) and row.suits(run.network)]
+        self._efforts = [_Effort(row, self) for row in rows]
 
     def task(self) -> Task:
         return interleave(self.run, *(Share(each.task(), each.share, each.delay) for each in self._efforts))
