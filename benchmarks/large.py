@@ -1,10 +1,14 @@
-"""auto on large networks, even grids and wide separations: those in generated/, and others made from --seed."""
+"""auto on large networks, even grids and wide separations: those in generated/, and others made from --seed.
+
+--wide N runs only N networks with wide separations, of two kinds, from that seed on.
+"""
 
 import math
 import random
 import statistics
 
 from common import arguments, show
+from fresh import wide
 from release import Release
 
 import cap_toolkit as cap
@@ -25,13 +29,22 @@ def even(side, least_demand, most_demand, seed):
     return graph
 
 
+def wide_with_low_cosite(seed):
+    return cap.random_geometric(40, radius=0.33, max_demand=4, max_separation=640, cosite=350, seed=seed)
+
+
+def wide_networks(first_seed, count):
+    seeds = range(first_seed, first_seed + count)
+    return {f"seed {seed}": (wide if seed % 2 else wide_with_low_cosite)(seed) for seed in seeds}
+
+
 def fresh_networks(seed):
     return {
         "even-100": even(10, 8, 14, seed),
         "even-900": even(30, 5, 15, seed),
         "scattered-1000": scattered(1000, seed),
         "scattered-5000": scattered(5000, seed),
-        "wide-40": cap.random_geometric(40, radius=0.33, max_demand=4, max_separation=640, cosite=350, seed=seed),
+        "wide-40": wide_with_low_cosite(seed),
     }
 
 
@@ -53,7 +66,10 @@ def measure(title, networks):
         print(f"The release's: {statistics.mean(release_gaps):.2%}.\n")
 
 
-options = arguments(__doc__, data=True, time_limit=20.0, seed=1, release=None)
+options = arguments(__doc__, data=True, time_limit=20.0, seed=1, wide=0, release=None)
 release = options.release and Release(options.release)
-measure("from generated/", {path.stem: cap.load(path) for path in sorted(options.data.glob("generated/*.col"))})
-measure("made afresh", fresh_networks(options.seed))
+if options.wide:
+    measure("wide", wide_networks(options.seed, options.wide))
+else:
+    measure("from generated/", {path.stem: cap.load(path) for path in sorted(options.data.glob("generated/*.col"))})
+    measure("made afresh", fresh_networks(options.seed))
