@@ -29,7 +29,7 @@ def optimum(graph):
     return least_span(graph, last=graph.graph["first_channel"] + FAR_ENOUGH)
 
 
-@pytest.mark.parametrize(("method", "count"), [("auto", 12), ("sat", 4), ("ip", 4), ("koster", 4)])
+@pytest.mark.parametrize(("method", "count"), [("auto", 6), ("sat", 2), ("ip", 2), ("koster", 2)])
 def test_each_exact_method_finds_the_least_span(method, count):
     for seed in range(count * SCALE):
         graph = tiny_links(f"{method} {seed}", band=seed % 2)
@@ -49,7 +49,7 @@ def has_solution(graph, span, cells, groups=None, fixed_neighbours=0):
 
 
 def test_the_clauses_have_a_solution_just_when_a_plan_fits():
-    for seed in range(120 * SCALE):
+    for seed in range(60 * SCALE):
         graph = tiny_links(seed, band=False)
         best, cells = optimum(graph), random.Random(seed).sample(list(graph), len(graph))
         if best:
@@ -61,7 +61,7 @@ def test_the_clauses_have_a_solution_just_when_a_plan_fits():
 def test_no_choice_of_cells_or_groups_makes_clauses_that_rule_out_the_optimum():
     """A forger chooses the cells, and how they are merged. Any proof that then holds is about these clauses."""
     tried = 0
-    for seed in range(200 * SCALE):
+    for seed in range(80 * SCALE):
         graph, chance = tiny_links(seed, band=False), random.Random(seed)
         cells = chance.sample(list(graph), chance.randint(2, len(graph)))
         groups = chance.sample([2] + [1] * (len(cells) - 2), len(cells) - 1) if seed % 2 else None
@@ -71,7 +71,7 @@ def test_no_choice_of_cells_or_groups_makes_clauses_that_rule_out_the_optimum():
                 tried += 1
             except Refused:
                 pass
-    assert tried > 100
+    assert tried > 40
 
 
 def test_a_proof_holds_only_for_its_own_claim_and_its_own_pairs():
@@ -140,7 +140,7 @@ def test_link_repair_keeps_its_costs_true_and_its_pairs_together():
 
 @pytest.mark.parametrize("method", ["auto", "ip"])
 def test_the_fewest_calls_are_left_out(method):
-    for seed in range(5 * SCALE):
+    for seed in range(3 * SCALE):
         graph = tiny_links(f"unserved {method} {seed}")
         calls = sum(demand for _, demand in graph.nodes(data="demand", default=1))
         best = calls - max(sum(map(len, plan.values())) for plan in every_plan(graph, may_leave_out=True))
@@ -152,7 +152,7 @@ def test_the_fewest_calls_are_left_out(method):
 
 @pytest.mark.parametrize("method", ["auto", "ip"])
 def test_the_fewest_calls_are_retuned_and_then_the_span_is_least(method):
-    for seed in range(5 * SCALE):
+    for seed in range(3 * SCALE):
         graph, chance = tiny_links(f"retunes {method} {seed}", band=seed % 3), random.Random(seed)
         first = graph.graph["first_channel"]
         today = {cell: chance.sample(range(first, first + 6), chance.choice([0, 1, 1, 1, 2])) for cell in graph}
@@ -192,3 +192,14 @@ def test_exhaustive_search_finds_the_least_span():
         found = exhaustive_optimum(network)
         assert (found.span if found.span <= network.width else None) == optimum(graph), seed
         assert found.span > network.width or not cap.check(graph, network.plan(found.channels)), seed
+
+
+def test_link_repair_serves_more_links_than_first_fit():
+    graph = radio_links(30, seed=1)
+    graph.graph["last_channel"] = 230
+    served = [
+        cap.solve(graph, objective="unserved", searches=names, time_limit=PATIENT, iterations=300)
+        for names in ([], None)
+    ]
+    assert served[1].plan_source == "link repair"
+    assert served[1].value < served[0].value

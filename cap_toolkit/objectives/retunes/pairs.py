@@ -32,11 +32,14 @@ def first_plan(run: RetuneRun) -> Ints:
 
 
 def repairs(run: RetuneRun, searcher: Searcher, start: Ints) -> Task:
-    """Repair the first plan again and again, each time by other moves."""
+    """Put each call on its channel of today, clash or not, and repair that. Again and again, by other moves."""
     network, width = run.network, roomy_width(run.network, run.homes)
-    repair = links.LinkRepair(searcher, width)
+    repair, chance = links.LinkRepair(searcher, width), np.random.default_rng(searcher.random)
+    lists = enumerate(as_lists(network, start))
+    start = as_channels(network, [[*homes_of(run.homes, cell), *own][: len(own)] for cell, own in lists])
     while (channels := (yield from repair.fit(start, width, is_wanted=lambda: True))) is not None:
         run.offer(as_channels(network, _sent_home(run, as_lists(network, channels))), links.NAME)
+        repair.links.next_call[0] = chance.integers(max(1, network.free_calls))
         searcher.take_moves(seconds_each=1.0)  # so that a budget ends even if nothing needs repair
         yield _SECONDS_PER_CELL * network.cells
 

@@ -11,6 +11,8 @@ from ...exact.reductions import peel
 from ...heuristics.keeping import ChannelLists, as_channels, fill, first_plan
 from ...heuristics.patches import PatchSearch
 from ...heuristics.patches.driver import NAME as PATCH_SEARCH
+from ...heuristics.repairs.links import NAME as LINK_REPAIR
+from ...heuristics.searcher import Searcher
 from ...model.bound import make_bound
 from ...model.errors import SolverError
 from ...model.homes import no_homes
@@ -19,6 +21,7 @@ from ...model.rules import SEPARATIONS_AND_BARS, can_take
 from ...runtime.process.child import Child
 from ...runtime.tasks import Share, Task, finish
 from ..threads import SECONDS_PER_SOLVER_CALL, search_and_prove, seek_least_span, solver_seconds, split_searches
+from . import pairs
 from .run import ServiceRun
 
 _PATCHES_HONOUR = SEPARATIONS_AND_BARS
@@ -39,7 +42,9 @@ def solve(run: ServiceRun, solver: Any = None, searches: object = None) -> None:
     streams = range(run.workers if has_patches and can_take(run.network, _PATCHES_HONOUR) else 0)
     patches = [PatchSearch(run, stream, no_homes(run.network), anneals=True) for stream in streams]
     fitting = seek_least_span(run, lambda: run.bound.value == 0, for_span)
-    tasks = {search: [Share(search.lower_the_count(start))] for search in patches}
+    tasks: dict[Any, list[Share]] = {search: [Share(search.lower_the_count(start))] for search in patches}
+    if run.network.duplex and (for_span is None or LINK_REPAIR in for_span):
+        tasks = {(searcher := Searcher(run, 0)): [Share(pairs.repairs(searcher, start))]}
     search_and_prove(run, tasks, _prove(run, solver), fitting)
 
 
@@ -72,7 +77,7 @@ def _solve_exactly(run: ServiceRun, method: str, solver: Any, seconds: float) ->
     network, width = run.network, run.network.width
     tight, easy = peel(network, width)
     cells = sorted(tight)
-    if is_too_large(network, cells, width, _MOST_SLOTS["ip" if network.duplex else method]):  # pairs have no search
+    if is_too_large(network, cells, width, _MOST_SLOTS["ip" if network.duplex else method]):  # pairs have weak bounds
         if method == "ip":
             run.note("The integer program would be too large to build. Use the method 'auto'.")
         return
