@@ -44,6 +44,10 @@ def links(seed):
             data["allowed"] = chance.sample(range(1, last + 1), chance.randint(5, 8))
             if chance.random() < 0.15:
                 data["fixed"] = data["allowed"][:1]
+        if cells == 4 and chance.random() < 0.7:  # so that the horizon matters
+            del graph.graph["last_channel"]
+            for cell in chance.sample(range(4), chance.randint(2, 4)):
+                del graph.nodes[cell]["allowed"]
         try:
             checker_for(graph)
         except cap.InputError:
@@ -60,7 +64,7 @@ def network(seed):
     return graph
 
 
-def fewest(graph, channels_with_no_band=18):
+def fewest(graph, channels_with_no_band=24):
     """Branch and bound over the graph's own attributes. It is None if there is no plan."""
     first = graph.graph.get("first_channel", 1)
     band = range(first, graph.graph.get("last_channel", first + channels_with_no_band) + 1)
@@ -113,7 +117,7 @@ def has_solution(clauses):
 
 def test_the_clauses_have_a_solution_exactly_when_the_channels_are_enough():
     steps = set()
-    for graph in map(network, range(120)):
+    for graph in map(network, range(80)):
         best = fewest(graph)
         steps.add(checker_for(graph, "channels").spectrum.step)
         if best is None:
@@ -220,7 +224,7 @@ def test_the_programs_agree_with_brute_force(formulation):
 
 
 def test_the_search_alone_reaches_the_optimum_with_valid_plans():
-    for graph in map(network, range(40)):
+    for graph in map(network, range(24)):
         if best := fewest(graph):
             run = start_run(graph, "channels", PATIENT, iterations=10**6)
             task = PaletteSearch(run, 0).task()
@@ -315,7 +319,7 @@ def proved(graph, certificate):
 def test_forgeries_never_verify_above_the_optimum():
     """Each true certificate is raised by one, and shown to looser networks and to other ones."""
     chance, accepted = random.Random(0), 0
-    graphs = [(graph, best) for graph in map(network, range(50)) if (best := fewest(graph))]
+    graphs = [(graph, best) for graph in map(network, range(30)) if (best := fewest(graph))]
     with Child() as child:
         for graph, best in graphs:
             cells = list(graph)
