@@ -34,7 +34,8 @@ def solve(run: Run, searches: object = None) -> None:
     shares = [Share(bounding.task(), bounding.share), Share(last.task(), 1.0 if others else 3.0)]
     if SAT in names and can_take(run.network, _SAT_HONOURS):
         questions = Questions(run, _MOST_CLAUSES_IN_AUTO)
-        delay = _EARLY_SAT_DELAY_SECONDS if _suits_sat(run) else _SAT_DELAY_SECONDS
+        has_few_colours = run.network.widest_separation == 1 and not _takes_counting(run)
+        delay = _EARLY_SAT_DELAY_SECONDS if has_few_colours and _suits_sat(run) else _SAT_DELAY_SECONDS
         shares.append(Share(questions.task(climbing=True), lambda: _sat_share(run, questions), delay))
 
     def proving() -> Task:
@@ -51,11 +52,16 @@ def _suits_sat(run: Run) -> bool:
     return run.network.free_calls * run.bound.value <= _MOST_VARIABLES_WHILE_EAGER
 
 
+def _takes_counting(run: Run) -> bool:
+    """Over many channels, SAT seldom catches up with the stable sets, since it cannot count."""
+    suits_stable_sets = run.network.widest_separation == 1 or run.bound.kind in ("stable", "window")
+    return suits_stable_sets and run.bound.value > _MOST_CHANNELS_THAT_SAT_COUNTS
+
+
 def _sat_share(run: Run, questions: Questions) -> float:
     """SAT is weak where calls are many, and where the gap is many channels wide.
 
     On a small formula it takes most of the thread, until it is stuck on a question that would not even end the run.
-    But it seldom catches up with stable sets over many channels, since it cannot count.
     """
     if run.network.goes_by_lists:  # a wide gap is then few open channels, and no other bound sees a duplex pair
         return _EAGER_SAT_SHARE / (1 + (questions.seconds / _SAT_PATIENCE_SECONDS) ** 2)
@@ -64,8 +70,7 @@ def _sat_share(run: Run, questions: Questions) -> float:
     lasting = hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
     if not _suits_sat(run):
         return lasting
-    is_counted = run.bound.kind in ("stable", "window") and run.bound.value > _MOST_CHANNELS_THAT_SAT_COUNTS
-    weight = _SAT_WEIGHT_BEHIND_COUNTING if is_counted else 1.0
+    weight = _SAT_WEIGHT_BEHIND_COUNTING if _takes_counting(run) else 1.0
     patience = weight * _SAT_PATIENCE_SECONDS / (1 + max(0, run.target - questions.span))
     return lasting + weight * _EAGER_SAT_SHARE / (1 + (questions.seconds / patience) ** 2)
 
