@@ -168,7 +168,9 @@ def _restrictions(bound: Bound) -> str:
     if neighbours := _fixed_neighbours(bound):
         phrases.append(f"the fixed channels of {_cells(neighbours)}")
     calls = "The calls" if bound.kind == "solver" else "Those calls"  # a solver's word has spoken of none
-    return f"{calls} must keep clear of {joined(phrases)}." if phrases else ""
+    duties = [f"keep clear of {joined(phrases)}"] if phrases else []
+    duties += ["keep their duplex distances"] if found.get("duplex_pairs") else []
+    return f"{calls} must {', and '.join(duties)}." if duties else ""
 
 
 def _cost(bound: Bound) -> str:

@@ -30,6 +30,8 @@ def restricted_bound(
         "blocked_in_cells": any(low < first + value and high > first for ranges in own_closed for low, high in ranges),
         "fixed_in_cells": any(cell in network.fixed for cell in cells),
     }
+    if kind in ("sat", "solver") and not network.partners.keys().isdisjoint(cells):  # no other kind counts on them
+        restrictions["duplex_pairs"] = True
     if neighbours or any(restrictions.values()):
         evidence["restrictions"] = restrictions
     return make_bound(kind, value, [network.labels[cell] for cell in (*cells, *neighbours)], **evidence)

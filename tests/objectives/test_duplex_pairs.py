@@ -80,6 +80,7 @@ def test_a_proof_holds_only_for_its_own_claim_and_its_own_pairs():
     certificate = result.certificate
     assert (result.status, certificate["encoding"]) == ("optimal", "lists")
     assert certified_bound(graph, certificate) == result.span
+    assert "keep their duplex distances" in str(result.bound)
     unpaired = graph.copy()
     for *_, data in unpaired.edges(data=True):
         data.pop("duplex", None)

@@ -44,6 +44,7 @@ def read(source: Source) -> nx.Graph:
     folder = source.path if source.path.is_dir() else source.path.parent
     files = _files(folder)
     if missing := [name for name in _NEEDED if name not in files]:
+        source.looks_like = "" if files else "a folder of other files"
         raise InputError(
             f"The folder lacks {listed(missing)}. A CALMA network needs var.txt, dom.txt and ctr.txt side by side. "
             "For any other format, name a file."

@@ -18,6 +18,7 @@ _EARLY_SAT_DELAY_SECONDS, _SAT_DELAY_SECONDS = 0.03, 0.2
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE, _LEAST_SAT_HOPE = 100, 10, 0.1
 _EAGER_SAT_SHARE, _SAT_PATIENCE_SECONDS, _MOST_VARIABLES_WHILE_EAGER = 10.0, 30.0, 25_000
 _MOST_CHANNELS_THAT_SAT_COUNTS, _SAT_WEIGHT_BEHIND_COUNTING = 12, 0.15
+_MOST_CALLS_PER_LINK = 2  # on average, in a network like those of benchmarks/calma.py
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
@@ -63,7 +64,8 @@ def _sat_share(run: Run, questions: Questions) -> float:
 
     On a small formula it takes most of the thread, until it is stuck on a question that would not even end the run.
     """
-    if run.network.goes_by_lists:  # a wide gap is then few open channels, and no other bound sees a duplex pair
+    if run.network.goes_by_lists and run.network.free_calls <= _MOST_CALLS_PER_LINK * run.network.cells:
+        # A wide gap is then few open channels, and no other bound sees a duplex pair.
         return _EAGER_SAT_SHARE / (1 + (questions.seconds / _SAT_PATIENCE_SECONDS) ** 2)
     gap = max(0, run.target - run.bound.value)
     hope = max(_LEAST_SAT_HOPE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
