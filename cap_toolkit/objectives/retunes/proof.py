@@ -4,7 +4,8 @@ Only an *active* cell must place all of its calls. In any other, a call that has
 That relaxed problem is solved piece by piece, and the vanished calls are then fitted back in. If they all fit, the plan
 is optimal. If not, the cells that lack room become active, and the round is repeated. At first no cell is active.
 
-The linear program does this first, since its bound has a certificate. The integer program closes what gap is left.
+The linear program does this first, since its bound has a certificate. The integer program closes what gap is left,
+unless refuting.py has done so.
 """
 
 from __future__ import annotations
@@ -68,7 +69,7 @@ class RetuneProof:
 
         The integer solver gets a share of the time that is left. With 0, the linear program works alone.
         """
-        if self.goal.is_done:
+        if self.goal.is_needless():
             return
         spared = (1 - solver_share) * self.run.seconds_left
         splitter = Splitter(self.network, self.homes, self._slot_width)
