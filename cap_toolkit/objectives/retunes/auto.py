@@ -26,6 +26,8 @@ _EARLY_SHORTENING_SHARE, _EARLY_SHORTENING_DELAY_SECONDS = 0.15, 0.5
 # The SAT solver's shares are beside the linear program's 1. Its delay spares most small changes a new process.
 _SAT_SHARE_IF_AHEAD, _SAT_SHARE_IF_BEHIND, _SAT_DELAY_SECONDS = 10.0, 0.3, 0.3
 _SAT_TRIAL = 3_000  # conflicts, during which it counts as ahead
+# Where cells have many calls, the linear program is as a rule the quicker, so it has a long start.
+_MANY_CALLS_PER_CELL, _SAT_DELAY_SECONDS_IF_MANY_CALLS = 1.5, 5.0
 _SAT_PATIENCE = 40_000  # conflicts with no gain, or behind the linear program; then the integer solver has a turn
 _INTEGER_SHARE_IF_SAT_IS_AHEAD = 0.25  # of the time that is left
 
@@ -98,8 +100,10 @@ def _by_all_means(programs: RetuneProof, sat: Refuter) -> Task:
     def is_patient() -> bool:
         return sat.conflicts - (sat.conflicts_at_last_gain if sat.gain >= programs.gain else 0) < _SAT_PATIENCE
 
+    has_many_calls = sat.network.free_calls > _MANY_CALLS_PER_CELL * int((sat.network.free_demand > 0).sum())
+    delay = _SAT_DELAY_SECONDS_IF_MANY_CALLS if has_many_calls else _SAT_DELAY_SECONDS
     linear = Share(programs.task(solver_share=0))
-    yield from interleave(sat.run, linear, Share(sat.task(is_patient), sat_share, _SAT_DELAY_SECONDS))
+    yield from interleave(sat.run, linear, Share(sat.task(is_patient), sat_share, delay))
     yield from programs.task(_INTEGER_SHARE_IF_SAT_IS_AHEAD if sat.gain > programs.gain else 1)
     yield from sat.task()
 
