@@ -39,6 +39,12 @@ def test_a_folder_or_any_of_its_files_is_the_network(tmp_path, case, name):
     assert "the objective 'span', or 'interference' if no plan" in str(notes)
 
 
+def test_a_file_that_may_be_cut_short_is_pointed_out(tmp_path):
+    for count in (4, 5):
+        _, notes = load_with_notes(folder_of(tmp_path, cst=f"The total number of constraints in it is : {count}"))
+        assert ("but ctr.txt has 4" in str(notes)) == (count == 5)
+
+
 def test_missing_costs_stop_only_the_objective_that_needs_them(tmp_path):
     graph, notes = load_with_notes(folder_of(tmp_path, cst=None))
     assert "needs the costs 'a1' and 'b2'" in str(notes)
@@ -76,6 +82,7 @@ def test_two_lines_for_a_pair_both_hold(tmp_path, lines, edge):
         ({"dom": "0 3 16 30\n1 1 30"}, "dom.txt, line 1 is not a domain"),
         ({"var": "1 0\n1 0"}, "var.txt, line 2: cell 1 is given twice"),
         ({"var": "1 4"}, "line 1: there is no domain 4"),
+        ({"ctr": "\n"}, "ctr.txt has no constraints"),
         ({"ctr": "1 3 C > 4"}, "ctr.txt, line 1: there is no link 3"),
         ({"ctr": "1 2 C < 4"}, "line 1 reads '1 2 C < 4'"),
         ({"ctr": "1 2 D = 238 1"}, "not modelled"),

@@ -25,6 +25,7 @@ _NEEDED = ("var.txt", "dom.txt", "ctr.txt")
 _NAMES = (*_NEEDED, "cst.txt")
 _CONSTRAINT = re.compile(r"(\S+)\s+(\S+)\s+(?:[A-Za-z]\s*)?([>=])\s*(\S+)(?:\s+(\S+))?")
 _COST = re.compile(r"\b([ab][0-9]+)[ \t]*=[ \t]*([^\n]*?)[\s,;.]*(?=$|\b[ab][0-9]+[ \t]*=)", re.MULTILINE)
+_COUNT = re.compile(r"number of constraints[^:\n]{0,40}:\s*([0-9]+)")
 _GOALS = {
     "span": r"largest|span",
     "channels": r"number of (different |assigned |used )*(values|frequencies)",
@@ -56,9 +57,14 @@ def read(source: Source) -> nx.Graph:
     for place, line in _lines(files["var.txt"]):
         builder.add_cell(place, *_link(source, place, line.split(), domains, prices))
     graph = builder.graph
+    count = 0
     for count, (place, line) in enumerate(_lines(files["ctr.txt"]), 1):
         require_within(count, "pairs", place)
         _add_constraint(graph, place, line, prices)
+    if not count:
+        raise InputError("ctr.txt has no constraints. Write each as '1 2 D = 238' or '1 9 C > 56'.")
+    if (stated := _COUNT.search(prose)) and stated[1] != str(count):
+        source.note(f"cst.txt speaks of {stated[1]} constraints, but ctr.txt has {count}. Check that it is whole.")
     graph.graph["name"] = folder.resolve().name
     if frequencies := set().union(*domains.values()):
         graph.graph.update(first_channel=min(frequencies), last_channel=max(frequencies))

@@ -103,7 +103,7 @@ def add_pairs(source: Source, builder: Builder, table: Table, *, may_add_cells: 
         if "duplex" in names and "separation" in names and not record.get("separation"):
             if not ratings and not record.get("duplex"):
                 raise InputError(f"{place} has nothing under 'separation' or 'duplex'. Fill one of them in.")
-            record["separation"] = record.get("duplex", "")
+            record["separation"] = "1" if record.get("duplex") else ""
         one, two = label_of(record.pop("from")), label_of(record.pop("to"))
         if may_add_cells:
             builder.add_cell_if_new(place, one)
