@@ -14,7 +14,7 @@ from .search import PaletteSearch
 
 # Shares of a thread are beside the search's share of 1. Each delay lets the search go first.
 _SAT_SHARE, _SAT_DELAY_SECONDS = 8.0, 0.2
-_DESCENT_SHARE, _DESCENT_DELAY_SECONDS = 1.0, 2.0
+_DESCENT_SHARE, _DESCENT_DELAY_SECONDS = 2.0, 1.0
 _COLOURING_SHARE = 0.5
 _FITTING_SHARE, _FITTING_DELAY_SECONDS = 1.0, 0.3
 

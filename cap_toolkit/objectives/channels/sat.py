@@ -16,9 +16,11 @@ from ...exact.cell_order import by_load, outward_from
 from ...exact.sat_solver import NAME, SatSolver
 from ...model.bound import make_bound
 from ...model.errors import SolverError
+from ...model.network import NO_CHANNEL, Ints
 from ...runtime.process.child import Child
 from ...runtime.tasks import Task
 from .run import ChannelsRun
+from .search import PaletteSearch
 
 # A question is put in rounds, each with a budget of conflicts. After each, the subset grows by one part in `_GROWTH`.
 _FIRST_CONFLICTS, _MOST_CONFLICTS, _GROWTH = 2_000, 20_000, 3
@@ -29,10 +31,14 @@ _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
 
 
 class Questions:
-    """A series of questions to one child. They climb from the bound on a growing subset, or descend from the plan."""
+    """A series of questions to one child. They climb from the bound, or descend from the plan.
+
+    Each is asked of a growing subset. The search tries to complete any plan for that, and so shows which cells to add.
+    """
 
     def __init__(self, run: ChannelsRun, climbing: bool) -> None:
         self.run, self.network, self._climbing, self._child = run, run.network, climbing, Child()
+        self._search = PaletteSearch(run, stream=run.workers + climbing)
 
     def task(self) -> Task:
         run = self.run
@@ -84,7 +90,7 @@ class Questions:
         solver = SatSolver(self._child, fitting.clauses, cancelled=run.over)
         cliques = [clique for calls, clique in heaviest if calls >= most - _MOST_IDLE]
         seeds = [*self.network.fixed, *next((clique for _, clique in heaviest), [])]  # every fixed channel counts
-        size = 2 * len(seeds) if self._climbing else len(order)
+        size = 2 * len(seeds)
         conflicts, had_plan = _FIRST_CONFLICTS, run.value is not None
         while run.bound.value <= most <= run.target and had_plan == (run.value is not None):
             for cell in chain(seeds, self._hardest_first(order)):
@@ -94,8 +100,6 @@ class Questions:
                     if each not in fitting.has:
                         fitting.add_cell(each, _completed_by(each, cliques, fitting.place))
             is_whole, is_cut_short = len(fitting.has) == len(order), len(fitting.has) < min(size, len(order))
-            if is_cut_short and not self._climbing:
-                raise Refused("it has too many clauses")
             if (answer := solver.solve(conflicts)) is None:
                 return
             if answer.has_solution is False:
@@ -103,9 +107,13 @@ class Questions:
             elif answer.solution is None:
                 conflicts = min(_MOST_CONFLICTS, conflicts * 3 // 2)
             elif is_whole:
-                self._post_plan(fitting, answer.solution)
-            elif is_cut_short:
-                raise Refused("it has too many clauses")
+                channels = self._plan(fitting, answer.solution)
+                if run.value_of(channels) > most or not run.offer_checked(channels, NAME):
+                    raise SolverError("its plan failed the check")
+            else:
+                yield from self._search.complete(self._plan(fitting, answer.solution))
+                if is_cut_short and most <= run.target:
+                    raise Refused("it has too many clauses")
             yield _SECONDS_PER_ROUND + answer.propagations * _SECONDS_PER_PROPAGATION
             size += size // _GROWTH + 1
 
@@ -119,7 +127,7 @@ class Questions:
         finally:
             run.prove(make_bound("solver", count, cells, solver=NAME))
 
-    def _post_plan(self, fitting: ChannelClauses, solution: NDArray[np.bool_]) -> None:
+    def _plan(self, fitting: ChannelClauses, solution: NDArray[np.bool_]) -> Ints:
         """A solution may give a cell more channels than it needs. Any of them will do, but for a duplex pair."""
         network, chosen = self.network, dict[int, list[int]]()
         for cell in sorted(fitting.has):
@@ -130,9 +138,8 @@ class Questions:
                 own = [channel for channel in own if abs(channel - theirs) == distance]
             free = [channel for channel in own if channel not in network.fixed.get(cell, ())]
             chosen[cell] = free[: network.free_demand[cell]]
-        channels = np.array([channel for own in chosen.values() for channel in own], dtype=np.int64)
-        if self.run.value_of(channels) > fitting.most or not self.run.offer_checked(channels, NAME):
-            raise SolverError("its plan failed the check")
+        lists = (chosen.get(cell, [NO_CHANNEL] * calls) for cell, calls in enumerate(network.free_demand.tolist()))
+        return np.fromiter(chain.from_iterable(lists), dtype=np.int64)
 
 
 def _completed_by(cell: int, cliques: list[list[int]], place: dict[int, int]) -> list[list[int]]:

@@ -23,6 +23,7 @@ NAME = "palette repair"
 _MOVES_PER_CALL, _FEWEST_MOVES = 2, 500  # in a repair, at first
 _FAILURES_PER_LENGTH = 50  # after so many failures in a row, a repair is twice as long, and so on
 _FIRST_PATIENCE, _MORE_PATIENT, _FRESH_STARTS = 100.0, 1.2, 2
+_LENGTH_TO_COMPLETE = 4
 _FORGETTING = 1.01  # a palette's score worsens with each swap that it beats, since it may have been lucky
 _CHANNELS_SAMPLED = (1, 1, 4, 16)  # of so many, the one that is farthest from the palette comes in
 _EVICTIONS_IF_LEFT_OUT = 20  # a call with no channel open is never evicted, but it is trouble too
@@ -65,6 +66,13 @@ class PaletteSearch(Searcher):
             for _ in range(_FRESH_STARTS):
                 yield from self._attempt(nothing, patience)
             patience *= _MORE_PATIENT
+
+    def complete(self, channels: Ints) -> Task:
+        """Try to place the calls that a plan leaves out, on the channels that it has."""
+        palette = np.union1d(channels[channels != NO_CHANNEL], self.run.fixed_channels)
+        yield from self._repair(channels, palette, _LENGTH_TO_COMPLETE)
+        if NO_CHANNEL not in channels:
+            self.run.offer(channels, NAME)
 
     def _attempt(self, plan: Ints, patience: float, narrowing: bool = False) -> Generator[float, None, Ints]:
         """Go on until so many repairs in a row have failed. Returns the last whole plan.
