@@ -112,7 +112,8 @@ def _separate(program: Program, network: Network) -> None:
     # How far apart a cell keeps its own calls. With a single call, no window is too wide.
     spacing = np.where(network.free_demand > 1, network.cosite, UNLIMITED).tolist()
     for clique, gap in clique_cover(network, spacing):
-        for f in range(horizon):
+        # A window that starts on no cell's channel says no more than the next that does.
+        for f in sorted(set().union(*(x[cell] for cell in clique))) if network.goes_by_lists else range(horizon):
             calls = [variable for cell in clique for variable in _window(x[cell], f, min(horizon, f + gap))]
             if calls:
                 problem += pulp.lpSum(calls) - y[f] <= 0
@@ -136,7 +137,7 @@ def _separate_pair(program: Program, cell: int, other: int, gap: int, other_spac
 
 def _window(own: dict[int, Any], start: int, end: int) -> list[Any]:
     """A cell's variables for the channels from `start` to `end` − 1."""
-    return [own[f] for f in range(start, end) if f in own]
+    return [own[f] for f in (own if len(own) < end - start else range(start, end)) if f in own and start <= f < end]
 
 
 def _with_demands(

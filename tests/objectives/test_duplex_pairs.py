@@ -105,6 +105,14 @@ def test_a_formula_grows_with_the_lists_and_not_with_the_gaps_in_them():
     assert clauses(1) == clauses(20) == clauses(5000)
 
 
+@pytest.mark.parametrize("formulation", ["koster", "ip"])
+def test_a_program_has_as_many_choices_as_the_lists_allow(formulation):
+    graph = nx.Graph([(1, 2, {"duplex": 1000}), (2, 3, {"separation": 1500})])
+    nx.set_node_attributes(graph, range(500, 3001, 500), "allowed")
+    model = cap.integer_program(graph, formulation, max_span=3000)
+    assert sum(variable.name.startswith("x_") for variable in model.variables()) == 18
+
+
 def test_first_fit_keeps_every_rule_or_leaves_the_spectrum():
     fitted = 0
     for seed in range(200 * SCALE):
