@@ -52,7 +52,7 @@ def measure(title, networks):
     rows, gaps, release_gaps = [], [], []
     for name, graph in networks.items():
         result = cap.solve(graph, time_limit=options.time_limit)
-        assert cap.verify(graph, result).ok
+        assert cap.verify(graph, result).ok, name
         gaps.append(result.gap)
         row = [name, result.span, result.lower_bound, result.seconds]
         if release:

@@ -69,6 +69,13 @@ def test_a_table_that_overflows_proves_nothing():
     assert next(levels(gaps, demand, 100, most=11)).least_span == 41
 
 
+def test_a_table_that_would_take_the_checker_too_long_proves_nothing(monkeypatch):
+    gaps, demand = np.array([[5, 3], [3, 5]]), np.array([4, 4])
+    *_, last = levels(gaps, demand, 100)
+    monkeypatch.setattr(tables, "_MOST_WORK", last.work - 1)
+    assert [level is None for level in levels(gaps, demand, 100)] == [False, True]
+
+
 def test_the_example_of_the_manual():
     graph = nx.Graph([("A", "B", {"separation": 400}), ("B", "C", {"separation": 300})])
     graph.add_node("A", demand=2, cosite=500)

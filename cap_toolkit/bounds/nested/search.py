@@ -13,15 +13,17 @@ from ...runtime.tasks import Task
 from ..frontier import closest_neighbours
 from . import tables
 
-# These three keep every certificate within the checker's limits.
+# These, and the tables' limit on work, keep a certificate within the checker's budget.
 _LARGEST_SPAN = 1 << 29
-_MOST_OPENINGS = 1_200_000
-_MOST_WORK = 240_000_000
+_MOST_OPENINGS = 800_000
 
 _MOST_CORE_GROUPS = 5_000_000
-_NEAR = 0.9  # a walk bound under this share of the best bound is not worth a start
+_MOST_BASE_OPENINGS = 400_000
+_NEAR = 0.92  # a walk bound under this share of the best bound is not worth a start
 _MOST_OVERLAP = 0.85  # nor is one with more than this share of its cells in an earlier start
-_STRIDES = (0.015, 0.007, 0.003)  # how far above the bound to aim, as a share of it; the next if a table overflows
+_FIRST_STRIDE, _LEAST_STRIDE = 0.015, 0.002  # how far above the bound to aim, as a share of it
+_PROMISING = 0.98  # if a table overflows after its cells have needed this share of the bound, the stride is halved
+_MOST_IDLE_CELLS = 3  # added in a row, with no rise in the span that is needed
 
 
 class Nest(NamedTuple):
@@ -47,14 +49,10 @@ class NestedSearch:
         return self._best <= self.run.target < _LARGEST_SPAN
 
     def task(self) -> Task:
-        while self._is_open and (cells := self._next_core()):
-            self._tried.append(set(cells))
-            core: Nest | None = Nest()
-            for cell in cells:
-                if core and self._is_open:
-                    core = yield from self._add(core, cell, self.run.target)
-            if core:
-                yield from self._climb(core)
+        while self._is_open and (core := self._next_core()):
+            self._tried.append(set(core))
+            base = yield from self._base(core)
+            yield from self._climb(base, core)
 
     def _next_core(self) -> list[int] | None:
         for prices in self._best_prices.leaders():
@@ -76,28 +74,50 @@ class NestedSearch:
         }
         return sorted(worth, key=worth.__getitem__, reverse=True)
 
-    def _climb(self, core: Nest) -> Task:
-        """Add cells to the core until they do not fit a span above the bound, and then aim higher."""
-        demand = self.network.demand
-        for stride in _STRIDES:
-            nest: Nest | None = core
-            span = 0
-            while nest and self._is_open:
-                if span < self._best:
-                    nest, span = core, self._best + int(stride * self._best)
-                closest = closest_neighbours(self.network, nest.cells, demand[list(nest.cells)].tolist(), demand, 1)
-                if not closest or len(nest.cells) == tables.MOST_CELLS:
-                    return
-                nest = yield from self._add(nest, next(iter(closest)), min(span, self.run.target))
+    def _base(self, core: list[int]) -> Generator[float, None, Nest]:
+        """As much of the core as has a small table within the best plan's span. That table serves every lower span."""
+        base = Nest()
+        for cell in core:
+            larger = yield from self._add(base, cell, self.run.target, _MOST_BASE_OPENINGS)
+            if larger is None or not self._is_open:
+                break
+            base = larger
+        return base
 
-    def _add(self, nest: Nest, cell: int, span: int) -> Generator[float, None, Nest | None]:
+    def _climb(self, base: Nest, core: list[int]) -> Task:
+        """Add cells until they do not fit a span above the bound, and then aim higher."""
+        stride, nest, span, idle = _FIRST_STRIDE, base, 0, 0
+        while self._is_open and stride > _LEAST_STRIDE:
+            if span < self._best:
+                nest, span, idle = base, min(self.run.target, self._best + int(stride * self._best)), 0
+            cell = self._next_cell(nest, core)
+            if cell is None or idle == _MOST_IDLE_CELLS:
+                return
+            larger = yield from self._add(nest, cell, min(span, self.run.target), _MOST_OPENINGS)
+            if larger:
+                nest, idle = larger, 0 if larger.level.least_span > nest.level.least_span else idle + 1
+            elif nest.level.least_span > _PROMISING * self._best:
+                stride, span = (span / self._best - 1) / 2, 0
+            else:
+                return
+
+    def _next_cell(self, nest: Nest, core: list[int]) -> int | None:
+        if len(nest.cells) < len(core):
+            return core[len(nest.cells)]
+        if len(nest.cells) == tables.MOST_CELLS:
+            return None
+        demand = self.network.demand
+        weights = demand[list(nest.cells)].tolist()
+        return next(iter(closest_neighbours(self.network, nest.cells, weights, demand, most=1)), None)
+
+    def _add(self, nest: Nest, cell: int, span: int, most_openings: int) -> Generator[float, None, Nest | None]:
         """Post what the cells need with one more. Returns None if their table is too large."""
         cells = [*nest.cells, cell]
         demand = self.network.demand[cells]
         if math.prod((demand + 1).tolist()) >= 2**61:
             return None
-        level = yield from tables.build(self.network.matrix(cells), demand, nest.level, span, _MOST_OPENINGS)
-        if level is None or level.work > _MOST_WORK:
+        level = yield from tables.build(self.network.matrix(cells), demand, nest.level, span, most_openings)
+        if level is None:
             return None
         if level.least_span > self._best:
             self.run.prove(make_bound("nested", level.least_span, [self.network.labels[each] for each in cells]))

@@ -19,6 +19,7 @@ from ...runtime.jit.kernels import Int32s, inline, kernel
 
 MOST_CELLS = 16  # every row is this long, so that it takes a few vector instructions
 
+_MOST_WORK = 140_000_000  # for a table and all within it; the checker takes up to about a step for each unit
 _WORK_PER_SLICE = 500_000
 _SECONDS_PER_WORK = 1e-8
 _WORK_PER_OPENING = 4  # and one for each comparison of two rows
@@ -84,8 +85,8 @@ def build(
         before = int(status[_WORK])
         verdict = _add_groups(subset, inner.table, Table(code, first, ready), scratch, span, before + _WORK_PER_SLICE)
         yield (int(status[_WORK]) - before) * _SECONDS_PER_WORK + 1e-4
-    if verdict == _FULL:
-        return None
+        if verdict == _FULL or inner.work + status[_WORK] > _MOST_WORK:
+            return None
     groups, openings, least_span, work = status.tolist()
     return Level(
         Table(code[:groups], first[: groups + 1], ready[: openings * MOST_CELLS]), least_span, inner.work + work
