@@ -26,9 +26,9 @@ _CHUNK_BYTES, _BAR_WIDTH = 1 << 16, 20
 def data_folder() -> Path:
     if folder := os.environ.get(DATA):
         return Path(folder).expanduser().absolute()
-    import pooch
+    from platformdirs import user_cache_dir  # as pooch would, which takes far longer to import
 
-    return Path(pooch.os_cache("cap-toolkit"))
+    return Path(user_cache_dir("cap-toolkit"))
 
 
 def is_at_hand(entry: Entry) -> bool:
@@ -74,6 +74,8 @@ def _download(file: File, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with _quiet(pooch.get_logger()):
             pooch.retrieve(address, f"sha256:{file.sha256}", fname=path.name, path=path.parent, downloader=get)
+        with contextlib.suppress(OSError):  # pooch leaves it private, but a cluster's users may share the folder
+            path.chmod(path.parent.stat().st_mode & 0o666)
         return
     except requests.HTTPError as error:
         fault = f"the server answered {getattr(error.response, 'status_code', 'with an error')}"
