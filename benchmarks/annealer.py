@@ -1,4 +1,4 @@
-"""One run of sa on dias-11, against the same annealer on a compiled, literal Algorithm 2."""
+"""On dias-11: sa against the same annealer on a compiled, literal Algorithm 2; and `decoder` against `fea`."""
 
 import time
 
@@ -63,3 +63,15 @@ print(
     f"literal: {literal:.1f} s, span {literal_span}. "
     f"sa: {ours.seconds:.3f} s, span {ours.span}. Ratio {literal / ours.seconds:.0f}."
 )
+
+decode, chance = cap.decoder(graph), np.random.default_rng(0)
+orders = [chance.permutation(len(decode.calls)) for _ in range(1000)]
+by_cell = [[decode.calls[call] for call in order] for order in orders]
+decode.span(orders[0])
+started = time.perf_counter()
+plans = [cap.fea(graph, order) for order in by_cell]
+between = time.perf_counter()
+spans = decode.spans(orders)
+by_fea, by_decoder = between - started, time.perf_counter() - between
+assert spans.tolist() == [max(map(max, plan.values())) for plan in plans]
+print(f"An order: fea {1000 * by_fea:.0f} µs, spans {1000 * by_decoder:.1f} µs. Ratio {by_fea / by_decoder:.0f}.")

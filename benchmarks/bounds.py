@@ -5,26 +5,26 @@ import resource
 import time
 
 import networkx as nx
-from common import arguments, geom, show
+from common import arguments, names_in, network, references, show
 
 import cap_toolkit as cap
 
 options = arguments(__doc__, data=True, time_limit=3.0)
-margins = {
-    name: (value := cap.lower_bound(graph, time_limit=options.time_limit).value, value - reference["clique_walk_bound"])
-    for name, graph, reference in geom(options.data)
+values = {
+    name: cap.lower_bound(network(f"geom/{name}", options.data), time_limit=options.time_limit).value
+    for name in names_in("geom", options.data)
 }
-print(
-    "At or above the walk bound of the cliques: "
-    f"{sum(margin >= 0 for _, margin in margins.values())} of {len(margins)}."
+walks = {name: row["clique_walk_bound"] for name, row in references(options.data, "geom").items()}
+show(
+    ("network", "bound", "walk bound of the cliques"),
+    [(name, value, walks.get(name)) for name, value in values.items()],
 )
-print("Above it:", ", ".join(f"{name} {value}" for name, (value, margin) in margins.items() if margin > 0), "\n")
 
 dense, chance = nx.gnp_random_graph(500, 0.9, seed=0), random.Random(0)
 weighted = nx.Graph((one, two, {"separation": chance.randint(1, 5)}) for one, two in dense.edges)
 rows = []
 for name, graph in (
-    ("DSJC125.5", cap.load(options.data / "dimacs" / "DSJC125.5.col")),
+    ("DSJC125.5", network("dimacs/DSJC125.5", options.data)),
     ("500 cells, density 0.9", dense),
     ("the same, separations 1 to 5", weighted),
 ):

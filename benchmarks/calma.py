@@ -1,4 +1,4 @@
-"""The CELAR and GRAPH radio-link networks, against the values in calma/reference.csv.
+"""The CELAR and GRAPH radio-link networks, against their best known values.
 
 Each network is first read by the few lines below, which share nothing with the toolkit. The graph must agree with
 them, and so must each plan and its value. `proved` says that a strict `verify` has rechecked the proof.
@@ -6,12 +6,11 @@ them, and so must each plan and its value. `proved` says that a strict `verify` 
 --method takes one or several, such as auto,toulbar2. --load-only compares every folder, and solves none.
 """
 
-import csv
 import re
 import time
 import warnings
 
-from common import arguments, show
+from common import arguments, names_in, path_of, published, show
 
 import cap_toolkit as cap
 
@@ -104,12 +103,14 @@ COLUMNS = (
 options = arguments(
     __doc__, data=True, objective="span", method="auto", only="", time_limit=60.0, seed=0, load_only=False
 )
-folders = {path.name: path for path in sorted((options.data / "calma").iterdir()) if path.is_dir()}
+folders = {
+    name: path_of(f"calma/{name}", options.data)
+    for name in names_in("calma", options.data)
+    if re.search(options.only, name)
+}
 if options.load_only:
     print(f"{len([load(folder) for folder in folders.values()])} networks agree with the independent parse.")
 else:
-    with (options.data / "calma" / "reference.csv").open() as file:
-        known = [row for row in csv.DictReader(file) if row["objective"] == options.objective]
-    best = {row["instance"]: int(row["best_known"]) for row in known if re.search(options.only, row["instance"])}
+    best = published("calma", options.objective)
     methods = options.method.split(",")
-    show(COLUMNS, [measure(folders[name], best[name], each) for name in best if name in folders for each in methods])
+    show(COLUMNS, [measure(folders[name], best[name], each) for name in folders if name in best for each in methods])

@@ -2,16 +2,19 @@
 
 import argparse
 import csv
+import warnings
 from pathlib import Path
 
 import cap_toolkit as cap
+from cap_toolkit.instances.catalogue import COLLECTIONS, Entry, fetching
+from cap_toolkit.studies.best_known import listed
 
 
 def arguments(description, *, data=False, **options):
     """Parse the command line. Each keyword becomes an option with that default, and False makes it a flag."""
     parser = argparse.ArgumentParser(description=description)
     if data:
-        parser.add_argument("data", type=Path, help="the folder of networks that docs/benchmarks.md describes")
+        parser.add_argument("data", type=Path, nargs="?", help="a folder of networks, to use in place of the catalogue")
     for name, default in options.items():
         flag = f"--{name.replace('_', '-')}"
         if default is False:
@@ -23,19 +26,44 @@ def arguments(description, *, data=False, **options):
     return parsed
 
 
-def references(path):
+def references(data, folder):
     """The rows of a reference.csv by network, each with its whole numbers by column. A folder need not have one."""
-    if not path.exists():
+    if data is None or not (path := data / folder / "reference.csv").exists():
         return {}
     with path.open() as file:
         rows = {row.pop("instance"): row for row in csv.DictReader(file)}
-    return {name: {column: int(value) for column, value in row.items()} for name, row in rows.items()}
+    return {
+        name: {column: int(value) for column, value in row.items() if value.isdigit()} for name, row in rows.items()
+    }
 
 
-def geom(data, **options):
-    """Each GEOM network's name, its graph, and its row of reference.csv."""
-    for name, reference in references(data / "geom" / "reference.csv").items():
-        yield name, cap.load(data / "geom" / f"{name}.col", **options), reference
+def path_of(name, data):
+    """The file or folder of a network such as "geom/GEOM20": in `data` if that is given, or else the catalogue's."""
+    if data is None:
+        fetching.fetch(Entry(name))
+    collection, short = name.split("/")
+    return (data or fetching.data_folder()) / collection / COLLECTIONS[collection].files[0].format(short).split("/")[0]
+
+
+def network(name, data, **options):
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # such as that penalties have no effect
+        return cap.load(name if data is None else path_of(name, data), **options)
+
+
+def names_in(collection, data):
+    """A collection's networks, or those of them that `data` holds."""
+    names = cap.collection(collection)
+    return [name for name in names if data is None or path_of(f"{collection}/{name}", data).exists()]
+
+
+def published(collection, objective="span", **options):
+    """The best known value of each network that has one, less those that the toolkit found itself."""
+    return {
+        row.network.name: row.known.value
+        for row in reversed(listed())
+        if (row.network.collection, row.objective, row.options) == (collection, objective, options)
+        and not row.known.source.startswith("cap-toolkit")
+    }
 
 
 def seconds_to_plan(result):

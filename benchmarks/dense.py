@@ -2,7 +2,7 @@
 
 import statistics
 
-from common import arguments, show
+from common import arguments, network, show
 
 import cap_toolkit as cap
 
@@ -24,7 +24,7 @@ def seconds_to_reach(graph, target, seed):
 options = arguments(__doc__, data=True, time_limit=20.0, seeds=5)
 rows = []
 for name, target in TARGETS.items():
-    graph = cap.load(options.data / "dimacs" / f"{name}.col")
+    graph = network(f"dimacs/{name}", options.data)
     times = [seconds_to_reach(graph, target, seed) for seed in range(options.seeds)]
     reached = [seconds for seconds in times if seconds is not None]
     spread = (statistics.median(reached), max(reached)) if reached else (None, None)

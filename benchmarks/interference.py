@@ -8,7 +8,7 @@ import warnings
 
 import networkx as nx
 import numpy as np
-from common import arguments, show
+from common import arguments, network, show
 
 import cap_toolkit as cap
 from cap_toolkit.objectives.interference.annealing import Annealer
@@ -18,20 +18,20 @@ from cap_toolkit.objectives.solve import start_run
 from cap_toolkit.runtime.tasks import finish
 
 GSM = {
-    "K": ("cost259/K.scen", None),
-    "Swisscom": ("cost259/Swisscom.scen", None),
-    "siemens1": ("cost259/siemens1.scen", None),
-    "siemens2": ("cost259/siemens2.scen", None),
-    "GSM2-227/29": ("cardiff/GSM2-227.ctr", "1-29"),
-    "GSM2-227/39": ("cardiff/GSM2-227.ctr", "1-39"),
-    "GSM2-184/39": ("cardiff/GSM2-184.ctr", "1-39"),
+    "K": ("cost259/K", None),
+    "Swisscom": ("cost259/Swisscom", None),
+    "siemens1": ("cost259/siemens1", None),
+    "siemens2": ("cost259/siemens2", None),
+    "GSM2-227/29": ("cardiff/GSM2-227", "1-29"),
+    "GSM2-227/39": ("cardiff/GSM2-227", "1-39"),
+    "GSM2-184/39": ("cardiff/GSM2-184", "1-39"),
 }
 
 
 def gsm_networks(options):
     for name in options.networks.split(",") if options.networks else GSM:
-        path, band = GSM[name]
-        yield name, cap.load(options.data / path, band=band)
+        source, band = GSM[name]
+        yield name, network(source, options.data, band=band)
 
 
 def scattered(cells, neighbours, seed, channels):

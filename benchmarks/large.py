@@ -71,5 +71,6 @@ release = options.release and Release(options.release)
 if options.wide:
     measure("wide", wide_networks(options.seed, options.wide))
 else:
-    measure("from generated/", {path.stem: cap.load(path) for path in sorted(options.data.glob("generated/*.col"))})
+    if options.data:
+        measure("from generated/", {path.stem: cap.load(path) for path in sorted(options.data.glob("generated/*.col"))})
     measure("made afresh", fresh_networks(options.seed))

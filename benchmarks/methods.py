@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import networkx as nx
-from common import arguments, seconds_to_plan, show
+from common import arguments, network, seconds_to_plan, show
 
 import cap_toolkit as cap
 from cap_toolkit.runtime.supervision import cores
@@ -16,8 +16,8 @@ options = arguments(__doc__, data=True, time_limit=5.0, seeds=3, long_limit=60.0
 networks = {
     "dias-11": cap.load("dias-11"),
     "dias-12": cap.load("dias-12"),
-    "GEOM40a": cap.load(options.data / "geom" / "GEOM40a.col"),
-    "GEOM60b": cap.load(options.data / "geom" / "GEOM60b.col"),
+    "GEOM40a": network("geom/GEOM40a", options.data),
+    "GEOM60b": network("geom/GEOM60b", options.data),
     "hexagonal": cap.random_hex(6, hot_spots=2, seed=11),
     "geometric": cap.random_geometric(60, seed=11),
 }

@@ -2,37 +2,47 @@
 
 A network counts as proved only if `verify` rechecks its certificate. --only keeps the networks whose names match a
 regular expression. --release DIR sets another version beside this one: the two take turns to go first.
+--save DIR keeps each result there.
 """
 
 import re
 import resource
 import statistics
+from pathlib import Path
 from typing import NamedTuple
 
 import sets
-from common import arguments, references, show
+from common import arguments, published, references, show
 from release import Release
 
 import cap_toolkit as cap
+from cap_toolkit.formats.documents import one_line
+from cap_toolkit.formats.result_documents import result_document
 
 
 class Outcome(NamedTuple):
     span: int
     bound: int
+    kind: str | None
     is_proved: bool
     seconds: float
 
 
 def ours(graph):
-    result = cap.solve(graph, time_limit=options.time_limit, seed=options.seed)
+    result = cap.solve(graph, options.method, time_limit=options.time_limit, seed=options.seed)
     verdict = cap.verify(graph, result)
     assert verdict.ok, verdict
-    return Outcome(result.span, verdict.lower_bound, result.span == verdict.lower_bound, result.seconds)
+    if options.save:
+        document = result_document(result) | {"trace": []}
+        Path(options.save, f"{graph.name}.json").write_text(one_line(document).replace(", ", ",") + "\n")
+    return Outcome(
+        result.span, verdict.lower_bound, result.bound.source, result.span == verdict.lower_bound, result.seconds
+    )
 
 
 def released(graph):
-    result = release.solve(graph, time_limit=options.time_limit, seed=options.seed)
-    return Outcome(result.span, result.lower_bound, result.gap == 0 and result.has_certificate, result.seconds)
+    result = release.solve(graph, method=options.method, time_limit=options.time_limit, seed=options.seed)
+    return Outcome(result.span, result.lower_bound, None, result.gap == 0 and result.has_certificate, result.seconds)
 
 
 def measure(set_name):
@@ -53,8 +63,7 @@ def summary(outcomes):
 
 
 def under_the_prototype(set_name, outcomes):
-    folder, _ = sets.FOLDERS.get(set_name, ("", ""))
-    known = references(options.data / folder / "reference.csv")
+    known = references(options.data, "generated" if set_name in sets.GENERATED else set_name)
     return [name for name, each in outcomes.items() if each.bound < known.get(name, {}).get("prototype_bound", 0)]
 
 
@@ -63,6 +72,8 @@ options = arguments(
     data=True,
     sets="restricted,cardiff,multicolouring,dimacs,cost259",
     only="",
+    method="auto",
+    save=None,
     time_limit=60.0,
     seed=0,
     count=2,
@@ -75,9 +86,12 @@ for set_name in options.sets.split(","):
     by_version = measure(set_name)
     if names := list(by_version["this"]):
         columns = [f"{version}: {field.replace('_', ' ')}" for version in versions for field in Outcome._fields]
-        show(
-            ("network", *columns), [(name, *(x for each in by_version.values() for x in each[name])) for name in names]
-        )
+        best = published("geom", unit_demands=True) if set_name == "geom-unit" else published(set_name)
+        rows = [
+            (name, best.get(name.removesuffix("-unit")), *(x for each in by_version.values() for x in each[name]))
+            for name in names
+        ]
+        show(("network", "published", *columns), rows)
         weak += under_the_prototype(set_name, by_version["this"])
         for version, outcomes in by_version.items():
             summaries.append((set_name, version, *summary(outcomes.values())))

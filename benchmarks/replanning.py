@@ -109,15 +109,15 @@ def load_kernels():
 
 release = options.release and Release(options.release)
 load_kernels()
-reference = references(options.data / "replanning" / "reference.csv")
+reference = references(options.data, "replanning")
 aims = [aim for part, aim in (("replan", "retunes"), ("serve", "unserved")) if part in names(options.only)]
 if aims:
-    cases = {name: stored(options.data / "replanning", name) for name in names(options.stored)}
+    cases = {name: stored(options.data / "replanning", name) for name in names(options.stored) if options.data}
     cases |= {name: generated(name) for name in names(options.generated)}
     for aim in aims:
         posed = {name: (c.changed, c.today) if aim == "retunes" else (c.short, None) for name, c in cases.items()}
         beside_cp_sat(aim, posed, options.time_limit, options.cp_sat_limit)
-if "operators" in names(options.only):
+if "operators" in names(options.only) and options.data:
     beside_cp_sat("retunes", operators(options.data / "rsi"), options.operators_limit, options.operators_limit)
 if "large" in names(options.only):
     columns = ("network", "calls", "first plan s", "its retunes", "retunes", "bound", "rechecked", "plan s", "bound s")

@@ -5,7 +5,6 @@
 --only keeps the networks whose names match a regular expression.
 """
 
-import csv
 import random
 import re
 import time
@@ -13,10 +12,13 @@ from functools import partial
 from itertools import combinations
 
 import networkx as nx
-import sets
-from common import arguments, show
+from common import arguments, network, show
 
 import cap_toolkit as cap
+
+# A sample of the DIMACS graphs that POP-SAT proves within 20 s, by its authors' table.
+QUICK_FOR_POP_SAT = """1-FullIns_4 1-FullIns_5 1-Insertions_4 2-FullIns_5 2-Insertions_3 4-FullIns_4 4-Insertions_3
+abb313GPIA homer le450_15a mug100_1 myciel3 myciel5 queen5_5 queen9_9 r125.1"""
 
 
 def without_geometry(seed):
@@ -39,9 +41,7 @@ def without_geometry(seed):
 def networks(set_name):
     if set_name == "random":
         return {f"random-{k}": partial(without_geometry, k) for k in range(options.seed, options.seed + options.count)}
-    with (options.data / "dimacs" / "reference.csv").open() as file:
-        quick = {row["instance"] for row in csv.DictReader(file) if float(row["pop_sat_seconds"] or 20) < 20}
-    return {name: make for name, make in sets.networks("dimacs", options.data).items() if name in quick}
+    return {name: partial(network, f"dimacs/{name}", options.data) for name in QUICK_FOR_POP_SAT.split()}
 
 
 def measure(name, graph):
