@@ -15,6 +15,10 @@ if TYPE_CHECKING:  # the tables of methods are read by `--help`, which loads no 
     from .network import Network
 
 
+class NotHonoured(InputError):
+    """The network has a rule that the method cannot keep."""
+
+
 class Rule(NamedTuple):
     """`words` completes the sentence "This network has ..."."""
 
@@ -52,4 +56,4 @@ def require_honoured(network: Network, kind: str, name: str, honours: Mapping[st
         able = [repr(other) for other, rules in honours.items() if can_take(network, rules)]
         remedy = f"Use {' or '.join(able)} instead." if able else f"No {kind} honours all of this network's rules."
         words = " and ".join(rule.words for rule in unknown)
-        raise InputError(f"This network has {words}, which the {kind} {name!r} does not honour. {remedy}")
+        raise NotHonoured(f"This network has {words}, which the {kind} {name!r} does not honour. {remedy}")

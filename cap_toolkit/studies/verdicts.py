@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..exact.size import TooLarge
 from ..model.result import Result
+from ..model.rules import NotHonoured
 from ..model.words import figure
 from .contenders.attempts import Attempt
 from .questions import Question
@@ -39,10 +40,10 @@ def known_from(result: Result) -> BestKnown:
 
 
 def built_in_attempt(question: Question, method: str, **options: Any) -> Attempt:
-    """Run one of our own methods. Besides the outcomes of a user's, it may have refused the network as too large."""
+    """Run one of our own methods. Besides the outcomes of a user's, it may refuse the network's size or its rules."""
     try:
         return attempt_of(question.solve(method, **options))
-    except TooLarge as refusal:
+    except (TooLarge, NotHonoured) as refusal:
         return Attempt("refused", problems=(str(refusal),))
 
 

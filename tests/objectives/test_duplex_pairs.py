@@ -212,3 +212,8 @@ def test_link_repair_serves_more_links_than_first_fit():
     ]
     assert served[1].plan_source == "link repair"
     assert served[1].value < served[0].value
+
+
+def test_a_comparison_goes_on_without_a_method_that_cannot_keep_a_pair():
+    table = cap.compare(nx.Graph([(1, 2, {"duplex": 4, "separation": 4})]), ["sa", "search"])
+    assert [row.verdict for row in table.rows if row.method in ("sa", "search")] == ["refused", "optimal"]
