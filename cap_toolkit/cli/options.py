@@ -15,7 +15,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..formats.catalogue import FORMAT_NAMES
+from ..formats.known_formats import FORMAT_NAMES
 from ..model.errors import InputError
 from ..model.labels import printable
 from ..model.objectives import OBJECTIVES

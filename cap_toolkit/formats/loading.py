@@ -20,8 +20,8 @@ from ..model.errors import InputError, shown, suggestion
 from ..model.limits import MAX_SEPARATION
 from . import separations
 from .band import apply_band, as_band
-from .catalogue import FORMAT_NAMES
 from .costs import CELL_COSTS, PAIR_COSTS
+from .known_formats import FORMAT_NAMES
 from .numerals import ranges_as_text
 from .paths import FilePath, as_path, naming
 from .reading_record import READINGS, Reading, given_options

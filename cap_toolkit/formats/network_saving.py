@@ -11,7 +11,7 @@ import networkx as nx
 from ..model.costs import require_valid
 from ..model.errors import InputError, shown, suggestion
 from ..model.network import compile_graph
-from .catalogue import FORMATS
+from .known_formats import FORMATS
 from .paths import DELIMITERS, extension
 from .tables import delimited, workbook
 from .tables.rows import Sheets

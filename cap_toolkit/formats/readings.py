@@ -8,7 +8,7 @@ import networkx as nx
 
 from ..model.errors import InputError
 from .builder import note_look_alikes
-from .catalogue import FORMAT_NAMES, FORMATS, Format, format_of
+from .known_formats import FORMAT_NAMES, FORMATS, Format, format_of
 from .source import NO_NETWORK, Doubt, Options, Source, counted
 
 # Every other format marks itself, so only these can be mistaken for each other.

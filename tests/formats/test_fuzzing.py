@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import NAMED, ROOT, THREE, scratch
 
 import cap_toolkit as cap
-from cap_toolkit.formats.catalogue import FORMATS
+from cap_toolkit.formats.known_formats import FORMATS
 
 PIECES = [
     "", "0", "-1", "1e999", "9" * 30, "1.5", "²", "null", "true", "[]", "{}", "[", "(", "<", "}", '"', "\n", ",",

@@ -38,6 +38,7 @@ KINDS: dict[str, Callable[[Subnetwork, Evidence, Budget], int]] = {
 def certified_bound(graph: nx.Graph, certificate: Any, most_steps: int = MOST_STEPS) -> int:
     """The bound that a certificate proves for a valid graph. Raises `Refused` if it does not hold, or is too large.
 
+    >>> import networkx as nx
     >>> certified_bound(nx.complete_graph(3), {"kind": "clique", "cells": [0, 1, 2], "separation": 1})
     3
     """

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from ...model.errors import InputError
 from ..builder import simplified
-from ..catalogue import EDGE_FORMATS
+from ..known_formats import EDGE_FORMATS
 from ..numerals import is_number
 from ..passed_over import counts_in, note_passed_over
 from ..source import Doubt, Row, Source, counted

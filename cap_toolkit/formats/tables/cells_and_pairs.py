@@ -11,7 +11,7 @@ from ...model import attributes, labels
 from ...model.errors import InputError, shown
 from .. import attribute_values, costs
 from ..builder import Builder
-from ..catalogue import EDGE_FORMATS
+from ..known_formats import EDGE_FORMATS
 from ..numerals import is_number
 from ..passed_over import note_passed_over
 from ..source import Row, Source, counted, listed

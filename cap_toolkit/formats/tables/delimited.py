@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from ...model.errors import InputError, shown
-from ..catalogue import EDGE_FORMATS
+from ..known_formats import EDGE_FORMATS
 from ..source import Row, Source
 from .headings import channel_columns, likely_role
 from .rows import Sheets, tidy

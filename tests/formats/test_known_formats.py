@@ -9,10 +9,10 @@ from support import ROOT, load_with_notes
 
 import cap_toolkit as cap
 from cap_toolkit.cli import main
-from cap_toolkit.formats import catalogue
+from cap_toolkit.formats import known_formats
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-FORMATS = [each for each in catalogue.FORMATS if not each.is_folder]
+FORMATS = [each for each in known_formats.FORMATS if not each.is_folder]
 MANUAL = (ROOT / "docs" / "formats.md").read_text("utf-8")
 EXAMPLES = re.findall(r"`([\w-]+\.\w+)`(?:, with `([^`]+)`)?:\n\n```\w+\n(.*?)```", MANUAL, re.DOTALL)
 IN_A_ROW = [[0, 2, 0], [2, 0, 1], [0, 1, 0]]
