@@ -133,7 +133,8 @@ def tangle():
 
 @pytest.mark.parametrize("objective", ["retunes", "unserved"])
 def test_a_run_within_a_band_gets_the_proof_that_nothing_fits(in_this_process, monkeypatch, objective):
-    """The other bounds on the span are kept out of it, and the twins are merged on the way."""
+    """The other bounds are kept out of it, and the twins are merged on the way."""
+    monkeypatch.setattr("cap_toolkit.objectives.retunes.auto._by_all_means", lambda *_: (0.0 for _ in ()))
     monkeypatch.setattr(Bounding, "task", lambda _: (0.0 for _ in ()))
     graph = split_into_twins(tangle())
     graph.graph["last_channel"] = 16
