@@ -24,7 +24,8 @@ from .search import PaletteSearch
 
 # A question is put in rounds, each with a budget of conflicts. After each, the subset grows by one part in `_GROWTH`.
 _FIRST_CONFLICTS, _MOST_CONFLICTS, _GROWTH = 2_000, 20_000, 3
-_MOST_CLAUSES, _MOST_CELLS, _MOST_EDGES = 2_000_000, 5_000, 200_000
+_MOST_CELLS, _MOST_EDGES = 5_000, 200_000
+_MOST_CLAUSES_CLIMBING, _MOST_CLAUSES_DESCENDING = 2_000_000, 800_000  # for memory, as both run at once
 _MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10
 _MOST_IDLE, _MOST_CLIQUES, _MOST_CLIQUES_LISTED = 4, 100, 20_000
 _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
@@ -38,6 +39,7 @@ class Questions:
 
     def __init__(self, run: ChannelsRun, climbing: bool) -> None:
         self.run, self.network, self._climbing, self._child = run, run.network, climbing, Child()
+        self._most_clauses = _MOST_CLAUSES_CLIMBING if climbing else _MOST_CLAUSES_DESCENDING
         self._search = PaletteSearch(run, stream=run.workers + climbing)
 
     def task(self) -> Task:
@@ -94,7 +96,7 @@ class Questions:
         conflicts, had_plan = _FIRST_CONFLICTS, run.value is not None
         while run.bound.value <= most <= run.target and had_plan == (run.value is not None):
             for cell in chain(seeds, self._hardest_first(order)):
-                if len(fitting.has) >= size or fitting.clauses.count > _MOST_CLAUSES or run.over():
+                if len(fitting.has) >= size or fitting.clauses.count > self._most_clauses or run.over():
                     break
                 for each in (cell, *self.network.partners.get(cell, ())[:1]):
                     if each not in fitting.has:
