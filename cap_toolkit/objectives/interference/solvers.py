@@ -54,6 +54,7 @@ def ask(run: InterferenceRun, name: str, grain: int, job: str, *arguments: Any) 
         run.solver_failed(name, error)
         return
     if answer is None:
+        run.note(f"{name} was stopped before it answered, so the plan is not its own.")
         return
     run.offer_checked(np.array(answer.channels, dtype=np.int64), answer.solver)
     if answer.doubt:
