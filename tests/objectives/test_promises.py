@@ -43,7 +43,7 @@ HARD = {
     "retunes": lambda: (nx.gnp_random_graph(250, 0.05, seed=1), {"today": dict.fromkeys(range(250), 1)}),
     "unserved": lambda: (in_a_narrow_band(150), {}),
     "interference": lambda: (in_a_narrow_band(80, penalty=1), {}),
-    "channels": lambda: (nx.gnp_random_graph(80, 0.5, seed=1), {}),
+    "channels": lambda: (nx.gnp_random_graph(110, 0.5, seed=1), {}),
 }
 
 

@@ -90,6 +90,8 @@ class Annealer:
             self.has_cooled = True
             yield from self._cool_again_and_again()
             yield from self._reheat_the_best()
+            if run.iterations is None:
+                run.stop("time_limit")  # all that is left was kept back to offer the plan
         finally:  # a cooling that was cut short may still have the best plan
             if self._has_news:
                 self._offer()
