@@ -1,5 +1,6 @@
 """What every method promises. Speed is for the benchmarks: here a run must end for the right reason."""
 
+import contextlib
 import json
 import os
 import signal
@@ -7,6 +8,7 @@ import subprocess
 import sys
 
 import networkx as nx
+import psutil
 import pulp
 import pytest
 from processes import descendants, is_gone
@@ -164,8 +166,11 @@ def test_a_crashed_solver_loses_no_plan(method):
     before = descendants()
 
     def kill(_):
+        # The guards are spared. A solver that one had only just started would outlive it, out of this test's sight.
         for process in descendants() - before:
-            process.kill()
+            with contextlib.suppress(psutil.NoSuchProcess):
+                if process.ppid() != os.getpid():
+                    process.kill()
 
     result = cap.solve(hard_network(), method, time_limit=PATIENT, callback=kill)
     assert (result.status, result.stop_reason) == ("feasible", "solver_failed")
