@@ -60,6 +60,7 @@ NEEDED_BY = {
     "tabu search": Goal("le450_25c", span=26),
     "beam search": Goal("GEOM120b", span=186),
     "rounding": Goal("DSJC125.9gb", span=497),
+    "splitting": Goal("without_geometry-1021", bound=44),
     "CaDiCaL": Goal("2-Insertions_3", bound=4),
     "branching": Goal("crowded-2", span=48),
     "cycle bound": Goal("sparse-1", bound=5),
@@ -74,7 +75,7 @@ NEEDED_BY = {
     "branching bound": Goal("R100_5g", bound=43),
     "twins": Goal("dias-16-calls", span=253, bound=253),
 }
-PLAN_SOURCES = [*SEARCHES, auto.SAT, BRANCHING]
+PLAN_SOURCES = [*SEARCHES, *auto.OTHER_SEARCHES]
 
 
 def without_row(name):
@@ -101,6 +102,7 @@ def parts_behind(result, is_restricted):
         result.plan_source: True,
         pieces.NAME: result.plan_source in (pieces.NAME, "table repair"),
         auto.SAT: kind == "solver" or result.plan_source == auto.SAT,
+        "splitting": kind == "splits" or result.plan_source == "splitting",
         f"{kind} bound": True,
         "walk bound": kind in ("walk", "orders"),
         "stable sets bound": kind in ("stable", "window"),

@@ -102,6 +102,23 @@ def dense_shadowed(seed):
     return graph
 
 
+def without_geometry(seed):
+    """10 to 50 cells and up to 160 calls. Any two cells interfere with the same chance, from 0.2 to 0.8."""
+    chance = random.Random(seed)
+    cells, density = chance.randint(10, 50), chance.uniform(0.2, 0.8)
+    widest, most_calls = chance.choice([1, 2, 3, 5, 10, 20]), chance.choice([1, 1, 2, 3, 5, 8])
+    most_calls = min(most_calls, 320 // cells - 1)
+    while sum(demands := [chance.randint(1, most_calls) for _ in range(cells)]) > 160:
+        pass
+    graph = nx.Graph()
+    for cell, demand in enumerate(demands):
+        graph.add_node(cell, demand=demand, cosite=chance.randint(1, widest))
+    for pair in combinations(graph, 2):
+        if chance.random() < density:
+            graph.add_edge(*pair, separation=chance.randint(1, widest))
+    return graph
+
+
 def wide(seed):
     """Separations in the hundreds, as when channels are counted in kHz."""
     return cap.random_geometric(40, radius=0.4, max_demand=4, max_separation=600, cosite=700, seed=seed)

@@ -5,37 +5,19 @@
 --only keeps the networks whose names match a regular expression.
 """
 
-import random
 import re
 import time
 from functools import partial
-from itertools import combinations
 
 import networkx as nx
 from common import arguments, network, show
+from fresh import without_geometry
 
 import cap_toolkit as cap
 
 # A sample of the DIMACS graphs that POP-SAT proves within 20 s, by its authors' table.
 QUICK_FOR_POP_SAT = """1-FullIns_4 1-FullIns_5 1-Insertions_4 2-FullIns_5 2-Insertions_3 4-FullIns_4 4-Insertions_3
 abb313GPIA homer le450_15a mug100_1 myciel3 myciel5 queen5_5 queen9_9 r125.1"""
-
-
-def without_geometry(seed):
-    """10 to 50 cells and up to 160 calls. Any two cells interfere with the same chance, from 0.2 to 0.8."""
-    chance = random.Random(seed)
-    cells, density = chance.randint(10, 50), chance.uniform(0.2, 0.8)
-    widest, most_calls = chance.choice([1, 2, 3, 5, 10, 20]), chance.choice([1, 1, 2, 3, 5, 8])
-    most_calls = min(most_calls, 320 // cells - 1)
-    while sum(demands := [chance.randint(1, most_calls) for _ in range(cells)]) > 160:
-        pass
-    graph = nx.Graph()
-    for cell, demand in enumerate(demands):
-        graph.add_node(cell, demand=demand, cosite=chance.randint(1, widest))
-    for pair in combinations(graph, 2):
-        if chance.random() < density:
-            graph.add_edge(*pair, separation=chance.randint(1, widest))
-    return graph
 
 
 def networks(set_name):

@@ -1,4 +1,4 @@
-"""A checker of `walk`, `stable` and `sat` certificates that follows docs/certificates.md, with the standard library.
+"""A checker of `walk`, `stable`, `splits` and `sat` certificates, by docs/certificates.md and the standard library.
 
     python reference_checker.py network.json result.json
 
@@ -10,7 +10,8 @@ import json
 import struct
 import sys
 import zlib
-from itertools import combinations, count, pairwise, product, takewhile
+from collections import deque
+from itertools import combinations, count, pairwise, permutations, product, takewhile
 
 
 def require(holds):
@@ -218,8 +219,39 @@ def follow(given, proof):
         clauses[len(clauses) + 1] = lemma
 
 
+def splits(cells, certificate):
+    span, proof = certificate["bound"] - 1, iter(zlib.decompress(base64.b64decode(certificate["proof"])))
+    require(span >= 1 and all(cells.r))
+    cell_of = [i for i in cells.all for _ in range(cells.r[i])]
+    open_to = [[f for f in range(span) if not cells.is_closed(i, f)] for i in cell_of]
+    pairs = [(a, b, cells.c[cell_of[a]][cell_of[b]]) for a, b in permutations(range(len(cell_of)), 2)]
+
+    def narrowed(ranges):
+        while True:
+            left = [[f for f in own if low <= f <= high] for own, (low, high) in zip(open_to, ranges, strict=True)]
+            if not all(left):
+                return None
+            low, high = [own[0] for own in left], [own[-1] for own in left]
+            for a, b, gap in pairs:
+                if gap and (high[b] < low[a] + gap or (b < a and cell_of[a] == cell_of[b])):
+                    low[a], high[b] = max(low[a], low[b] + gap), min(high[b], high[a] - gap)
+            if ranges == (ranges := list(zip(low, high, strict=True))):
+                return ranges
+
+    queue = deque([[(0, span - 1)] * len(cell_of)])
+    if all(len(own) == span for own in open_to):
+        queue[0][(cells.r[0] - 1) // 2] = (0, (span - 1) // 2)
+    while queue:
+        if ranges := narrowed(queue.popleft()):
+            require((call := next(proof, len(ranges))) < len(ranges))
+            low, high = ranges[call]
+            for half in (low, (low + high) // 2), ((low + high) // 2 + 1, high):
+                queue.append([*ranges[:call], half, *ranges[call + 1 :]])
+    return certificate["bound"]
+
+
 def proven(network, certificate):
-    check = {"walk": walk, "stable": stable, "sat": sat}[certificate["kind"]]
+    check = {"walk": walk, "stable": stable, "splits": splits, "sat": sat}[certificate["kind"]]
     return check(Cells(network, certificate), certificate)
 
 

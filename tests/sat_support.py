@@ -28,7 +28,8 @@ def network_of_any_rules(seed):
     chance = random.Random(seed)
     if seed % 5 < 2:
         graph = random_network(seed, cells=6, gap=1, restricted=seed % 10 == 0)
-        nx.set_edge_attributes(graph, 1, "separation")
+        may_move = [pair for pair in graph.edges if not all("fixed" in graph.nodes[cell] for cell in pair)]
+        nx.set_edge_attributes(graph, dict.fromkeys(may_move, 1), "separation")
         nx.set_node_attributes(graph, {cell: 1 for cell in graph if chance.random() < 0.9}, "cosite")
     else:
         graph = network_of_any_shape(seed)

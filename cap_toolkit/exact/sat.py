@@ -20,13 +20,13 @@ from ..runtime.run import Run
 from ..runtime.tasks import Task
 from .cell_order import by_load, heavy_clique, outward_from, with_full_cliques
 from .reductions import fit, joined, peel
+from .rungs import next_rung
 from .sat_solver import NAME, SatSolver
 
 # A question is put in rounds, each with a budget of conflicts, so that other tasks get their turn in between.
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 30_000
 _GROWTH = 6  # in each round, a subset grows by one part in this many
 _FEW_CELLS = 64  # so few are taken whole as soon as a subset of them is hard
-_HARDER = 5  # a climb aims at a question that takes this many times the work of the last one
 _MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10  # the checker reads the network too
 _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
 _FITS_PER_SLICE, _SECONDS_PER_SLICE = 1000, 0.05
@@ -76,12 +76,8 @@ class Questions:
 
     def _next_rung(self) -> int:
         """A third of the way from the bound to the plan; or further, if the work has been rising slowly."""
-        run, refuted = self.run, self._seconds_to_refute
-        span = (2 * run.bound.value + run.target) // 3
-        if refuted:
-            last = max(refuted)
-            far_easier = [earlier for earlier, seconds in refuted.items() if seconds * _HARDER <= refuted[last]]
-            span = max(span, 2 * last - max(far_easier, default=last))
+        run = self.run
+        span = max((2 * run.bound.value + run.target) // 3, next_rung(self._seconds_to_refute))
         if self.network.goes_by_lists:  # a wider span is the same question, until it takes in another open channel
             span = min(_open_from(self.network, cell, span) for cell in range(self.network.cells))
         return min(span, run.target)

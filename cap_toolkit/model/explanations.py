@@ -73,7 +73,7 @@ def _in_reading_order(bound: Bound, cells: Sequence[Hashable]) -> Sequence[Hasha
     """A ring keeps its order. The order of a SAT proof means nothing to a reader."""
     if bound.kind != "cycle" and all(isinstance(cell, int) for cell in cells):
         return sorted(cells)  # type: ignore[type-var]
-    return sorted(cells, key=str) if bound.kind == "sat" else cells
+    return sorted(cells, key=str) if bound.kind in ("sat", "splits") else cells
 
 
 def _calls(bound: Bound) -> str:
@@ -132,6 +132,10 @@ def _stable_sets(bound: Bound) -> str:
     return f"Too few of them can share {place} for {_calls(bound)} to fit a shorter span."
 
 
+def _splits(bound: Bound) -> str:
+    return f"Case by case, halving the ranges of channels for {_calls(bound)} rules out every shorter plan."
+
+
 def _sat(bound: Bound) -> str:
     return f"Step by step, a SAT solver's proof rules out every shorter plan for {_calls(bound)}."
 
@@ -150,6 +154,7 @@ _REASONS: dict[str, Callable[[Bound], str]] = {
     "channels": _channels,
     "stable": _stable_sets,
     "window": _stable_sets,
+    "splits": _splits,
     "sat": _sat,
     "solver": _solver,
 }

@@ -13,7 +13,7 @@ from ..runtime.run import Run
 from ..runtime.tasks import Share, Task, finish, interleave
 from .runs import BandRun
 from .span import METHODS
-from .span.first_steps import in_threads
+from .span.first_steps import in_threads, while_moves_last
 
 # Shares of a thread are beside a search's share of 1. Each delay lets the search go first.
 _PROOF_SHARE, _PROOF_DELAY_SECONDS = 3.0, 0.01
@@ -38,15 +38,7 @@ def search_and_prove(run: BandRun, searches: Mapping[Any, list[Share]], proof: T
     threads = [list(shares) for shares in searches.values()]
     threads[-1].append(Share(proof, _PROOF_SHARE, _PROOF_DELAY_SECONDS))
     threads[0].append(Share(solving, _SOLVE_SHARE, _SOLVE_DELAY_SECONDS))
-    in_threads(run, [_one_thread(run, search, shares) for search, shares in zip(searches, threads, strict=True)])
-
-
-def _one_thread(run: BandRun, search: Any, shares: list[Share]) -> Task:
-    """Under an iteration budget, all of a thread's tasks end when its search has made its moves."""
-    for seconds in interleave(run, *shares):
-        if search.moves_left <= 0:
-            return
-        yield seconds
+    in_threads(run, [while_moves_last(run, *thread) for thread in zip(searches, threads, strict=True)])
 
 
 def solver_seconds(run: Run) -> float:

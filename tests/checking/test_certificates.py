@@ -54,7 +54,7 @@ def nudged(value, chance):
     return value + chance.choice([-1, 1, value]) if isinstance(value, int) else value
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "sat"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("sat", "splits")])
 def test_invented_certificates_prove_nothing_false(kind):
     tight = 0
 

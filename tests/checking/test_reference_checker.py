@@ -10,6 +10,7 @@ import networkx as nx
 import reference_checker
 from bound_support import bounds_of, split_into_twins, walks
 from sat_support import climbed, network_of_any_rules
+from splitting_support import climbed_by_splitting
 from support import PATIENT, optimum
 
 import cap_toolkit as cap
@@ -26,6 +27,7 @@ def real_bounds():
     for seed in range(45):
         graph = network_of_any_rules(seed)
         yield graph, bounds_of(graph, walks) + bounds_of(graph, stable_set_bounds) + climbed(graph)[1]
+        yield graph, climbed_by_splitting(graph)[1]
     ring = nx.cycle_graph(5)
     nx.set_node_attributes(ring, {0: 3, 1: 3, 2: 3, 3: 2, 4: 2}, "demand")
     nx.set_node_attributes(ring, {cell: [1, 2] for cell in (2, 3, 4)}, "blocked")
@@ -38,7 +40,7 @@ def test_it_agrees_with_the_toolkit_on_every_field(tmp_path, in_this_process):
     met = Counter()
     for graph, bounds in real_bounds():
         network = saved(graph, tmp_path / "network.json")
-        for bound in (each for each in bounds if each.kind in ("walk", "stable", "sat")):
+        for bound in (each for each in bounds if each.kind in ("walk", "stable", "splits", "sat")):
             certificate = json.loads(json.dumps(bound.certificate))
             assert reference_checker.proven(network, certificate) == certified_bound(graph, certificate) >= bound.value
             met.update(f"{bound.kind} {field}" for field in (*certificate, certificate.get("symmetry")))
@@ -47,6 +49,7 @@ def test_it_agrees_with_the_toolkit_on_every_field(tmp_path, in_this_process):
     fields = {
         "walk": "prices groups separations",
         "stable": "prices groups stretches cases",
+        "splits": "proof groups fixed_neighbours",
         "sat": "none mirror colours cliques groups fixed_neighbours",
     }
     assert [field for kind in fields for field in fields[kind].split() if not met[f"{kind} {field}"]] == []

@@ -47,6 +47,11 @@ def test_each_search_alone_improves_on_first_fit(name):
     assert cap.verify(graph, result).ok
 
 
+def test_an_iteration_budget_ends_rounding_when_it_runs_alone():
+    result = cap.solve(colouring(), "search", searches=["rounding"], iterations=50, time_limit=PATIENT)
+    assert result.stop_reason == "iterations"
+
+
 @pytest.mark.parametrize("method", ["auto", "search"])
 def test_with_no_search_the_plan_is_first_fits(method):
     result = cap.solve(cap.load("six-cell"), method, searches=[], iterations=1000, time_limit=PATIENT)

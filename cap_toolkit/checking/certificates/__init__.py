@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from . import channels, cycle, nested, orders, packing, sat, simple, stable_sets, walk
+from . import channels, cycle, nested, orders, packing, sat, simple, splits, stable_sets, walk
 from .budget import MOST_STEPS, Budget
 from .evidence import Evidence, Refused, claimed_bound, require
 from .subnetwork import Subnetwork
@@ -31,6 +31,7 @@ KINDS: dict[str, Callable[[Subnetwork, Evidence, Budget], int]] = {
     "channels": channels.check,
     "stable": stable_sets.check,
     "window": stable_sets.check_window,
+    "splits": splits.check,
     "sat": sat.check,
 }
 

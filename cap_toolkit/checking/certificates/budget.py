@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from .evidence import require
 
-# A step is one turn of a simple Python loop, about 0.1 µs. So the longest recheck takes some 15 seconds.
+# A step is one turn of a simple Python loop. So the longest recheck takes some 15 seconds.
+SECONDS_PER_STEP = 1e-7
 MOST_STEPS = 150_000_000
 MOST_BYTES = 400_000_000
 

@@ -95,6 +95,7 @@ class _Diver:
         program, settled = self.program, []
         exponent = self.chance.uniform(*_EXPONENTS)
         while program.channels <= channels_left:
+            self.searcher.take_moves(seconds_each=1.0, most=1)  # so that an iteration budget ends the dives too
             sets, amounts = program.used()
             chosen = self._choose(sets, amounts, exponent)
             copies = max(1, int(amounts[chosen] + TOLERANCE))

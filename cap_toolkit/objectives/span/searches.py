@@ -103,7 +103,7 @@ class Team(Searcher):
             return
         local = self._start(is_guided=False)
         guided = self._start(is_guided=True) if self.stream == 0 else {}
-        if self.stream == 0 and not self.started:
+        if self.stream == 0 and not self.started and SEARCHES.keys() >= set(self._names):
             self.run.note("None of the searches suits this network, so none was run.")
         for seconds in interleave(self.run, Share(self._search_locally(local)), *guided.values()):
             yield seconds

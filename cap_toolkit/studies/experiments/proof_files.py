@@ -48,6 +48,6 @@ def _with_proofs(item: Any, convert: Callable[[Any], Any]) -> Any:
     """A list of runs, a run or a manifest, with each proof converted. Only the objects within those are searched."""
     if isinstance(item, list):
         return [_with_proofs(run, convert) for run in item]
-    if item.get("kind") in ("sat", "clashes") and "proof" in item:
+    if item.get("kind") in ("sat", "splits", "clashes") and "proof" in item:
         return {**item, "proof": convert(item["proof"])}
     return {key: _with_proofs(value, convert) if isinstance(value, dict) else value for key, value in item.items()}
