@@ -168,5 +168,5 @@ def large_wide(seed):
 
 KINDS = (
     *(fragmented, listed, shadowed, pinned, transmitters, near_twins, multicolouring, dense_shadowed, dense_blocks),
-    *(crowded, wide, large_wide, uniform, sparse),
+    *(crowded, wide, large_wide, uniform, sparse, without_geometry),
 )

@@ -18,12 +18,12 @@ _SAT_HONOURS = WITH_DUPLEX
 
 # Shares are relative to the search for plans, which has 1.
 _EAGER_SHARE, _LEAST_SHARE = 10.0, 0.1
-_EARLY_DELAY_SECONDS, _DELAY_SECONDS = 0.03, 0.2
-_SPLITTING_PATIENCE_SECONDS, _PATIENCE_SECONDS_WHILE_BEHIND = 10.0, 0.15
+_EARLY_DELAY_SECONDS, _DELAY_SECONDS, _LATE_DELAY_SECONDS = 0.03, 0.2, 1.0
+_SPLITTING_PATIENCE_SECONDS, _SPLITTING_MOMENT_SECONDS, _LASTING_SPLITTING_SHARE = 10.0, 0.1, 1.0
 _CALLS_TO_HALVE_SAT_SHARE, _GAP_TO_HALVE_SAT_SHARE = 100, 10
 _SAT_PATIENCE_SECONDS, _MOST_VARIABLES_WHILE_EAGER = 30.0, 25_000
 _MOST_CHANNELS_THAT_SAT_COUNTS, _SAT_WEIGHT_BEHIND_COUNTING = 12, 0.15
-_MOST_CALLS_PER_LINK = 2  # on average, in a network like those of benchmarks/calma.py
+_MOST_CALLS_PER_CELL = 2  # on average, where SAT does well
 _MOST_CLAUSES_IN_AUTO = 2_000_000
 
 
@@ -44,7 +44,7 @@ def solve(run: Run, searches: object = None) -> None:
     if climb:
         last.append(Share(climb.task(), lambda: _splitting_share(climb), _EARLY_DELAY_SECONDS))
         for shares in others:  # these threads keep more of their time for the plan
-            shares.append(Share(climb.task(), lambda: _splitting_share(climb) / 2, _DELAY_SECONDS))
+            shares.append(Share(climb.task(), lambda: _splitting_share(climb) / 2, _LATE_DELAY_SECONDS))
     if SAT in names and can_take(run.network, _SAT_HONOURS):
         questions = Questions(run, _MOST_CLAUSES_IN_AUTO)
         has_few_colours = run.network.widest_separation == 1 and not _takes_counting(run)
@@ -54,9 +54,14 @@ def solve(run: Run, searches: object = None) -> None:
 
 
 def _splitting_share(climb: splitting.Climb) -> float:
-    """It takes most of a thread until it is stuck. It is soon left alone if it cannot even reach the other bounds."""
-    patience = _PATIENCE_SECONDS_WHILE_BEHIND if climb.is_behind else _SPLITTING_PATIENCE_SECONDS
-    return _LEAST_SHARE + _EAGER_SHARE / (1 + (climb.seconds / patience) ** 2)
+    """While the best bound is its own, it takes most of a thread until it is stuck.
+
+    Otherwise it gets only a moment of that for each question; and little more, if it cannot reach the other bounds.
+    """
+    is_leading = climb.run.checkable_bound.kind == "splits"
+    patience = _SPLITTING_PATIENCE_SECONDS if is_leading else _SPLITTING_MOMENT_SECONDS
+    lasting = _LEAST_SHARE if climb.is_behind else _LASTING_SPLITTING_SHARE
+    return lasting + _EAGER_SHARE / (1 + (climb.seconds / patience) ** 2)
 
 
 def _suits_sat(run: Run) -> bool:
@@ -76,13 +81,14 @@ def _sat_share(run: Run, questions: Questions, climb: splitting.Climb | None) ->
     On a small formula it takes most of the thread, until it is stuck on a question that would not even end the run.
     But where splitting keeps up with the other bounds, that is far quicker.
     """
-    if run.network.goes_by_lists and run.network.free_calls <= _MOST_CALLS_PER_LINK * run.network.cells:
+    has_many_calls = run.network.free_calls > _MOST_CALLS_PER_CELL * run.network.cells
+    if run.network.goes_by_lists and not has_many_calls:
         # A wide gap is then few open channels, and no other bound sees a duplex pair.
         return _EAGER_SHARE / (1 + (questions.seconds / _SAT_PATIENCE_SECONDS) ** 2)
     gap = max(0, run.target - run.bound.value)
     hope = max(_LEAST_SHARE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
     lasting = hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
-    if not _suits_sat(run) or (climb and not climb.is_behind):
+    if not _suits_sat(run) or (climb and not climb.is_behind) or (has_many_calls and _takes_counting(run)):
         return lasting
     weight = _SAT_WEIGHT_BEHIND_COUNTING if _takes_counting(run) else 1.0
     patience = weight * _SAT_PATIENCE_SECONDS / (1 + max(0, run.target - questions.span))
