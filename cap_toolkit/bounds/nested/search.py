@@ -23,6 +23,7 @@ _NEAR = 0.92  # a walk bound under this share of the best bound is not worth a s
 _MOST_OVERLAP = 0.85  # nor is one with more than this share of its cells in an earlier start
 _FIRST_STRIDE, _LEAST_STRIDE = 0.015, 0.002  # how far above the bound to aim, as a share of it
 _PROMISING = 0.98  # if a table overflows after its cells have needed this share of the bound, the stride is halved
+_CELLS_TRIED = 8
 _MOST_IDLE_CELLS = 3  # added in a row, with no rise in the span that is needed
 
 
@@ -55,14 +56,18 @@ class NestedSearch:
             yield from self._climb(base, core)
 
     def _next_core(self) -> list[int] | None:
-        for prices in self._best_prices.leaders():
-            cells = self._dearest_first(prices)
+        """The cells of a strong walk bound; or else those of the best bound, whatever its kind."""
+        priced = [self._dearest_first(each) for each in self._best_prices.leaders() if each.value > _NEAR * self._best]
+        for cells in (*priced, self._bottleneck()):
             groups = math.prod((self.network.demand[cells] + 1).tolist())
             is_new = all(len(old.intersection(cells)) <= _MOST_OVERLAP * len(cells) for old in self._tried)
-            is_small = 0 < len(cells) <= tables.MOST_CELLS and groups <= _MOST_CORE_GROUPS
-            if is_new and is_small and prices.value > _NEAR * self._best:
+            if is_new and 0 < len(cells) <= tables.MOST_CELLS and groups <= _MOST_CORE_GROUPS:
                 return cells
         return None
+
+    def _bottleneck(self) -> list[int]:
+        named = set(self.run.checkable_bound.cells)
+        return [cell for cell, label in enumerate(self.network.labels) if label in named and self.network.demand[cell]]
 
     def _dearest_first(self, prices: Prices) -> list[int]:
         """The cells with a price. Each multiplies the groups by its demand plus one, which counts against it."""
@@ -90,10 +95,10 @@ class NestedSearch:
         while self._is_open and stride > _LEAST_STRIDE:
             if span < self._best:
                 nest, span, idle = base, min(self.run.target, self._best + int(stride * self._best)), 0
-            cell = self._next_cell(nest, core)
-            if cell is None or idle == _MOST_IDLE_CELLS:
+            cells = self._next_cells(nest, core)
+            if not cells or idle == _MOST_IDLE_CELLS:
                 return
-            larger = yield from self._add(nest, cell, min(span, self.run.target), _MOST_OPENINGS)
+            larger = yield from self._add_best(nest, cells, min(span, self.run.target))
             if larger:
                 nest, idle = larger, 0 if larger.level.least_span > nest.level.least_span else idle + 1
             elif nest.level.least_span > _PROMISING * self._best:
@@ -101,14 +106,25 @@ class NestedSearch:
             else:
                 return
 
-    def _next_cell(self, nest: Nest, core: list[int]) -> int | None:
+    def _next_cells(self, nest: Nest, core: list[int]) -> list[int]:
         if len(nest.cells) < len(core):
-            return core[len(nest.cells)]
+            return [core[len(nest.cells)]]
         if len(nest.cells) == tables.MOST_CELLS:
-            return None
+            return []
         demand = self.network.demand
         weights = demand[list(nest.cells)].tolist()
-        return next(iter(closest_neighbours(self.network, nest.cells, weights, demand, most=1)), None)
+        return list(closest_neighbours(self.network, nest.cells, weights, demand, most=_CELLS_TRIED))
+
+    def _add_best(self, nest: Nest, cells: list[int], span: int) -> Generator[float, None, Nest | None]:
+        """Add the first cell that raises the span needed. If none does, add the one with the smallest table."""
+        smallest = None
+        for cell in cells:
+            larger = yield from self._add(nest, cell, span, _MOST_OPENINGS)
+            if larger and larger.level.least_span > nest.level.least_span:
+                return larger
+            if larger and (smallest is None or larger.level.size < smallest.level.size):
+                smallest = larger
+        return smallest
 
     def _add(self, nest: Nest, cell: int, span: int, most_openings: int) -> Generator[float, None, Nest | None]:
         """Post what the cells need with one more. Returns None if their table is too large."""

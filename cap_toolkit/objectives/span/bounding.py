@@ -54,7 +54,7 @@ BOUNDS = {
         lambda job: NestedSearch(job.run, job.best_prices).task(),
         honours=WITH_DUPLEX,
         is_first_choice=lambda network: False,  # it starts from the walk bound's prices
-        suits=lambda network: network.widest_separation > _WIDEST_BY_CHANNEL,
+        suits=lambda network: _suits_nesting(network),
         least_weight=4.0,
     ),
     "channels": BoundSearch(
@@ -76,6 +76,7 @@ _LASTING_SHARE = 1.0
 _PATIENCE_SECONDS_AT_ONE_PERCENT = 20.0  # the fruitless time that halves the lasting share; less for a wider gap
 _CELLS_TO_HALVE_PATIENCE = 300  # in a large network, the gap is more often on the side of the plan
 _WIDEST_BY_CHANNEL = 30  # with wider separations, the pass by channel seldom has few enough states
+_WIDEST_BY_WINDOW, _MOST_CELLS_IF_SMALL = 3, 60
 _SECOND_CHOICE = 0.25  # the weight of a search that the network's structure does not call for, unless it is in the lead
 _ONE_SHORT = 5.0  # the weight of stable sets that are one channel short of a proof, which their branching may find
 # The first choices prove most networks within their head start, with fewer kernels to load. It is counted at a share
@@ -120,6 +121,12 @@ class _Effort:
 
 def _goes_by_channel(network: Network) -> bool:
     return network.restricted and network.widest_separation <= _WIDEST_BY_CHANNEL
+
+
+def _suits_nesting(network: Network) -> bool:
+    """A dozen cells can decide a small network. In a large one they add to the walk bound only at wide separations."""
+    is_small = network.cells <= _MOST_CELLS_IF_SMALL
+    return network.widest_separation > (_WIDEST_BY_WINDOW if is_small else _WIDEST_BY_CHANNEL)
 
 
 def _walk_bounds(run: Run) -> Task:
