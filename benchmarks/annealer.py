@@ -8,7 +8,7 @@ from common import arguments
 
 import cap_toolkit as cap
 from cap_toolkit.heuristics.paper.fea import starting_order
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 
 
 @numba.njit

@@ -14,7 +14,7 @@ from cap_toolkit.bounds.nested.search import NestedSearch
 from cap_toolkit.bounds.quick import prove_quick_bounds
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.bounds.walks.search import WalkSearch
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.prices import BestPrices, Prices
 from cap_toolkit.objectives.span.twins import on_near_twins, with_twins_merged
 from cap_toolkit.runtime.run import Run

@@ -17,7 +17,7 @@ from cap_toolkit.checking.certificates.budget import Budget
 from cap_toolkit.checking.certificates.sat import fitting_clauses
 from cap_toolkit.checking.certificates.subnetwork import Subnetwork
 from cap_toolkit.exact import cadical, sat, trimming
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.objectives.span.twins import with_twins_merged
 from cap_toolkit.runtime.run import Run
 from cap_toolkit.runtime.tasks import finish

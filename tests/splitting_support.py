@@ -10,7 +10,7 @@ import networkx as nx
 
 import cap_toolkit as cap
 from cap_toolkit.exact.splitting.climb import Climb
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.objectives.span.first_steps import in_threads
 from cap_toolkit.objectives.span.twins import with_twins_merged
 from cap_toolkit.runtime.run import Run

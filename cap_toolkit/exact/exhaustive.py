@@ -38,7 +38,7 @@ def exhaustive_optimum(network: Network) -> Optimum | None:
     """The optimum, or None if the network is not tiny enough.
 
     >>> from cap_toolkit import load
-    >>> from cap_toolkit.model.network import compile_graph
+    >>> from cap_toolkit.model.compiling import compile_graph
     >>> exhaustive_optimum(compile_graph(load("six-cell"))).span
     12
     """

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from ..runtime.process.child import Child
 from ..runtime.run import Run
+from .integer import SECONDS_TO_ANSWER, Settings
 
-_SECONDS_TO_ANSWER = 0.4  # a solver that overruns its own time limit by more than this is ended
 _MOVES_PER_NODE = 10_000  # what a node of branch and bound counts for, under an iteration budget
 
 
@@ -67,10 +67,10 @@ def solve_packing(
     deadline = time.time() + seconds
 
     def should_stop() -> bool:
-        return cancelled() or time.time() > deadline + _SECONDS_TO_ANSWER
+        return cancelled() or time.time() > deadline + SECONDS_TO_ANSWER
 
     job = f"{__package__}.packing_program:run_job"
-    answer = child.call(job, packing, solver, nodes, deadline, cancelled=should_stop)
+    answer = child.call(job, packing, Settings(solver, nodes, deadline), cancelled=should_stop)
     if answer is None:
         return Choice("")
     name, chosen, proof, doubt = answer

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import pulp
 
+from .integer import Settings
 from .packing import Packing
 from .pulp_adapter import solve_problem
 
 
-def run_job(
-    packing: Packing, solver: Any, nodes: int | None, deadline: float
-) -> tuple[str, list[int], str | None, str | None]:
-    """The solver's name, the slots that it chose, and the `proof` and the `doubt` of its `Verdict`."""
+def run_job(packing: Packing, settings: Settings) -> tuple[str, list[int], str | None, str | None]:
+    """The solver's name, the slots that it chose, and the `proof` and the `doubt` of its `Ending`."""
     problem = pulp.LpProblem("packing", pulp.LpMinimize)
     x = {
         slot: problem.add_variable(f"x_{slot}", 0, 1, cat="Binary") for quota in packing.quotas for slot in quota.slots
@@ -28,6 +25,6 @@ def run_job(
         problem += taken == quota.calls if quota.is_exact else taken <= quota.calls
     for clique in packing.cliques:
         problem += pulp.lpSum([x[slot] for slot in clique]) <= 1
-    verdict = solve_problem(problem, solver, nodes, warm=False, deadline=deadline)
+    ending = solve_problem(problem, settings)
     chosen = [slot for slot, variable in x.items() if (variable.value() or 0) > 0.5]
-    return verdict.solver, chosen, verdict.proof, verdict.doubt
+    return ending.solver, chosen, ending.proof, ending.doubt

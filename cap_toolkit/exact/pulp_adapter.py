@@ -7,13 +7,12 @@ import math
 import os
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pulp
 
-from .integer import Answer, Job
-from .programs import FORMULATIONS, Program
+from .integer import Answer, Settings
 from .trust import reason_for_doubt
 
 _IS_PULP_3 = hasattr(pulp, "PULP_CBC_CMD")
@@ -21,7 +20,7 @@ _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.1, 1e6  # GLPK counts milliseconds in 32
 _NEARLY_ALL = 0.95  # a solver that has used this share of its time is taken to have run out
 
 
-class Verdict(NamedTuple):
+class Ending(NamedTuple):
     """How a solve ended. `proof` is "Optimal", "Infeasible" or None. `doubt` says why this solver can give none."""
 
     solver: str
@@ -30,27 +29,22 @@ class Verdict(NamedTuple):
     doubt: str | None
 
 
-def run_job(job: Job) -> Answer:
-    """Build one of the programs of least span, and solve it."""
-    program = FORMULATIONS[job.formulation](job.network, job.horizon, job.floor)
-    if job.start is not None:
-        _set_start(program, job.network.arrays.cell_of.tolist(), job.start)
-    verdict = solve_problem(program.problem, job.solver, job.nodes, warm=job.start is not None, deadline=job.deadline)
-    channels = [channel for own in program.x for channel, taken in own.items() if (taken.value() or 0) > 0.5]
+def answer_to(problem: Any, x: Sequence[Mapping[int, Any]], settings: Settings, warm: bool = False) -> Answer:
+    """Solve a program in which ``x[cell][channel]`` is 1 if a free call of the cell takes the channel."""
+    ending = solve_problem(problem, settings, warm)
+    channels = [channel for own in x for channel, taken in own.items() if (taken.value() or 0) > 0.5]
     bound = None
-    if verdict.proof == "Optimal":
-        bound = round(pulp.value(program.problem.objective))
-    elif verdict.proof == "Infeasible":
-        bound = job.horizon + 1
-    return Answer(verdict.solver, channels, bound, verdict.timed_out, verdict.doubt)
+    if ending.proof:
+        bound = round(pulp.value(problem.objective) or 0) if ending.proof == "Optimal" else math.inf
+    return Answer(ending.solver, channels, bound, ending.timed_out, ending.doubt)
 
 
-def solve_problem(problem: Any, solver: Any, nodes: int | None, warm: bool, deadline: float) -> Verdict:
+def solve_problem(problem: Any, settings: Settings, warm: bool = False) -> Ending:
     """Solve any PuLP problem that minimises a whole number. The values are left in its variables, unchecked.
 
-    `solver` is the user's, or None for CBC, which then explores at most `nodes` nodes and, if `warm`, starts from
-    the variables' initial values. `deadline` is on the clock of `time.time`.
+    If `warm`, CBC starts from the variables' initial values.
     """
+    solver, nodes, deadline = settings
     if solver is None:
         name, solver = "CBC", _default_cbc(nodes, warm)
     else:
@@ -70,7 +64,7 @@ def solve_problem(problem: Any, solver: Any, nodes: int | None, warm: bool, dead
     # CBC calls a run optimal, or infeasible, when its time ends in the wrong phase.
     timed_out = time.perf_counter() - started > _NEARLY_ALL * solver.timeLimit
     proof = None if doubt or timed_out else _proof(problem, outcome)
-    return Verdict(name, proof, timed_out, doubt)
+    return Ending(name, proof, timed_out, doubt)
 
 
 def _default_cbc(nodes: int | None, warm: bool) -> Any:
@@ -117,13 +111,3 @@ def _proof(problem: Any, outcome: Any) -> str | None:
     if outcome.status.name == "GapLimit" and outcome.objective is not None:
         return "Optimal" if (outcome.best_bound or 0) > outcome.objective - 0.5 else None
     return None
-
-
-def _set_start(program: Program, cells: list[int], channels: list[int]) -> None:
-    """Give the variables a plan, as the cell and the channel of each call. It must use the whole horizon."""
-    taken = set(zip(cells, channels, strict=True))
-    for cell, own in enumerate(program.x):
-        for channel, variable in own.items():
-            variable.setInitialValue(int((cell, channel) in taken))
-    for variable in program.y:
-        variable.setInitialValue(1)

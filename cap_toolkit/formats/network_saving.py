@@ -8,9 +8,9 @@ from typing import Any
 
 import networkx as nx
 
+from ..model.compiling import compile_graph
 from ..model.costs import require_valid
 from ..model.errors import InputError, shown, suggestion
-from ..model.network import compile_graph
 from .known_formats import FORMATS
 from .paths import DELIMITERS, extension
 from .tables import delimited, workbook

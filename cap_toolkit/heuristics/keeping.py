@@ -11,6 +11,7 @@ from ..model.homes import NO_CHANNEL, NO_HOME, Homes
 from ..model.network import Arrays, Ints, Network
 from ..model.pair_fit import first_fit_with_pairs
 from ..runtime.jit.kernels import inline, kernel
+from .inner.bisection import first_at_least
 from .paper.fea import first_fit, starting_order
 
 ChannelLists = list[list[int]]
@@ -111,17 +112,10 @@ def calls_at_home(network: Network, homes: Homes, channels: Ints) -> Ints:
 
 @inline
 def find_home(homes: Homes, cell: int, channel: int) -> int:
-    """The place in `homes.channel` of a cell's home on a channel, or NO_HOME. By binary search."""
-    low, high = homes.first[cell], homes.first[cell + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if homes.channel[middle] == channel:
-            return middle
-        if homes.channel[middle] < channel:
-            low = middle + 1
-        else:
-            high = middle
-    return NO_HOME
+    """The place in `homes.channel` of a cell's home on a channel, or NO_HOME."""
+    end = homes.first[cell + 1]
+    place = first_at_least(homes.channel, homes.first[cell], end, channel)
+    return place if place < end and homes.channel[place] == channel else NO_HOME
 
 
 @kernel

@@ -16,9 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .attributes import channel_list, refuse_misspelt, whole
+from .compiling import compile_graph
 from .errors import InputError, shown
 from .limits import MAX_SEPARATION
-from .network import Ints, compile_graph
+from .network import Ints
 from .restrictions import FixedClash
 
 MAX_COST = 10**15  # a float holds every whole number up to this

@@ -17,7 +17,7 @@ def first_fit_with_pairs(network: Network, kept: Mapping[int, list[int]] | None 
     The cells with the fewest open channels go first. Some calls may be `kept` on channels, though never half a pair.
 
     >>> import networkx as nx
-    >>> from .network import compile_graph
+    >>> from .compiling import compile_graph
     >>> first_fit_with_pairs(compile_graph(nx.Graph([("up", "down", {"duplex": 5}), ("up", "other")]))).tolist()
     [0, 5, 1]
     """

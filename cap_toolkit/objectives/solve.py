@@ -12,8 +12,9 @@ import numpy as np
 
 from ..model.attributes import require_simple_graph
 from ..model.bound import Bound
+from ..model.compiling import compile_graph
 from ..model.errors import InputError, shown
-from ..model.network import Ints, Network, Plan, compile_graph
+from ..model.network import Ints, Network, Plan
 from ..model.result import Result, describe_progress
 from ..runtime import clock
 from ..runtime.jit.second_core import compiling_ahead

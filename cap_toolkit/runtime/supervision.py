@@ -13,7 +13,8 @@ from typing import TypeVar
 import networkx as nx
 
 from ..model.attributes import real, whole
-from ..model.network import Network, compile_graph
+from ..model.compiling import compile_graph
+from ..model.network import Network
 from . import clock
 from .run import Run
 

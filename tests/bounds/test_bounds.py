@@ -16,7 +16,7 @@ from cap_toolkit.bounds.walks import search as walk_search
 from cap_toolkit.bounds.walks import states
 from cap_toolkit.bounds.walks.prices import SCALE, Master, price
 from cap_toolkit.checking.certificates import certified_bound
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 
 
 def every_bound(graph, steps=3000):

@@ -15,7 +15,7 @@ import cap_toolkit as cap
 from cap_toolkit.bounds.channels import channel_pass
 from cap_toolkit.bounds.channels.search import _fit_calls, _keeps_cosites
 from cap_toolkit.checking.certificates import certified_bound
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.prices import BestPrices, Prices
 
 

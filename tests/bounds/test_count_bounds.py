@@ -14,8 +14,8 @@ from cap_toolkit.bounds.slots import Slots
 from cap_toolkit.bounds.unserved import UnservedBounds
 from cap_toolkit.checking.certificates.clashes import certified_retunes, steps_to_recheck
 from cap_toolkit.checking.certificates.shortfalls import certified_unserved
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.homes import homes_in, homes_of
-from cap_toolkit.model.network import compile_graph
 from cap_toolkit.objectives.retunes.goal import Goal
 from cap_toolkit.objectives.retunes.proof import RetuneProof
 from cap_toolkit.objectives.solve import start_run

@@ -9,7 +9,7 @@ from support import PATIENT, networks, optimum
 import cap_toolkit as cap
 from cap_toolkit.bounds.nested import tables
 from cap_toolkit.checking.certificates import Refused, certified_bound
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 
 
 def levels(gaps, demand, span, most=10**5):

@@ -20,7 +20,7 @@ from cap_toolkit.checking.certificates import Refused, certified_bound
 from cap_toolkit.checking.certificates.budget import Budget
 from cap_toolkit.checking.certificates.cases import refute
 from cap_toolkit.checking.certificates.set_search import members_of, sets_above
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.runtime.run import Run
 from cap_toolkit.runtime.tasks import finish
 

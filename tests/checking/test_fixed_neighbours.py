@@ -9,7 +9,7 @@ from support import PATIENT, ROOT, optimum
 import cap_toolkit as cap
 from cap_toolkit.checking.certificates import Refused, certified_bound
 from cap_toolkit.formats.earlier_versions import with_fixed_neighbours_named
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.objectives.span.twins import with_twins_merged
 from cap_toolkit.runtime.run import Run
 

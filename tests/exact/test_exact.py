@@ -1,3 +1,5 @@
+import math
+
 import highspy
 import networkx as nx
 import pulp
@@ -8,9 +10,9 @@ from support import PATIENT, ROOT, hard_network, networks, optimum, random_netwo
 
 import cap_toolkit as cap
 from cap_toolkit.exact import integer
-from cap_toolkit.exact.pulp_adapter import run_job
 from cap_toolkit.exact.reductions import fit, joined, peel
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
+from cap_toolkit.objectives.span.by_program import run_job
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -30,8 +32,8 @@ def test_each_program_equals_brute_force_with_no_help(formulation, graph, room):
     network, best = compile_graph(graph), optimum(graph)
     horizon = max(best + room, network.fixed_span)
     if network.free_calls:
-        answer = run_job(integer.Job(formulation, network, horizon, network.fixed_span, None, None, None, 1e12))
-        assert answer.bound == best
+        answer = run_job(formulation, network, horizon, network.fixed_span, None, integer.Settings())
+        assert answer.bound == (best if best <= horizon else math.inf)
 
 
 @given(networks(cells=8, narrow=False), st.integers(1, 40))

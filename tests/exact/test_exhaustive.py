@@ -6,7 +6,7 @@ from support import networks, optimum, span
 
 import cap_toolkit as cap
 from cap_toolkit.exact.exhaustive import exhaustive_optimum
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 
 
 @pytest.mark.parametrize(("cells", "demand", "gap"), [(4, 2, 3), (3, 3, 9), (6, 1, 4), (5, 2, 1)])

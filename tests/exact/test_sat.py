@@ -18,7 +18,7 @@ from cap_toolkit.checking.certificates.clauses import Clauses
 from cap_toolkit.checking.certificates.refutation import refute
 from cap_toolkit.exact import cadical, sat, trimming
 from cap_toolkit.formats.result_documents import bound_document, result_document
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.objectives.span.bounding import Bounding
 from cap_toolkit.studies.experiments import folders
 

@@ -12,7 +12,7 @@ from cap_toolkit.heuristics.beams import beam, bottleneck
 from cap_toolkit.heuristics.elastic import pieces
 from cap_toolkit.heuristics.paper.fea import solve_fea
 from cap_toolkit.heuristics.searcher import Searcher
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.prices import BestPrices, Prices
 from cap_toolkit.objectives.span.guided_search import GuidedSearch
 from cap_toolkit.runtime.jit.kernels import random_state

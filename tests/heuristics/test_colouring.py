@@ -11,7 +11,7 @@ from support import PATIENT
 
 import cap_toolkit as cap
 from cap_toolkit.heuristics.colouring import head, tabu
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.runtime.jit.kernels import random_state
 
 

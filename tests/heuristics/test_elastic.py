@@ -14,7 +14,7 @@ from cap_toolkit.heuristics.elastic.driver import STYLES
 from cap_toolkit.heuristics.elastic.moves import advance
 from cap_toolkit.heuristics.elastic.state import BEST_SPAN, MOVES, MOVES_PER_CYCLE, PLACED, SPAN, make_state
 from cap_toolkit.heuristics.paper.fea import first_fit, starting_order
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.runtime.jit.kernels import random_state
 
 

@@ -13,8 +13,8 @@ import cap_toolkit as cap
 from cap_toolkit.heuristics.keeping import as_lists, calls_at_home, first_plan, roomy_width
 from cap_toolkit.heuristics.patches import PatchSearch, repair, table
 from cap_toolkit.heuristics.patches.annealing import anneal
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.homes import homes_in, homes_of
-from cap_toolkit.model.network import compile_graph
 from cap_toolkit.objectives.solve import start_run
 from cap_toolkit.runtime.jit.kernels import random_state
 from cap_toolkit.runtime.tasks import finish

@@ -9,7 +9,7 @@ from support import PATIENT, fits, fixed_calls, networks, separation
 import cap_toolkit as cap
 from cap_toolkit.heuristics.paper.fea import first_fit, starting_order
 from cap_toolkit.heuristics.repairs import plain, rings, table
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.runtime.jit.kernels import random_state
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import cap_toolkit as cap
 from cap_toolkit.model.channels import ChannelSet, channel_set
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 
 channels = st.integers(-8, 25)
 

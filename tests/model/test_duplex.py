@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 
 import cap_toolkit as cap
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.fingerprint import fingerprint
-from cap_toolkit.model.network import compile_graph
 
 
 def link(edge=(), one=(), two=(), **settings):

@@ -16,7 +16,7 @@ from cap_toolkit.checking.certificates.sat import list_clauses
 from cap_toolkit.checking.certificates.subnetwork import Subnetwork
 from cap_toolkit.exact.exhaustive import exhaustive_optimum
 from cap_toolkit.heuristics.repairs import links
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.pair_fit import first_fit_with_pairs
 from cap_toolkit.runtime.jit.kernels import random_state
 
@@ -182,9 +182,10 @@ def test_the_fewest_calls_are_retuned_and_then_the_span_is_least(method):
 def solved(model):
     import pulp
 
+    from cap_toolkit.exact.integer import Settings
     from cap_toolkit.exact.pulp_adapter import solve_problem
 
-    verdict = solve_problem(model, None, nodes=None, warm=False, deadline=float("inf"))
+    verdict = solve_problem(model, Settings())
     return round(pulp.value(model.objective)) if verdict.proof == "Optimal" else None
 
 

@@ -16,7 +16,7 @@ import cap_toolkit as cap
 from cap_toolkit.bounds.stable_sets.search import stable_set_bounds
 from cap_toolkit.heuristics.colouring import head
 from cap_toolkit.heuristics.searcher import Searcher
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.objectives.span import rounding
 from cap_toolkit.runtime.run import Run
 

@@ -9,7 +9,7 @@ from support import PATIENT
 import cap_toolkit as cap
 from cap_toolkit.exact.reductions import peel
 from cap_toolkit.model import rules
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.objectives import OBJECTIVES
 from cap_toolkit.model.twins import merge_near_twins, merge_twins
 from cap_toolkit.objectives.methods import methods_of

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import PATIENT, optimum, random_network, separation, width
 
 import cap_toolkit as cap
-from cap_toolkit.model.network import compile_graph
+from cap_toolkit.model.compiling import compile_graph
 from cap_toolkit.model.twins import merge_twins
 from cap_toolkit.studies.published import OPTIMA
 

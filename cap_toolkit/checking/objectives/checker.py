@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 
 import networkx as nx
 
+from ...model.compiling import compile_graph
 from ...model.fingerprint import fingerprint
-from ...model.network import Plan, compile_graph
+from ...model.network import Plan
 from ...model.objectives import Objective, from_units
 from ...model.table import Table
 from ..plan import Violation, violations

@@ -16,6 +16,7 @@ from ...model.network import Arrays, Ints, Network
 from ...model.pair_fit import first_fit_with_pairs
 from ...runtime.jit.kernels import Words, helper, inline, kernel, random_below
 from ...runtime.tasks import Share, Task
+from ..inner.bisection import first_at_least
 from ..searcher import LEADING_SHARE, Searcher
 
 NAME = "link repair"
@@ -143,14 +144,7 @@ def make_links(network: Network, span: int, random: Words) -> Links:
 @inline
 def _slot_from(links: Links, cell: int, channel: int) -> int:
     """The cell's first slot on this channel or above."""
-    low, high = links.first_slot[cell], links.first_slot[cell + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if links.channel[middle] < channel:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return first_at_least(links.channel, links.first_slot[cell], links.first_slot[cell + 1], channel)
 
 
 @inline

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import dataclasses
-import math
-import time
 from typing import Any
 
+from ...exact.integer import INTEGER_SOLVER, Answer, Settings
 from ...model.costs import Costs
 from ...model.network import Network
 from .first_steps import begin
 from .run import InterferenceRun
-from .solvers import Answer, ask, in_grains
+from .solvers import ask_in_grains, in_grains
 
 _MOST_GRAINS = 1_000_000  # beyond this, the solver's tolerances could hide a whole grain
 
@@ -25,21 +23,13 @@ def solve(run: InterferenceRun, solver: Any = None) -> None:
         return
     require_buildable(run.network, run.checker.costs, horizon_of(run.network, "ip", run.network.width))
     costs, grain = in_grains(run, _MOST_GRAINS)
-    network = dataclasses.replace(run.network, labels=tuple(range(run.network.cells)))  # labels need not pickle
-    limits = run.iterations, time.time() + run.seconds_left
-    ask(run, "The integer solver", grain, f"{__name__}:run_job", network, costs, solver, *limits)
+    job = run.network.unlabelled(), costs, Settings.of(run, solver)
+    ask_in_grains(run, INTEGER_SOLVER, grain, f"{__name__}:run_job", *job)
 
 
-def run_job(network: Network, costs: Costs, solver: Any, nodes: int | None, deadline: float) -> Answer:
-    import pulp
-
-    from ...exact.pulp_adapter import solve_problem
+def run_job(network: Network, costs: Costs, settings: Settings) -> Answer:
+    from ...exact.pulp_adapter import answer_to
     from .program import with_costs
 
     problem, x, _ = with_costs(network, costs, network.width)
-    verdict = solve_problem(problem, solver, nodes, warm=False, deadline=deadline)
-    channels = [channel for own in x for channel, taken in own.items() if (taken.value() or 0) > 0.5]
-    bound = None
-    if verdict.proof:
-        bound = round(pulp.value(problem.objective) or 0) if verdict.proof == "Optimal" else math.inf
-    return Answer(verdict.solver, channels, bound, verdict.timed_out, verdict.doubt)
+    return answer_to(problem, x, settings)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 import time
 from itertools import combinations
@@ -10,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ...exact.integer import Answer
 from ...model.costs import Costs
 from ...model.errors import InputError, import_extra
 from ...model.network import Ints, Network
 from .first_steps import begin
 from .run import InterferenceRun
-from .solvers import Answer, ask, in_grains
+from .solvers import ask_in_grains, in_grains
 
 _MOST_GRAINS = 10**9
 _MOST_ENTRIES = 400_000_000
@@ -38,21 +38,9 @@ def solve(run: InterferenceRun) -> None:
     if not all(map(len, domains)):
         run.prove_units("solver", run.ceiling + 1, network.labels, solver="toulbar2")
         return
-    plain = dataclasses.replace(network, labels=tuple(range(network.cells)))  # labels need not pickle
     deadline = time.time() + run.seconds_left - _SECONDS_TO_WIND_UP
-    ask(
-        run,
-        "toulbar2",
-        grain,
-        f"{__name__}:run_job",
-        plain,
-        costs,
-        landscape.cell_of,
-        domains,
-        run.seed,
-        run.iterations,
-        deadline,
-    )
+    job = network.unlabelled(), costs, landscape.cell_of, domains, run.seed, run.iterations, deadline
+    ask_in_grains(run, "toulbar2", grain, f"{__name__}:run_job", *job)
 
 
 def run_job(

@@ -14,8 +14,9 @@ from ...checking.objectives import Checker
 from ...checking.plan import violations
 from ...exact.exhaustive import exhaustive_optimum
 from ...model.attributes import channel_list
+from ...model.compiling import compile_graph
 from ...model.errors import InputError
-from ...model.network import Plan, compile_graph
+from ...model.network import Plan
 from ..solve import fea
 
 _MOST_CALLS = 24

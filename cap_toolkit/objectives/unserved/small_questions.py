@@ -12,7 +12,8 @@ import networkx as nx
 from ...checking.objectives import Checker
 from ...checking.plan import span_of
 from ...exact.exhaustive import exhaustive_optimum
-from ...model.network import Plan, compile_graph
+from ...model.compiling import compile_graph
+from ...model.network import Plan
 from ..solve import fea
 
 _MOST_CHOICES = 250  # with more, `solve` is the quicker
