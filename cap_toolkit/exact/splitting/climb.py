@@ -11,7 +11,7 @@ import numpy as np
 
 from ...checking.certificates.budget import MOST_STEPS, SECONDS_PER_STEP, Budget
 from ...checking.certificates.evidence import Refused
-from ...checking.certificates.splits import LARGEST_SPAN, MOST_CALLS, MOST_SPLITS, calls_within, follow, packed
+from ...checking.certificates.splits import LARGEST_SPAN, MOST_CALLS, calls_within, follow, packed
 from ...model.network import Ints, Network
 from ...model.packed_text import PackedText
 from ...model.restricted_bounds import restricted_bound
@@ -27,7 +27,9 @@ NAME = "splitting"
 _HONOURS = SEPARATIONS_AND_BARS
 _FIRST_RUNG, _LEAST_STRIDE = 0.8, 0.02  # as shares of the bound
 _FEW_SPLITS = 10  # the sizes of smaller trees say little about the next
+_SPLITS_TO_TRY, _TOO_HARD = 100_000, 20  # a tree past both, the second in multiples of the last, was a stride too far
 _NAP_SECONDS = 0.002
+_MOST_SPLITS = 1_500_000  # no larger tree fits the checker's budget
 _MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10  # the checker reads the network too
 
 
@@ -54,6 +56,7 @@ class Climb:
         self._failures = np.ones(run.network.free_calls, dtype=np.int64)
         self._question: _Question | None = None
         self._work_to_refute: dict[int, float] = {}
+        self._most_splits = min(_MOST_SPLITS, run.iterations or _MOST_SPLITS)
         self._has_given_up = False
         self._lock = threading.Lock()
 
@@ -68,6 +71,12 @@ class Climb:
         """Whether the question in hand has been answered by another bound."""
         question = self._question
         return question is not None and question.span < self.run.checkable_bound.value
+
+    @property
+    def is_leading(self) -> bool:
+        """Whether the best bound is its own, or will be once a proof is checked."""
+        bound = self.run.checkable_bound
+        return bound.kind == "splits" or max(self._work_to_refute.copy(), default=0) >= bound.value
 
     def task(self) -> Task:
         while not self.run.over() and not self._has_given_up:
@@ -84,19 +93,24 @@ class Climb:
                 self._work_to_refute[question.span] = tree.splits + _FEW_SPLITS
                 if question.span >= self.run.checkable_bound.value:
                     yield from self._post_bound(question)
-            elif tree.splits > min(MOST_SPLITS, self.run.iterations or MOST_SPLITS):
+            elif tree.splits > self._most_splits:
                 self._has_given_up = True
             yield seconds
 
     def _open_question(self) -> _Question | None:
-        """The one in hand, unless it has been answered here or elsewhere. None if there is nothing to ask."""
+        """The one in hand, unless it has been answered or is too hard. None if there is nothing to ask."""
         with self._lock:
             run, question, refuted = self.run, self._question, dict(self._work_to_refute)
+            span = self._next_rung(refuted)
             if question and max(refuted, default=0) < question.span <= run.target:
-                return question
+                lowest = max(run.checkable_bound.value, max(refuted, default=0) + 1)
+                is_too_hard = question.tree.splits > max(_SPLITS_TO_TRY, _TOO_HARD * max(refuted.values(), default=0))
+                if not (is_too_hard and question.span > lowest):
+                    return question
+                span = (lowest + question.span) // 2
             if question:
                 self._failures[question.calls] = question.tree.failures
-            span = min(self._next_rung(refuted), run.target)
+            span = min(span, run.target)
             self._has_given_up |= span > LARGEST_SPAN
             self._question = self._ask(span) if max(refuted, default=0) < span <= LARGEST_SPAN else None
             return self._question

@@ -58,8 +58,7 @@ def _splitting_share(climb: splitting.Climb) -> float:
 
     Otherwise it gets only a moment of that for each question; and little more, if it cannot reach the other bounds.
     """
-    is_leading = climb.run.checkable_bound.kind == "splits"
-    patience = _SPLITTING_PATIENCE_SECONDS if is_leading else _SPLITTING_MOMENT_SECONDS
+    patience = _SPLITTING_PATIENCE_SECONDS if climb.is_leading else _SPLITTING_MOMENT_SECONDS
     lasting = _LEAST_SHARE if climb.is_behind else _LASTING_SPLITTING_SHARE
     return lasting + _EAGER_SHARE / (1 + (climb.seconds / patience) ** 2)
 
@@ -79,7 +78,7 @@ def _sat_share(run: Run, questions: Questions, climb: splitting.Climb | None) ->
     """SAT is weak where calls are many, and where the gap is many channels wide.
 
     On a small formula it takes most of the thread, until it is stuck on a question that would not even end the run.
-    But where splitting keeps up with the other bounds, that is far quicker.
+    But with separations above 2, splitting is far quicker wherever it keeps up with the other bounds.
     """
     has_many_calls = run.network.free_calls > _MOST_CALLS_PER_CELL * run.network.cells
     if run.network.goes_by_lists and not has_many_calls:
@@ -88,7 +87,8 @@ def _sat_share(run: Run, questions: Questions, climb: splitting.Climb | None) ->
     gap = max(0, run.target - run.bound.value)
     hope = max(_LEAST_SHARE, 1 / (1 + (gap / _GAP_TO_HALVE_SAT_SHARE) ** 2))
     lasting = hope / (1 + run.network.free_calls / _CALLS_TO_HALVE_SAT_SHARE)
-    if not _suits_sat(run) or (climb and not climb.is_behind) or (has_many_calls and _takes_counting(run)):
+    is_outdone = climb is not None and not climb.is_behind and run.network.widest_separation > 2
+    if not _suits_sat(run) or is_outdone or (has_many_calls and _takes_counting(run)):
         return lasting
     weight = _SAT_WEIGHT_BEHIND_COUNTING if _takes_counting(run) else 1.0
     patience = weight * _SAT_PATIENCE_SECONDS / (1 + max(0, run.target - questions.span))
