@@ -17,6 +17,7 @@ from statistics import median_low as median
 from typing import NamedTuple
 from unittest import mock
 
+import fresh
 import sets
 from common import arguments, show
 
@@ -101,7 +102,7 @@ def parts_behind(result, is_restricted):
     found = {
         result.plan_source: True,
         pieces.NAME: result.plan_source in (pieces.NAME, "table repair"),
-        auto.SAT: kind == "solver" or result.plan_source == auto.SAT,
+        auto.SAT: kind in ("sat", "solver") or result.plan_source == auto.SAT,
         "splitting": kind == "splits" or result.plan_source == "splitting",
         f"{kind} bound": True,
         "walk bound": kind in ("walk", "orders"),
@@ -116,7 +117,8 @@ def parts_behind(result, is_restricted):
 
 @lru_cache(maxsize=1)
 def graph_of(network):
-    return makers[network]()
+    kind, _, seed = network.rpartition("-")
+    return makers[network]() if network in makers else getattr(fresh, kind)(int(seed))
 
 
 def seconds_to(goal, result):

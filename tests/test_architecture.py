@@ -1,7 +1,10 @@
 """The tree shows the design, and imports follow it."""
 
 import ast
+import os
 import re
+import subprocess
+import sys
 from importlib.util import resolve_name
 
 import pytest
@@ -128,3 +131,19 @@ def test_a_planted_branch_is_found_in_a_template():
 def test_each_public_name_exists_and_is_documented():
     manual = (ROOT / "docs" / "api.md").read_text("utf-8")
     assert [name for name in cap.__all__ if getattr(cap, name) is None or f"`{name}" not in manual] == []
+
+
+def test_verifying_our_own_json_loads_no_solver_and_no_other_reader(tmp_path):
+    graph = cap.load("six-cell")
+    cap.save(graph, tmp_path / "network.json")
+    cap.save(cap.solve(graph, iterations=10_000), tmp_path / "result.json")
+    script = """import sys, cap_toolkit as cap
+assert cap.verify(cap.load("network.json"), cap.load_result("result.json"), strict=True).optimal
+print(*sys.modules)"""
+    command = [sys.executable, "-c", script]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    loaded = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True).stdout
+    assert re.findall(r"cap_toolkit\.formats\.networks\.(\w+)", loaded) == ["toolkit_json"]
+    assert not re.findall(
+        r"cap_toolkit\.(?:runtime|bounds|heuristics|exact)\b|\b(?:numba|pulp|pysat|highspy)\b", loaded
+    )

@@ -19,7 +19,7 @@ import pytest
 from support import PATIENT, THREE, wait_for
 
 import cap_toolkit as cap
-from cap_toolkit.model import network
+from cap_toolkit.model import compiling
 from cap_toolkit.runtime.process import windows_job
 from cap_toolkit.studies.contenders import programs
 
@@ -36,7 +36,7 @@ def windows_files(monkeypatch, tmp_path):
 
 
 def test_a_numpy_that_counts_in_32_bits_solves_and_checks_nothing(monkeypatch):
-    monkeypatch.setattr(network, "np", mock.Mock(dtype=lambda _: np.dtype(np.int32), __version__="1.26.4"))
+    monkeypatch.setattr(compiling, "np", mock.Mock(dtype=lambda _: np.dtype(np.int32), __version__="1.26.4"))
     for call in (lambda: cap.solve(THREE), lambda: cap.verify(THREE, PLAN)):
         with pytest.raises(cap.SolverError, match="pip install -U numpy"):
             call()

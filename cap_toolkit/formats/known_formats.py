@@ -37,13 +37,15 @@ class Format(NamedTuple):
     signature: bytes = b""
     """The first bytes of a binary format, which needs no `recognises`."""
     is_folder: bool = False
-    """Whether it has several files, which are known by their names. Its sample has the text of each, by its name."""
+    """Whether it has several .txt files, known by their names. Its sample has the text of each, by its name."""
 
     @property
     def module(self) -> ModuleType:
         return import_module(f"{__package__}.networks.{self.module_name}")
 
     def recognises(self, source: Source) -> bool:
+        if self.is_folder and source.suffix != ".txt" and not source.path.is_dir():
+            return False  # which spares other files the import
         return source.data.startswith(self.signature) if self.signature else self.module.recognises(source)
 
 

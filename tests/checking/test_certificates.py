@@ -10,6 +10,7 @@ import pytest
 from bound_support import every_bound, networks_of_any_shape
 from hypothesis import example, given
 from hypothesis import strategies as st
+from splitting_support import packed
 from support import optimum
 
 import cap_toolkit as cap
@@ -40,6 +41,8 @@ def invented(graph, kind, claim, chance):
     certificate = {"kind": kind, "bound": claim, "cells": cells, "groups": groups, "fixed_neighbours": neighbours}
     certificate |= {"separation": chance.randint(1, 4), "prices": numbers(size), "scale": chance.randint(1, 6)}
     certificate |= {"window": window, "slots": [numbers(window, 2) for _ in range(size)], "ends": numbers(window - 1)}
+    if kind == "splits":
+        certificate["proof"] = packed(numbers(20, most=size))
     if chance.random() < 0.3:
         rows = [numbers(size, 3) for _ in range(size)]
         certificate["separations"] = [[rows[min(i, j)][max(i, j)] for j in range(size)] for i in range(size)]
@@ -54,7 +57,7 @@ def nudged(value, chance):
     return value + chance.choice([-1, 1, value]) if isinstance(value, int) else value
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("sat", "splits")])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "sat"])
 def test_invented_certificates_prove_nothing_false(kind):
     tight = 0
 
@@ -99,7 +102,7 @@ def test_junk_in_any_field_is_refused_or_ignored(kind):
     graph = nx.complete_graph(3)
     sound = {"kind": kind, "bound": 3, "cells": [0, 1, 2], "groups": [1, 1, 1], "fixed_neighbours": 0}
     sound |= {"separation": 1, "prices": [1, 1, 1], "scale": 1, "separations": [[1] * 3] * 3}
-    sound |= {"window": 1, "slots": [[1]] * 3, "ends": []}
+    sound |= {"window": 1, "slots": [[1]] * 3, "ends": [], "proof": packed([1, 2] * 4)}
     assert certified_bound(graph, sound) == {"trivial": 1, "fixed": 0}.get(kind, 3)
     for field in sound:
         for junk in (*JUNK, *([each] * 3 for each in JUNK)):

@@ -124,23 +124,26 @@ def test_a_proof_is_saved_and_reused_but_never_shown(solved, tmp_path):
 
 
 def tangle():
-    """It has no geometry, and no bound but SAT's comes near its span of 17."""
+    """It has no geometry, and only SAT and splitting come near its span of 17."""
     chance, graph = random.Random(1), nx.gnp_random_graph(24, 0.42, seed=1)
     nx.set_edge_attributes(graph, {edge: chance.randint(1, 5) for edge in graph.edges}, "separation")
     graph.nodes[0]["demand"] = 2
     return graph
 
 
+@pytest.mark.parametrize("kind", ["sat", "splits"])
 @pytest.mark.parametrize("objective", ["retunes", "unserved"])
-def test_a_run_within_a_band_gets_the_proof_that_nothing_fits(in_this_process, monkeypatch, objective):
+def test_a_run_within_a_band_gets_the_proof_that_nothing_fits(in_this_process, monkeypatch, objective, kind):
     """The other bounds are kept out of it, and the twins are merged on the way."""
     monkeypatch.setattr("cap_toolkit.objectives.retunes.auto._by_all_means", lambda *_: (0.0 for _ in ()))
     monkeypatch.setattr(Bounding, "task", lambda _: (0.0 for _ in ()))
+    monkeypatch.setattr("cap_toolkit.exact.splitting.climb.suits", lambda _: kind == "splits")
+    monkeypatch.setattr("cap_toolkit.objectives.span.auto.can_take", lambda *_: kind == "sat")
     graph = split_into_twins(tangle())
     graph.graph["last_channel"] = 16
     today = {"today": {cell: [1] for cell in graph}} if objective == "retunes" else {}
     result = cap.solve(graph, objective=objective, time_limit=PATIENT, **today)
-    assert (result.span_certificate or result.certificate["evidence"])["kind"] == "sat"
+    assert (result.span_certificate or result.certificate["evidence"])["kind"] == kind
     assert cap.verify(graph, result, strict=True).ok
 
 
