@@ -107,6 +107,14 @@ def test_a_proof_that_is_changed_or_moved_never_passes_the_optimum(seed):
     assert loosened
 
 
+def test_a_saved_proof_keeps_holding():
+    """The rules and the order of the cases are part of the saved format."""
+    cells = [8, 0, 3, 7, 2, 14, 13, 1, 6, 12, 5, 9, 10, 11, 4, 15]
+    proof = "eJwNycENACAMA7EkJTrU/QcGf50k48hxqFx3hFWO+YfA06Xkrh4MaACl"
+    graph = without_geometry(16, widest=5, seed=3, density=0.8)
+    assert proven(graph, {"kind": "splits", "bound": 18, "cells": cells, "proof": proof}) == 18
+
+
 def test_the_example_of_the_manual():
     graph = nx.Graph()
     graph.add_edges_from(["AB", "AC", "BC"], separation=3)
