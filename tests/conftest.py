@@ -1,5 +1,6 @@
 import atexit
 import os
+import signal
 import tempfile
 
 import matplotlib
@@ -10,6 +11,8 @@ import cap_toolkit as cap
 from cap_toolkit.objectives.span import METHODS
 
 matplotlib.use("agg")
+# A shell starts a background job with Ctrl-C ignored, and the tests of interrupts would then wait for their time limit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 # No test may reach the catalogue's real address, or see what the user has downloaded.
 _nowhere = tempfile.TemporaryDirectory(prefix="cap-toolkit-tests-")
 atexit.register(_nowhere.cleanup)
