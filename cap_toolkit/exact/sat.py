@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checking.certificates.budget import MOST_STEPS, Budget
+from ..checking.certificates.budget import MOST_PROOF_STEPS, Budget
 from ..checking.certificates.evidence import Refused
 from ..checking.certificates.list_clauses import LISTS, ListClauses
 from ..checking.certificates.span_clauses import SYMMETRIES, Cell, SpanClauses
@@ -27,7 +27,6 @@ from .sat_solver import NAME, SatSolver
 _FIRST_CONFLICTS, _MOST_CONFLICTS = 2_000, 30_000
 _GROWTH = 6  # in each round, a subset grows by one part in this many
 _FEW_CELLS = 64  # so few are taken whole as soon as a subset of them is hard
-_MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10  # the checker reads the network too
 _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
 _FITS_PER_SLICE, _SECONDS_PER_SLICE = 1000, 0.05
 
@@ -132,7 +131,7 @@ class Questions:
                 raise _Unanswered
         if self.network.widest_separation == 1 and not self.network.goes_by_lists:
             cells = with_full_cliques(cells, span)
-        budget = Budget(_MOST_CHECKER_STEPS)
+        budget = Budget(MOST_PROOF_STEPS)
         size, conflicts = min(len(seeds), len(cells)) if growing else len(cells), _FIRST_CONFLICTS
         try:
             fitting, evidence = self._formula(cells, budget)

@@ -70,7 +70,7 @@ def test_a_log_that_is_cut_short_gives_no_proof():
 
 
 @pytest.mark.parametrize(
-    ("module", "limit", "value"), [(cadical, "_MOST_LOG_BYTES", 10), (sat, "_MOST_CHECKER_STEPS", 200_000)]
+    ("module", "limit", "value"), [(cadical, "_MOST_LOG_BYTES", 10), (sat, "MOST_PROOF_STEPS", 200_000)]
 )
 def test_a_proof_that_is_too_large_stays_the_solvers_word(in_this_process, monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)

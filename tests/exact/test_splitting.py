@@ -140,7 +140,7 @@ def test_a_wider_span_is_left_to_the_other_bounds():
 
 
 def test_a_proof_that_is_too_large_to_check_is_not_kept(monkeypatch):
-    monkeypatch.setattr(climb, "_MOST_CHECKER_STEPS", 20_000)
+    monkeypatch.setattr(climb, "MOST_PROOF_STEPS", 20_000)
     run, bounds = climbed_by_splitting(without_geometry(24, widest=5, seed=5, density=0.7))
     assert bounds and not run.proved
 

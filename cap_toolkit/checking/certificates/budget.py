@@ -12,6 +12,7 @@ from .evidence import require
 SECONDS_PER_STEP = 1e-7
 MOST_STEPS = 150_000_000
 MOST_BYTES = 400_000_000
+MOST_PROOF_STEPS = MOST_STEPS * 9 // 10  # what a solver lets its proof take, since `verify` reads the network too
 
 _ENTRIES_PER_STEP = 32  # NumPy handles about this many entries of an array in the time of one step
 _STEPS_PER_ARRAY = 15  # and takes this long to begin

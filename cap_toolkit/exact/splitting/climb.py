@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checking.certificates.budget import MOST_STEPS, SECONDS_PER_STEP, Budget
+from ...checking.certificates.budget import MOST_PROOF_STEPS, SECONDS_PER_STEP, Budget
 from ...checking.certificates.evidence import Refused
 from ...checking.certificates.splits import LARGEST_SPAN, MOST_CALLS, calls_within, follow, packed
 from ...model.network import Ints, Network
@@ -30,7 +30,6 @@ _FEW_SPLITS = 10  # the sizes of smaller trees say little about the next
 _SPLITS_TO_TRY, _TOO_HARD = 100_000, 20  # a tree past both, the second in multiples of the last, was a stride too far
 _NAP_SECONDS = 0.002
 _MOST_SPLITS = 1_500_000  # no larger tree fits the checker's budget
-_MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10  # the checker reads the network too
 
 
 def suits(network: Network) -> bool:
@@ -151,7 +150,7 @@ class Climb:
 
     def _post_bound(self, question: _Question) -> Task:
         """A run keeps a proof only once the checker has accepted it."""
-        run, splits, budget = self.run, question.tree.proof(), Budget(_MOST_CHECKER_STEPS)
+        run, splits, budget = self.run, question.tree.proof(), Budget(MOST_PROOF_STEPS)
         steps_left = budget.steps_left
         try:
             for _ in follow(question.tree.calls, splits, budget):

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ...checking.certificates.budget import MOST_STEPS, Budget
+from ...checking.certificates.budget import MOST_PROOF_STEPS, Budget
 from ...checking.certificates.channel_clauses import ChannelClauses
 from ...checking.certificates.evidence import Refused
 from ...exact.cell_order import by_load, outward_from
@@ -26,7 +26,6 @@ from .search import PaletteSearch
 _FIRST_CONFLICTS, _MOST_CONFLICTS, _GROWTH = 2_000, 20_000, 3
 _MOST_CELLS, _MOST_EDGES = 5_000, 200_000
 _MOST_CLAUSES_CLIMBING, _MOST_CLAUSES_DESCENDING = 2_000_000, 800_000  # for memory, as both run at once
-_MOST_CHECKER_STEPS = MOST_STEPS * 9 // 10
 _MOST_IDLE, _MOST_CLIQUES, _MOST_CLIQUES_LISTED = 4, 100, 20_000
 _SECONDS_PER_ROUND, _SECONDS_PER_PROPAGATION = 0.01, 2e-7
 
@@ -87,7 +86,7 @@ class Questions:
 
     def _decide(self, most: int, order: list[int], heaviest: list[tuple[int, list[int]]]) -> Task:
         """Post a plan with at most so many channels, or a bound above that; or return once another part has."""
-        run, budget = self.run, Budget(_MOST_CHECKER_STEPS)
+        run, budget = self.run, Budget(MOST_PROOF_STEPS)
         fitting = ChannelClauses(run.checker.spectrum, most, budget)
         solver = SatSolver(self._child, fitting.clauses, cancelled=run.over)
         cliques = [clique for calls, clique in heaviest if calls >= most - _MOST_IDLE]
